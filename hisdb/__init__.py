@@ -1,0 +1,1 @@
+"""The memory of a GC/MS lab."""

@@ -1,0 +1,1 @@
+"""A file in, arrays and records out: nothing here knows a database."""
