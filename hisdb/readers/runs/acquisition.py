@@ -1,0 +1,41 @@
+"""Which masses a run acquired. Headers mislead (SIM runs say "Mass Scan"), so the scans decide."""
+
+import numpy as np
+
+from hisdb.algorithms.scans import Scans
+
+MAX_SIM_IONS = 128  # in one group, on any quadrupole
+MIN_GROUP_SCANS = 5
+MIN_GROUPED_SHARE = 0.95
+MIN_UNBROKEN_SCAN_MASSES = 20
+RANGE_TOLERANCE_MZ = 1.5
+
+
+def is_sim(scans: Scans) -> bool:
+    """SIM records the same few masses in scan after scan, and changes them only between groups."""
+    counts = np.diff(scans.offsets)
+    if counts.max() > MAX_SIM_IONS:
+        return False
+    mass_sums = np.bincount(scans.scan_of_points(), np.rint(scans.mz) ** 2, minlength=len(scans))
+    starts = np.flatnonzero(np.diff(mass_sums, prepend=-1))
+    lengths = np.diff(starts, append=len(scans))
+    grouped = lengths[(lengths >= MIN_GROUP_SCANS) & (counts[starts] > 0)].sum()
+    if grouped < MIN_GROUPED_SHARE * len(scans):
+        return False
+    # With no threshold, a narrow full scan also repeats its masses, but leaves few out.
+    masses = np.unique(np.rint(scans.mz))
+    return bool(counts.max() < MIN_UNBROKEN_SCAN_MASSES or counts.max() < 0.8 * (np.ptp(masses) + 1))
+
+
+def selected_masses(scans: Scans) -> tuple[tuple[int, int], ...]:
+    masses = np.unique(np.rint(scans.mz)).astype(int)
+    stretches = np.split(masses, np.flatnonzero(np.diff(masses) > 1) + 1)
+    return tuple((int(stretch[0]), int(stretch[-1])) for stretch in stretches)
+
+
+def scanned_range(scans: Scans, declared: tuple[float, float] | None) -> tuple[int, int]:
+    """The declared range where it fits the data, else the range of the masses recorded."""
+    low, high = float(scans.mz.min()), float(scans.mz.max())
+    if declared and 1 <= declared[0] <= low + RANGE_TOLERANCE_MZ and high - RANGE_TOLERANCE_MZ <= declared[1] <= 1e4:
+        low, high = min(low, declared[0]), max(high, declared[1])
+    return round(low), round(high)

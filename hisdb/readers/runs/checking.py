@@ -1,0 +1,99 @@
+"""The checks and repairs that every format shares."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hisdb.algorithms.scans import Floats, Integers, Scans
+from hisdb.readers import limits
+from hisdb.readers.content import ContentError
+from hisdb.readers.runs.acquisition import is_sim, scanned_range, selected_masses
+from hisdb.readers.runs.centroiding import centroid, is_profile
+from hisdb.readers.runs.raw_run import RawRun
+from hisdb.readers.runs.recording import NoRun, Recording, check_size, counted
+
+
+def checked_run(recording: Recording, format_name: str) -> RawRun:
+    check_size(len(recording.rt_s), len(recording.mz))
+    if len(recording.rt_s) < 2 or not len(recording.mz):
+        raise NoRun("it holds a single spectrum" if len(recording.mz) else "it holds no mass spectra")
+    repairs = list(recording.repairs)
+    scans = Scans(recording.rt_s, offsets_of(recording.point_counts), recording.mz, recording.intensity)
+    scans = _in_time_order(_with_valid_points(scans, repairs), repairs)
+    if recording.declared_profile or is_profile(scans):
+        points = len(scans.mz)
+        scans = centroid(scans)
+        repairs.append(f"Profile scans were centroided, from {points:,} points to {len(scans.mz):,}.")
+    if not scans.intensity.any():
+        raise NoRun("every intensity in it is zero")
+    sim = recording.declared_sim or is_sim(scans)
+    return RawRun(
+        scans=scans,
+        format=format_name,
+        acquisition="sim" if sim else "scan",
+        acquired_mz=selected_masses(scans) if sim else (scanned_range(scans, recording.declared_mz_range),),
+        acquired_at=recording.acquired_at,
+        sample_name=recording.sample_name,
+        instrument=recording.instrument,
+        repairs=tuple(repairs),
+    )
+
+
+def offsets_of(point_counts: Integers) -> Integers:
+    return np.concatenate(([0], np.cumsum(point_counts, dtype=np.int64)))
+
+
+def point_indices(starts: Integers, point_counts: Integers) -> Integers:
+    """The positions starts[i], starts[i] + 1, ... of every scan's points, one scan after another."""
+    offsets = offsets_of(point_counts)
+    return np.repeat(starts - offsets[:-1], point_counts) + np.arange(offsets[-1])
+
+
+def _with_valid_points(scans: Scans, repairs: list[str]) -> Scans:
+    mz, intensity = scans.mz, scans.intensity
+    if mz.min() > 0 and mz.max() <= limits.MAX_MZ and intensity.min() >= 0 and intensity.max() <= limits.MAX_INTENSITY:
+        return scans
+    padding = (mz == 0) & (intensity == 0)
+    _require(scans, ((mz > 0) & (mz <= limits.MAX_MZ)) | padding, mz, "m/z", limits.MAX_MZ)
+    _require(scans, np.abs(intensity) <= limits.MAX_INTENSITY, intensity, "intensity", limits.MAX_INTENSITY)
+    last_scan = padding[scans.offsets[scans.offsets < len(mz)][-1] :]
+    if len(last_scan) > 1 and last_scan.all():
+        raise ContentError("its last scans hold only zeros, as after a copy that broke off. Copy the file again")
+    negative = intensity < 0
+    for dropped, reason in ((padding, "at m/z 0"), (negative, "of negative intensity")):
+        if dropped.any():
+            repairs.append(f"Left out {counted(int(dropped.sum()), 'point')} {reason}.")
+    kept = ~(padding | negative)
+    return Scans(scans.rt_s, offsets_of(kept.astype(np.int64))[scans.offsets], mz[kept], intensity[kept])
+
+
+def _require(scans: Scans, valid: NDArray[np.bool_], values: Floats, quantity: str, limit: float) -> None:
+    if not valid.all():
+        point = int(np.argmin(valid))
+        scan = np.searchsorted(scans.offsets, point, side="right")
+        raise ContentError(f"scan {scan} holds the {quantity} {values[point]:g}, outside the limits of 0 to {limit:g}")
+
+
+def _in_time_order(scans: Scans, repairs: list[str]) -> Scans:
+    valid = (scans.rt_s >= 0) & (scans.rt_s <= limits.MAX_TIME_S)
+    if not valid.all():
+        scan = int(np.argmin(valid))
+        raise ContentError(
+            f"scan {scan + 1} has the time {scans.rt_s[scan]:g} s, outside the limits of 0 to {limits.MAX_TIME_S:,} s"
+        )
+    if (np.diff(scans.rt_s) < 0).any():
+        order = np.argsort(scans.rt_s, kind="stable")
+        counts = np.diff(scans.offsets)[order]
+        points = point_indices(scans.offsets[order], counts)
+        scans = Scans(scans.rt_s[order], offsets_of(counts), scans.mz[points], scans.intensity[points])
+        repairs.append("The scans were put in order of time.")
+    firsts = np.flatnonzero(np.diff(scans.rt_s, prepend=-1) > 0)
+    if len(firsts) == len(scans):
+        return scans
+    if len(firsts) == 1:
+        raise NoRun("its spectra have no retention times")
+    # Exports that round their times give neighbours the same one.
+    interval_s = (scans.rt_s[-1] - scans.rt_s[0]) / firsts[-1]
+    end_s = scans.rt_s[-1] + interval_s * (len(scans) - firsts[-1])
+    rt_s = np.interp(np.arange(len(scans)), np.append(firsts, len(scans)), np.append(scans.rt_s[firsts], end_s))
+    repairs.append(f"Spaced evenly {counted(len(scans) - len(firsts), 'scan')} that repeated the time before.")
+    return Scans(rt_s, scans.offsets, scans.mz, scans.intensity)

@@ -1,0 +1,31 @@
+"""A run's name, from its path or from a sample sheet's cell."""
+
+import re
+import unicodedata
+
+from hisdb.readers.text import STRAY_BYTES
+
+RUN_ENDINGS = (".cdf", ".netcdf", ".nc", ".nc4", ".andi", ".aia", ".mzml", ".mzxml", ".jdx", ".dx", ".jcamp", ".ms")
+ENDINGS = (*RUN_ENDINGS, ".d", ".raw", ".qgd")  # a sheet may list the instrument's files for their exports
+SCAN_FILE, SIM_FILE = "data.ms", "datasim.ms"
+
+
+def run_name(path: object) -> str:
+    """The file or .D folder's name less its format and .gz endings; for a bare data.ms, its folder's."""
+    text = unicodedata.normalize("NFC", str(path).translate(STRAY_BYTES))  # macOS stores accents apart
+    *folders, name = re.split(r"[/\\]+", text.strip().rstrip("/\\"))
+    if plain_name(name) in (SCAN_FILE, SIM_FILE) and folders and folders[-1].strip("."):
+        name = folders[-1]
+    return _without(_without(name, (".gz",)), ENDINGS).strip() or name
+
+
+def plain_name(name: str) -> str:
+    return name.lower().removesuffix(".gz")
+
+
+def has_run_ending(name: str) -> bool:
+    return plain_name(name).endswith(RUN_ENDINGS) and not name.startswith("._")  # macOS leaves ._ files on shares
+
+
+def _without(name: str, endings: tuple[str, ...]) -> str:
+    return name.rpartition(".")[0] if name.lower().endswith(endings) else name

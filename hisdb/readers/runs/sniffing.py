@@ -1,0 +1,114 @@
+"""Telling a file's format from its first bytes."""
+
+import re
+from pathlib import Path
+
+from hisdb.readers.content import ContentError, read_head
+from hisdb.readers.runs.names import has_run_ending, plain_name
+from hisdb.readers.runs.recording import NoRun
+
+HEAD_BYTES = 2**16
+NETCDF_MAGICS = (b"CDF\x01", b"CDF\x02", b"CDF\x05")
+HDF5_MAGIC = b"\x89HDF\r\n\x1a\n"
+AGILENT_MAGIC = b"\x012\x00\x00"
+XML_ROOT = re.compile(rb"<(?![?!])(?:[\w.-]+:)?([\w.-]+)[\s>/]")
+XML_FORMATS = {b"mzml": "mzml", b"indexedmzml": "mzml", b"mzxml": "mzxml", b"msrun": "mzxml"}
+ARCHIVES = {b"PK\x03\x04": "zip", b"7z\xbc\xaf": "7-Zip", b"Rar!": "RAR", b"BZh9": "bzip2", b"\xfd7zX": "xz"}
+NO_SPECTRA = "it holds a chromatogram (FID or TIC only) but no mass spectra. Export the MS data with its spectra"
+
+MASSHUNTER = (
+    "it is Agilent MassHunter data with no data.ms, which hisdb cannot read. "
+    "Convert it to mzML with ProteoWizard's msconvert, with peak picking"
+)
+WATERS = (
+    "it is Waters or PerkinElmer data, which hisdb cannot read. "
+    "Export it as netCDF with DataBridge, or as mzML with ProteoWizard's msconvert"
+)
+THERMO = (
+    "it is a Thermo RAW file, which hisdb cannot read. "
+    "Export it as ANDI with Xcalibur's File Converter, or as mzML with ProteoWizard's msconvert"
+)
+MZDATA = "it is mzData, which hisdb cannot read. Export it as mzML or ANDI (netCDF)"
+VENDORS = {  # by ending, since these formats are closed: what it is, and the program that exports it
+    ".qgd": ("Shimadzu", "GCMSsolution"),
+    ".peg": ("LECO", "ChromaTOF"),
+    ".smp": ("LECO", "ChromaTOF"),
+    ".sms": ("Varian or Bruker", "MS Workstation"),
+    ".xms": ("Varian or Bruker", "MS Workstation"),
+    ".cmbx": ("Thermo Chromeleon", "Chromeleon"),
+    ".lsc": ("Markes or SepSolve", "ChromSpace"),
+    ".raw": ("vendor RAW", "the instrument's software"),
+}
+
+
+class Unsupported(NoRun):
+    """Data that a user would expect to be read, so that passing over it in a folder deserves a note."""
+
+
+def sniff(path: Path) -> str:
+    """The format's name. Raises NoRun, or ContentError for what seems to have been a run."""
+    head = read_head(path, HEAD_BYTES)
+    if found := _format_of(head):
+        return found
+    name = plain_name(path.name)
+    if head.startswith(b"\x01\xa1F\x00i\x00n\x00"):
+        raise Unsupported(THERMO)
+    if vendor := None if name.startswith("._") else VENDORS.get(Path(name).suffix):
+        raise Unsupported(
+            f"it is {vendor[0]} data, which hisdb cannot read. Export it as ANDI (netCDF) from {vendor[1]}"
+        )
+    if head.startswith(b"PK") and name.endswith(".dx"):
+        raise Unsupported("it is Agilent OpenLab data, which hisdb cannot read. Export the MS data as ANDI (netCDF)")
+    if name.endswith((".xlsx", ".xlsm", ".ods", ".docx", ".pptx")):
+        raise NoRun("it is an office document")
+    if archive := "tar" if head[257:262] == b"ustar" else ARCHIVES.get(head[:4]):
+        raise Unsupported(f"it is a {archive} archive. Unpack it first")
+    if has_run_ending(name) and (cause := _sign_of_damage(head)):
+        raise ContentError(f"{cause}. Copy or export it again")
+    unknown = Unsupported if has_run_ending(name) else NoRun
+    raise unknown("it is not ANDI-MS, Agilent data.ms, mzML, mzXML or JCAMP-DX" if head else "it is empty")
+
+
+def check_vendor_folder(names: set[str]) -> None:
+    """Raises for a folder, given by the lower-case names in it, that is one run in a closed format."""
+    if "acqdata" in names:
+        raise Unsupported(MASSHUNTER)
+    if "_func001.dat" in names:
+        raise Unsupported(WATERS)
+
+
+def _format_of(head: bytes) -> str | None:
+    if head.startswith(NETCDF_MAGICS):
+        if b"ordinate_values" in head and b"mass_values" not in head:
+            raise Unsupported(NO_SPECTRA)
+        return "andi"
+    if head.startswith(HDF5_MAGIC):
+        return "netcdf4"
+    if head.startswith(AGILENT_MAGIC):
+        return "agilent"
+    text = _ascii_start(head)
+    if text.startswith(b"<") and (root := XML_ROOT.search(re.sub(rb"(?s)<!--.*?(-->|\Z)", b"", text))):
+        if root[1].lower() == b"mzdata":
+            raise Unsupported(MZDATA)
+        declared = re.search(rb"<!DOCTYPE\s+(\w+)", text)
+        return XML_FORMATS.get(root[1].lower()) or (XML_FORMATS.get(declared[1].lower()) if declared else None)
+    if re.match(rb"(?i)(\$\$[^\r\n]*[\r\n]+)*##\s*(TITLE|JCAMP.?DX)\s*=", text):
+        return "jcamp"
+    return None
+
+
+def _ascii_start(head: bytes) -> bytes:
+    if head.startswith((b"\xff\xfe", b"\xfe\xff")):
+        return head.decode("utf-16", "ignore").encode("ascii", "ignore").lstrip()
+    return head.removeprefix(b"\xef\xbb\xbf").lstrip()
+
+
+def _sign_of_damage(head: bytes) -> str | None:
+    if not head:
+        return "the file is empty"
+    if not head.strip(b"\x00"):
+        return "the file begins with nothing but zeros"
+    starts = (*NETCDF_MAGICS, HDF5_MAGIC, AGILENT_MAGIC, b"##TITLE=", b"\x1f\x8b", b"<?xml")
+    if any(start.startswith(head) for start in starts) or (head.startswith(b"<") and not XML_ROOT.search(head)):
+        return f"the file is cut short, after {len(head)} bytes"
+    return None
