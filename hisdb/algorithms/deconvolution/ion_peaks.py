@@ -1,0 +1,128 @@
+"""Peaks in single ions' traces, and the groups of them that share an apex. Time is in scans."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hisdb.algorithms.deconvolution.compiled import kernel
+from hisdb.algorithms.deconvolution.noise import Noise
+from hisdb.algorithms.deconvolution.shapes import gaussian_taps, smooth
+from hisdb.algorithms.scans import Floats, Integers
+
+MIN_DIP = 0.03  # relative noise allowed for at the least: a shallower dip in a large peak does not divide it
+VALLEY_Z = 4.0
+FOOT = 0.003  # of a peak's height, where its extent ends
+
+
+@dataclass(frozen=True, eq=False)
+class IonPeaks:
+    """One element for each peak, the clearest first."""
+
+    ion: Integers
+    top: Integers
+    first: Integers
+    last: Integers
+    apex: Floats
+    rise: Floats  # the half-height points
+    fall: Floats
+    base: Floats
+    height: Floats  # above `base`
+    snr: Floats
+
+    def __len__(self) -> int:
+        return len(self.ion)
+
+    def __getitem__(self, chosen: Integers | NDArray[np.bool_]) -> "IonPeaks":
+        return IonPeaks(*(column[chosen] for column in vars(self).values()))
+
+    @property
+    def fwhm(self) -> Floats:
+        return self.fall - self.rise
+
+
+def find_ion_peaks(counts: Floats, noise: Noise, smoothing_fwhm: float, min_snr: float, reach: int) -> IonPeaks:
+    """Maxima that stand `min_snr` above the higher of the lowest points within `reach` on their two sides."""
+    taps = gaussian_taps(smoothing_fwhm)
+    gain = float(taps @ taps)
+    law = np.array([gain * noise.floor**2, gain * noise.factor**2, max(gain * noise.flicker**2, MIN_DIP**2 / 16)])
+    found = [np.empty((0, 10))]
+    block = max(1, 2**16 // counts.shape[1])  # ions at a time, to stay in cache
+    table = np.empty((block * (counts.shape[1] // 2 + 1), 10))
+    for first in range(0, len(counts), block):
+        n = _walk(smooth(counts[first : first + block], taps), law, min_snr, reach, table, np.empty((4, 2)))
+        table[:n, 0] += first
+        found.append(table[:n].copy())
+    peaks = np.concatenate(found)
+    columns = np.ascontiguousarray(peaks[np.argsort(-peaks[:, 9], kind="stable")].T)
+    return IonPeaks(*columns[:4].astype(np.int64), *columns[4:])
+
+
+@kernel
+def _walk(traces: Floats, law: Floats, min_snr: float, reach: int, table: Floats, sides: Floats) -> int:
+    n, length = 0, traces.shape[1]
+    for ion in range(len(traces)):
+        y = traces[ion]
+        for top in range(1, length - 1):
+            peak = y[top]
+            variance = law[0] + peak * (law[1] + peak * law[2])
+            if peak * peak < min_snr**2 * variance or peak <= y[top - 1] or peak < y[top + 1]:
+                continue
+            base = 0.0
+            for step in range(-1, 2, 2):
+                t, lowest = top + step, peak
+                while 0 <= t < length and abs(t - top) <= reach and y[t] <= peak and lowest > base:
+                    lowest = min(lowest, y[t])
+                    t += step
+                base = max(base, lowest)
+            height = peak - base
+            snr = height / (variance + base * (law[1] + base * law[2])) ** 0.5
+            if snr < min_snr:
+                continue
+            for side in range(2):
+                step = 2 * side - 1
+                t = valley = top
+                sides[0, side] = sides[1, side] = -1.0
+                while 0 <= t + step < length and y[t] > base + FOOT * height:
+                    t += step
+                    for i in range(2):
+                        cut = base + (0.5 + 0.25 * i) * height
+                        if y[t] <= cut and sides[i, side] < 0:
+                            sides[i, side] = t - step * (cut - y[t]) / (y[t - step] - y[t])
+                    if y[t] < y[valley]:
+                        valley = t
+                    elif (y[t] - y[valley]) ** 2 > 2 * VALLEY_Z**2 * (law[0] + y[t] * (law[1] + y[t] * law[2])):
+                        break
+                sides[2, side] = valley
+                for i in range(2):
+                    if sides[i, side] < 0:
+                        sides[i, side] = valley
+            row = table[n]
+            row[0], row[1], row[2], row[3] = ion, top, sides[2, 0], sides[2, 1]
+            row[4], row[5], row[6] = (sides[1, 0] + sides[1, 1]) / 2, sides[0, 0], sides[0, 1]
+            row[7], row[8], row[9] = base, height, snr
+            n += 1
+    return n
+
+
+def group_by_apex(peaks: IonPeaks, scans: int) -> Integers:
+    """For each peak, the index of its group's leader: the clearest peak whose top holds its apex."""
+    leaders = np.arange(len(peaks))
+    _group(peaks.apex, peaks.fwhm, np.full(2 * scans + 1, -1), leaders)
+    return leaders
+
+
+@kernel
+def _group(apex: Floats, fwhm: Floats, owners: Integers, leaders: Integers) -> None:
+    for i in range(len(apex)):
+        owner = owners[int(2 * apex[i] + 0.5)]  # in half scans
+        # A narrow peak on the top of a wide one is no part of it.
+        if owner >= 0 and (3 * fwhm[i] > fwhm[owner] or abs(apex[i] - apex[owner]) < 0.5 * fwhm[i]):
+            leaders[i] = owner
+            continue
+        radius = max(0.4 * fwhm[i], 0.75)
+        for cell in range(
+            max(int(2 * (apex[i] - radius) + 0.5), 0), min(int(2 * (apex[i] + radius) + 1.5), len(owners))
+        ):
+            if owners[cell] < 0 or owners[cell] == owner:
+                owners[cell] = i

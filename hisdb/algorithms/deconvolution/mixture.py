@@ -1,0 +1,124 @@
+"""A segment as a sum of components and background: counts[ion, scan] = sum of spectrum[ion] x profile[scan]."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hisdb.algorithms.deconvolution.regression import sparse_fit, unimodal_fit
+from hisdb.algorithms.deconvolution.segments import Segment
+from hisdb.algorithms.deconvolution.shapes import gaussian_taps, smooth
+from hisdb.algorithms.scans import Floats
+
+ION_Z = 2.0  # standard errors that admit an ion to a spectrum
+STEP, STEP_FLOOR = 0.3, 0.02  # how far a profile is expected to move in one pass: of its value, and of its apex
+MIN_OVERLAP = 0.02  # cosine of two profiles
+UNIMODAL_SLACK = 0.02
+
+
+class Mixture:
+    """Profiles are (component, scan) and 1 at the apex; spectra are (component, ion), in counts at the apex."""
+
+    def __init__(self, segment: Segment) -> None:
+        self.segment = segment
+        self.counts = segment.traces.counts
+        # Weights from raw counts would favour the points that noise has lowered.
+        level = smooth(self.counts, np.array([0.25, 0.5, 0.25]))
+        self.variance = segment.noise.variance(level)
+        self.weights = (segment.traces.flags == 0) / self.variance
+        self._weights_by_scan = np.ascontiguousarray(self.weights.T)
+        self._taps = gaussian_taps(0.5 * segment.fwhm)
+        self.profiles = segment.seeds
+        self.fit_spectra()
+
+    def __len__(self) -> int:
+        return len(self.profiles)
+
+    def fit_spectra(self) -> None:
+        """Each ion as a sparse, non-negative sum of the profiles and the background."""
+        n, tents = len(self), self.segment.background
+        min_z = np.concatenate([np.full(n, ION_Z), np.zeros(len(tents))])
+        amounts, errors = sparse_fit(self.counts, self.weights, np.concatenate([self.profiles, tents]), min_z)
+        self.spectra, self.errors, self.levels = amounts[:n], errors[:n], amounts[n:]
+        self.keep(self.spectra.any(axis=1))
+
+    def fit_profiles(self) -> float:
+        """Each scan as a sum of the spectra, then each profile made unimodal. Gives the largest change."""
+        if not len(self):
+            return 0.0
+        old = self.profiles
+        net = self.counts.T - self.segment.background.T @ self.levels
+        reach = smooth(old, np.ones(2 * int(self.segment.fwhm / 2 + 1) + 1)) > 1e-4
+        # The pull towards the last profile decides only what the data cannot: how like spectra share a scan.
+        prior = old, (STEP * old + STEP_FLOOR) ** -2
+        values, errors = sparse_fit(net, self._weights_by_scan, self.spectra, np.zeros(len(self)), reach, prior)
+        smoothed = smooth(values, self._taps)
+        doubt = errors.clip(max=1e3) ** 2
+        values += (smoothed - values) * doubt / (doubt + (0.05 * smoothed) ** 2 + 1e-12) * reach
+        modes = (values + smoothed).argmax(axis=1)
+        new = unimodal_fit(values, errors**-2, modes)
+        new[new < 0.5 * np.minimum(errors, 0.02)] = 0
+        heights = new.max(axis=1, keepdims=True)
+        self.profiles, self.spectra = new / heights.clip(1e-12), self.spectra * heights
+        change = float(np.abs(self.profiles - old).max())
+        self.keep(heights[:, 0] > 0)
+        return change
+
+    def purify(self) -> None:
+        """Choose, among solutions that fit equally well, the one with the sparsest spectra.
+
+        Moving e x spectrum k out of spectrum j, and e x profile j into profile k, leaves the sum as it was. The
+        largest such move gives k an ion that j lacks, which is the assumption behind every model peak.
+        """
+        for k, j in zip(*np.nonzero(self.overlaps() > MIN_OVERLAP), strict=True):
+            ions = np.flatnonzero(self.spectra[k] > 3 * self.errors[k])
+            if not len(ions):
+                continue
+            ratio, error = self.spectra[j, ions] / self.spectra[k, ions], self.errors[j, ions] / self.spectra[k, ions]
+            lowest = ratio <= (ratio + 2 * error).min() + error
+            share = np.average(ratio[lowest], weights=error[lowest].clip(1e-9, 1e9) ** -2)
+            if share <= error[lowest].min():
+                continue
+            joined = self.profiles[k] + share * self.profiles[j]
+            if is_unimodal(joined):
+                height = joined.max()
+                self.spectra[j] = (self.spectra[j] - share * self.spectra[k]).clip(0)
+                self.profiles[k], self.spectra[k] = joined / height, self.spectra[k] * height
+
+    def refine(self, passes: int, tolerance: float = 0.01) -> None:
+        for _ in range(passes):
+            self.purify()
+            change = self.fit_profiles()
+            self.fit_spectra()
+            if change < tolerance:
+                break
+
+    def add(self, profiles: Floats) -> None:
+        self.profiles = np.concatenate([self.profiles, profiles])
+        self.fit_spectra()
+
+    def keep(self, kept: NDArray[np.bool_]) -> None:
+        if not kept.all():
+            self.profiles, self.spectra, self.errors = self.profiles[kept], self.spectra[kept], self.errors[kept]
+
+    def overlaps(self) -> Floats:
+        """The cosine of each pair of profiles, with zeros on the diagonal."""
+        unit = self.profiles / np.sqrt((self.profiles**2).sum(axis=1, keepdims=True))
+        cosines = unit @ unit.T
+        np.fill_diagonal(cosines, 0)
+        return cosines
+
+    def signal(self) -> Floats:
+        return self.spectra.T @ self.profiles
+
+    def background(self) -> Floats:
+        return self.levels.T @ self.segment.background
+
+    def shares(self) -> Floats:
+        """(component, ion): its part of all the components' signal in that ion, under its own profile."""
+        products = self.profiles @ self.profiles.T
+        return self.spectra * products.diagonal()[:, None] / (products @ self.spectra).clip(1e-30)
+
+
+def is_unimodal(profile: Floats, slack: float = UNIMODAL_SLACK) -> bool:
+    """No second maximum rises more than `slack` of the first above the valley between them."""
+    envelope = np.minimum(np.maximum.accumulate(profile), np.maximum.accumulate(profile[::-1])[::-1])
+    return bool((envelope - profile).max() <= slack * profile.max())

@@ -1,0 +1,131 @@
+"""A run cut at its quietest points into segments that are fitted one by one. Time is in scans."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from hisdb.algorithms.deconvolution.ion_peaks import IonPeaks, find_ion_peaks, group_by_apex
+from hisdb.algorithms.deconvolution.noise import Noise
+from hisdb.algorithms.deconvolution.shapes import gaussian_taps, smooth
+from hisdb.algorithms.deconvolution.survey import MAX_REACH_S, Survey
+from hisdb.algorithms.deconvolution.traces import Traces
+from hisdb.algorithms.scans import Floats
+
+MIN_ION_SNR = 4.0
+MIN_SEED_SNR = 7.0  # over a group's ions together
+MAX_FWHM_S = 90.0
+WIDE_FWHM = 6.0  # typical widths; a wider peak must double its baseline, or it is the baseline's own wander
+NEIGHBOURS = 11  # peaks that give the typical width at a time
+SHORTEST_FWHM, LONGEST_FWHM = 10, 24  # a segment's length, unless a wide peak needs more
+MARGIN_FWHM = 2.0
+KNOT_SPACING_FWHM = 8.0
+
+
+@dataclass(frozen=True, eq=False)
+class Segment:
+    traces: Traces
+    noise: Noise
+    fwhm: float  # typical here
+    core: tuple[float, float]  # a component that peaks in the margins beyond is a neighbouring segment's
+    seeds: Floats  # (seed, scan): first profiles, each from one ion
+    background: Floats  # (knot, scan): tents that add up to any broken line
+
+
+def split_run(survey: Survey) -> Iterator[Segment]:
+    traces, length = survey.traces, len(survey.traces.rt_s)
+    seeds = _find_seeds(survey)
+    if not len(seeds):
+        return
+    shapes = [_shape(traces.counts, seeds, index, survey.fwhm_scans) for index in range(len(seeds))]
+    local_fwhm = _local_fwhm(seeds, survey.fwhm_scans, length)
+    cost = _cost_of_cutting(seeds, shapes, length)
+    start = 0
+    while start < length:
+        fwhm = float(local_fwhm[start])
+        stop = _next_cut(cost, start, fwhm)
+        first, end = max(start - int(MARGIN_FWHM * fwhm), 0), min(stop + int(MARGIN_FWHM * fwhm), length)
+        inside = np.flatnonzero((seeds.top >= first) & (seeds.top < end))
+        profiles = np.zeros((len(inside), end - first))
+        for profile, index in zip(profiles, inside, strict=True):
+            scans = np.arange(seeds.first[index], seeds.last[index] + 1)
+            kept = (scans >= first) & (scans < end)
+            profile[scans[kept] - first] = shapes[index][kept]
+        if ((seeds.top >= start - fwhm) & (seeds.top < stop + fwhm)).any():
+            core = (start - first - 0.5, stop - first - 0.5)
+            yield Segment(_excerpt(traces, first, end), survey.noise, fwhm, core, profiles, _tents(profiles, fwhm))
+        start = stop
+
+
+def _find_seeds(survey: Survey) -> IonPeaks:
+    """The clearest ion peak of each group that shares an apex, in order of time."""
+    traces, fwhm = survey.traces, survey.fwhm_scans
+    peaks = find_ion_peaks(traces.counts, survey.noise, 0.6 * fwhm, MIN_ION_SNR, int(MAX_REACH_S / traces.interval_s))
+    wander = (peaks.fwhm > WIDE_FWHM * fwhm) & (peaks.height < peaks.base)
+    peaks = peaks[~wander & (peaks.fwhm < max(MAX_FWHM_S / traces.interval_s, 2 * fwhm))]
+    # A flat top says little of a shape, so saturated ions lead only where there is no other.
+    peaks = peaks[np.argsort(traces.flags[peaks.ion, peaks.top] > 0, kind="stable")]
+    leaders = group_by_apex(peaks, len(traces.rt_s))
+    sizes, evidence = np.bincount(leaders, minlength=len(peaks)), np.bincount(leaders, peaks.snr**2, len(peaks))
+    seeds = peaks[(evidence >= MIN_SEED_SNR**2) & (sizes >= (1 if traces.selected_ions else 2))]
+    return seeds[np.argsort(seeds.apex, kind="stable")]
+
+
+def _shape(counts: Floats, seeds: IonPeaks, index: int, fwhm: float) -> Floats:
+    """The ion's trace above its base, made to fall on both sides of its top."""
+    first, top = seeds.first[index], seeds.top[index] - seeds.first[index]
+    trace = smooth(counts[seeds.ion[index], None, first : seeds.last[index] + 1], gaussian_taps(0.3 * fwhm))[0]
+    trace = (trace - seeds.base[index]).clip(0)
+    trace[top] = max(trace.max(), seeds.height[index])
+    trace[top:] = np.minimum.accumulate(trace[top:])
+    trace[top::-1] = np.minimum.accumulate(trace[top::-1])
+    return trace / trace[top]
+
+
+def _local_fwhm(seeds: IonPeaks, fwhm: float, length: int) -> Floats:
+    clear = seeds[seeds.snr > 3 * MIN_ION_SNR]
+    if len(clear) < NEIGHBOURS:
+        return np.full(length, fwhm)
+    windows = np.lib.stride_tricks.sliding_window_view
+    smoothed = np.quantile(windows(clear.fwhm, NEIGHBOURS), 0.3, axis=1)
+    local = np.sqrt(np.maximum(smoothed**2 - (0.6 * fwhm) ** 2, (0.7 * fwhm) ** 2))
+    return np.interp(np.arange(length), np.median(windows(clear.apex, NEIGHBOURS), axis=1), local)
+
+
+def _cost_of_cutting(seeds: IonPeaks, shapes: list[Floats], length: int) -> Floats:
+    """Highest at the top of a clear peak, and lowest far from any."""
+    cost = np.zeros(length)
+    for first, shape, snr in zip(seeds.first, shapes, seeds.snr, strict=True):
+        cost[first : first + len(shape)] += np.log1p(shape * snr / MIN_ION_SNR)
+    scans = np.arange(length)
+    after = np.searchsorted(seeds.apex, scans)
+    bounds = np.concatenate([[-np.inf], seeds.apex, [np.inf]])
+    return cost + 1 / (1 + np.minimum(scans - bounds[after], bounds[after + 1] - scans))
+
+
+def _next_cut(cost: Floats, start: int, fwhm: float) -> int:
+    first, stop = start + int(SHORTEST_FWHM * fwhm), start + int(LONGEST_FWHM * fwhm)
+    while stop < len(cost):
+        cut = first + int(cost[first:stop].argmin())
+        if cost[cut] < 1 + (stop - start) / (4 * LONGEST_FWHM * fwhm) - 0.5:
+            return cut
+        stop += int(SHORTEST_FWHM * fwhm)
+    return len(cost)
+
+
+def _excerpt(traces: Traces, first: int, end: int) -> Traces:
+    """Some scans, with the ions that occur in them more than by accident."""
+    counts, flags = traces.counts[:, first:end], traces.flags[:, first:end]
+    present = counts > 0
+    ions = np.flatnonzero((present[:, 1:] & present[:, :-1]).any(axis=1) & (flags == 0).any(axis=1))
+    return Traces(traces.rt_s[first:end], traces.mz[ions], counts[ions], flags[ions], traces.selected_ions)
+
+
+def _tents(profiles: Floats, fwhm: float) -> Floats:
+    """Evenly spaced, except that the background runs straight under a peak wide enough to be mistaken for it."""
+    length, spacing = profiles.shape[1], KNOT_SPACING_FWHM * fwhm
+    knots = np.linspace(0, length - 1, max(round(length / spacing), 1) + 1).round().astype(int)
+    wide = profiles[(profiles > 0.05).sum(axis=1) > 0.75 * spacing]
+    free = ~(wide[:, knots] > 0.01).any(axis=0)
+    free[[0, -1]] = True
+    return np.array([np.interp(np.arange(length), knots[free], row) for row in np.eye(free.sum())])

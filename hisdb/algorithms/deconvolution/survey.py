@@ -1,0 +1,125 @@
+"""What a run says of its instrument, measured before any compound is looked for.
+
+1. The mass axis, and from it a trace for each nominal mass.
+2. Noise, spikes and the detector's ceiling.
+3. From the clearest ion peaks: the typical width, and the skew (how an apex moves with mass), which is then removed.
+4. Flicker: how far the ratio of two strong ions scatters across the top of a peak.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hisdb.algorithms.deconvolution.ion_peaks import IonPeaks, find_ion_peaks, group_by_apex
+from hisdb.algorithms.deconvolution.noise import MAD_TO_SD, MIN_FLICKER, Noise, measure_noise
+from hisdb.algorithms.deconvolution.result import Measurements
+from hisdb.algorithms.deconvolution.settings import InstrumentSettings
+from hisdb.algorithms.deconvolution.traces import SATURATED, Traces, build_traces, remove_skew, remove_spikes
+from hisdb.algorithms.mass_axis import estimate_axis
+from hisdb.algorithms.scans import Floats, Integers, Scans
+
+MIN_SCANS = 5
+MAX_REACH_S = 120.0  # a peak is back at its base within this time of its apex
+SMOOTHING_FWHM_SCANS = 2.0
+CLEAR_SNR = 12.0
+ASSUMED_FWHM_SCANS = 6.0  # for a run with no clear peak
+MIN_FWHM_SCANS = 1.5
+MIN_PAIRS = 8
+MIN_LEVER_MZ = 20
+CEILING_TOLERANCE = 1e-4
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    traces: Traces  # without spikes or skew
+    noise: Noise
+    fwhm_scans: float
+
+
+def survey_run(scans: Scans, settings: InstrumentSettings) -> tuple[Survey | None, Measurements]:
+    """There is no survey of a run too short or too empty to hold a peak."""
+    axis = estimate_axis(scans)
+    measured = Measurements(axis_knots_mz=tuple(axis.knots_mz), axis_offsets_mz=tuple(axis.offsets_mz))
+    if len(scans) < MIN_SCANS or not (scans.intensity > 0).any() or np.median(np.diff(scans.rt_s)) <= 0:
+        return None, measured
+    traces = build_traces(scans, axis)
+    interval_s = traces.interval_s
+    noise = measure_noise(traces.counts)
+    noise = replace(noise, factor=settings.noise_factor or noise.factor)
+    remove_spikes(traces, noise)
+    ceiling = settings.saturation_level or _ceiling(traces.counts)
+    if ceiling:
+        traces.flags[traces.counts >= ceiling * (1 - CEILING_TOLERANCE)] |= SATURATED
+
+    peaks = find_ion_peaks(traces.counts, noise, SMOOTHING_FWHM_SCANS, CLEAR_SNR, int(MAX_REACH_S / interval_s))
+    peaks = peaks[(traces.flags[peaks.ion, peaks.top] == 0) & (peaks.height > peaks.base)]
+    leaders = group_by_apex(peaks, len(scans))
+    fwhm = settings.fwhm_s / interval_s if settings.fwhm_s else _typical_fwhm(peaks, leaders)
+    skew = _skew(traces, peaks, leaders) if settings.skew_s_per_mz is None else settings.skew_s_per_mz / interval_s
+    if skew:
+        centre_mz = np.average(traces.mz, weights=traces.counts.sum(axis=1))
+        remove_skew(traces, (-skew * (traces.mz - centre_mz)).clip(-0.999, 0.999))
+    noise = replace(noise, flicker=_flicker(traces.counts, noise, peaks, leaders))
+    measured = replace(
+        measured,
+        noise_factor=noise.factor,
+        noise_floor=max(noise.threshold, noise.floor),
+        fwhm_s=fwhm and fwhm * interval_s,
+        skew_s_per_mz=skew and skew * interval_s,
+        saturation_level=ceiling,
+    )
+    return Survey(traces, noise, max(fwhm or ASSUMED_FWHM_SCANS, MIN_FWHM_SCANS)), measured
+
+
+def _ceiling(counts: Floats) -> float | None:
+    """The highest count, if it recurs too exactly for chance and is not merely the level of a flat trace."""
+    highest = counts.max(axis=1)
+    top = float(highest.max())
+    rows = counts[highest >= top * (1 - CEILING_TOLERANCE)]
+    near = rows >= top * (1 - CEILING_TOLERANCE)
+    return top if near.sum() >= 3 and near.mean() < 0.5 else None
+
+
+def _typical_fwhm(peaks: IonPeaks, leaders: Integers) -> float | None:
+    sizes = np.bincount(leaders, minlength=len(peaks))
+    if not len(peaks):
+        return None
+    fwhm = np.median(peaks.fwhm[sizes >= min(3, sizes.max())])
+    return float(np.sqrt(max(fwhm**2 - SMOOTHING_FWHM_SCANS**2, 1.0)))
+
+
+def _alike(peaks: IonPeaks, leaders: Integers) -> Integers:
+    """The peaks that have their leader's width, and so are probably the same compound alone."""
+    same = np.abs(peaks.fwhm / peaks.fwhm[leaders] - 1) < 0.1
+    return np.flatnonzero(same & (leaders != np.arange(len(peaks))))
+
+
+def _skew(traces: Traces, peaks: IonPeaks, leaders: Integers) -> float | None:
+    """Scans per m/z, by a weighted median of slopes. An ion that is read later seems to peak earlier."""
+    members = _alike(peaks, leaders)
+    lever = traces.mz[peaks.ion[members]] - traces.mz[peaks.ion[leaders[members]]]
+    members, lever = members[np.abs(lever) >= MIN_LEVER_MZ], lever[np.abs(lever) >= MIN_LEVER_MZ]
+    if len(members) < MIN_PAIRS:
+        return None
+    middle = (peaks.rise + peaks.fall) / 2
+    slopes = (middle[leaders[members]] - middle[members]) / lever
+    order = np.argsort(slopes)
+    weights = np.cumsum((np.abs(lever) * np.minimum(peaks.snr[members], 50) / peaks.fwhm[members])[order])
+    limit = 1 / np.ptp(traces.mz)  # the whole range is read within one scan
+    return float(np.clip(slopes[order[np.searchsorted(weights, weights[-1] / 2)]], -limit, limit))
+
+
+def _flicker(counts: Floats, noise: Noise, peaks: IonPeaks, leaders: Integers) -> float:
+    members = _alike(peaks, leaders)
+    scans = peaks.top[leaders[members], None] + np.arange(-1, 2)
+    own, leading = counts[peaks.ion[members, None], scans], counts[peaks.ion[leaders[members], None], scans]
+    usable = np.minimum(own, leading).min(axis=1) > 0
+    own, leading = own[usable], leading[usable]
+    if len(own) < MIN_PAIRS:
+        return MIN_FLICKER
+    counting = replace(noise, flicker=0.0)
+    expected = (counting.variance(own) / own**2 + counting.variance(leading) / leading**2) @ [1, 4, 1] / 6
+    strongest = np.argsort(expected)[: max(MIN_PAIRS, len(own) // 4)]
+    scatter = np.log(own / leading)[strongest] @ [1, -2, 1] / 6**0.5
+    excess = (MAD_TO_SD * np.median(np.abs(scatter))) ** 2 - np.median(expected[strongest])
+    return float(np.sqrt(max(excess / 2, MIN_FLICKER**2)))

@@ -1,0 +1,115 @@
+"""A run as a matrix of ion traces, and the repairs that make it bilinear."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hisdb.algorithms.deconvolution.compiled import kernel
+from hisdb.algorithms.deconvolution.noise import Noise
+from hisdb.algorithms.mass_axis import MassAxis
+from hisdb.algorithms.scans import Floats, Integers, Scans
+
+SATURATED, UNKNOWN = 1, 2  # flags of cells whose counts are not measurements
+SIM_MAX_IONS = 60
+SIM_MAX_CHANGES = 0.05  # share of scans whose ions differ from the last scan's
+DROPOUT_MIN_IONS = 10  # this many ions do not all fall under the threshold for one scan by chance
+SPIKE_Z = 6.0
+SPIKE_FLANK = 0.08  # a Gaussian only one scan wide at half height still has flanks of 0.06
+
+
+@dataclass(frozen=True, eq=False)
+class Traces:
+    rt_s: Floats
+    mz: Integers
+    counts: Floats  # (ion, scan)
+    flags: NDArray[np.uint8]
+    selected_ions: bool = False  # SIM
+
+    @property
+    def interval_s(self) -> float:
+        return float(np.median(np.diff(self.rt_s)))
+
+
+def build_traces(scans: Scans, axis: MassAxis) -> Traces:
+    """One trace for each nominal mass, bridged where the instrument was not measuring it."""
+    nominal, length = axis.nominal(scans.mz).clip(0), len(scans)
+    present = np.bincount(nominal) > 0
+    cells = (np.cumsum(present) - 1)[nominal] * length + scans.scan_of_points()
+    mz = np.flatnonzero(present)
+    counts = np.bincount(cells, scans.intensity.clip(0), minlength=len(mz) * length).reshape(len(mz), length)
+    flags = np.zeros(counts.shape, dtype=np.uint8)
+    points = np.diff(scans.offsets)
+    selected_ions = False
+    if np.median(points) <= SIM_MAX_IONS:
+        acquired = np.zeros(counts.shape, dtype=bool)
+        acquired.ravel()[cells] = True
+        changes = (acquired[:, 1:] != acquired[:, :-1]).any(axis=0)
+        selected_ions = bool(np.median(points) > 0 and changes.mean() < SIM_MAX_CHANGES)
+        if selected_ions:
+            flags[~acquired] = UNKNOWN
+    filled = np.flatnonzero(points)
+    for gap in np.flatnonzero(np.diff(filled) > 1):
+        before, after = filled[gap : gap + 2]
+        if min(points[before], points[after]) >= DROPOUT_MIN_IONS:
+            flags[:, before + 1 : after] = UNKNOWN
+    for ion in np.flatnonzero(flags.any(axis=1)):
+        known, unknown = np.flatnonzero(flags[ion] == 0), np.flatnonzero(flags[ion])
+        counts[ion, unknown] = np.interp(unknown, known, counts[ion, known])
+    return Traces(scans.rt_s, mz, counts.astype(np.float64, copy=False), flags, selected_ions)
+
+
+def remove_spikes(traces: Traces, noise: Noise) -> None:
+    """Replace, in place, each point that stands far above both neighbours while they stay on the baseline."""
+    _despike(traces.counts, noise.floor**2, noise.factor**2)
+
+
+@kernel
+def _despike(counts: Floats, floor_squared: float, factor_squared: float) -> None:
+    for ion in range(len(counts)):
+        y = counts[ion]
+        for t in range(2, len(y) - 2):
+            flank = max(y[t - 1], y[t + 1])
+            excess = y[t] - flank
+            if excess * abs(excess) > SPIKE_Z**2 * (floor_squared + factor_squared * flank):
+                between = (y[t - 1] + y[t + 1]) / 2
+                if between - (y[t - 2] + y[t + 2]) / 2 < SPIKE_FLANK * excess and excess > flank:
+                    y[t] = between
+
+
+def remove_skew(traces: Traces, shifts: Floats) -> None:
+    """Resample each trace in place at its scans plus its shift, which is under one scan either way."""
+    if shifts.any():
+        length = traces.counts.shape[1]
+        _resample(traces.counts, traces.flags, shifts, np.empty(length + 5), np.empty(length + 5, dtype=np.uint8))
+
+
+@kernel
+def _resample(counts: Floats, flags: NDArray[np.uint8], shifts: Floats, roots: Floats, old: NDArray[np.uint8]) -> None:
+    # Cubic through four points, on square roots: those follow a narrow peak better than its counts do.
+    length = counts.shape[1]
+    for ion in range(len(counts)):
+        whole = -1 if shifts[ion] < 0 else 0
+        x = shifts[ion] - whole
+        a, b = -x * (x - 1) * (x - 2) / 6, (x + 1) * (x - 1) * (x - 2) / 2
+        c, d = -(x + 1) * x * (x - 2) / 2, (x + 1) * x * (x - 1) / 6
+        for t in range(length + 3):
+            source = np.uint64(min(max(t + whole - 1, 0), length - 1))
+            roots[t], old[t] = counts[ion, source] ** 0.5, flags[ion, source]
+        for t in range(length):
+            if roots[t + 1] > 0 and roots[t + 2] > 0:
+                counts[ion, t] = max(a * roots[t] + b * roots[t + 1] + c * roots[t + 2] + d * roots[t + 3], 0.0) ** 2
+            else:
+                counts[ion, t] = (1 - x) * roots[t + 1] ** 2 + x * roots[t + 2] ** 2
+            flags[ion, t] = old[t + 1] | old[t + 2]
+
+
+def bin_scans(traces: Traces, size: int) -> Traces:
+    """The means of `size` scans at a time."""
+    stop = len(traces.rt_s) // size * size
+    counts, flags = traces.counts[:, 0:stop:size].copy(), traces.flags[:, 0:stop:size].copy()
+    for offset in range(1, size):
+        counts += traces.counts[:, offset:stop:size]
+        flags |= traces.flags[:, offset:stop:size]
+    counts /= size
+    return replace(traces, rt_s=traces.rt_s[:stop].reshape(-1, size).mean(axis=1), counts=counts, flags=flags)
