@@ -7,9 +7,13 @@ import numpy as np
 
 from hisdb.errors import DamagedRunError, NotARunError
 from hisdb.readers.content import ContentError
+from hisdb.readers.runs.agilent import read_agilent
 from hisdb.readers.runs.andi import read_andi, read_andi_netcdf4
 from hisdb.readers.runs.checking import checked_run
 from hisdb.readers.runs.finding import agilent_file
+from hisdb.readers.runs.jcamp import read_jcamp
+from hisdb.readers.runs.mzml import read_mzml
+from hisdb.readers.runs.mzxml import read_mzxml
 from hisdb.readers.runs.raw_run import RawRun
 from hisdb.readers.runs.recording import NoRun, Recording
 from hisdb.readers.runs.sniffing import check_vendor_folder, sniff
@@ -17,6 +21,10 @@ from hisdb.readers.runs.sniffing import check_vendor_folder, sniff
 PARSERS: dict[str, Callable[[Path], Recording]] = {
     "andi": read_andi,
     "netcdf4": read_andi_netcdf4,
+    "agilent": read_agilent,
+    "mzml": read_mzml,
+    "mzxml": read_mzxml,
+    "jcamp": read_jcamp,
 }
 
 
