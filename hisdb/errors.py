@@ -1,7 +1,8 @@
 """The errors that hisdb raises. Each message is one line: what happened, where, and what to do."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
+from typing import Any
 
 
 class HisdbError(Exception):
@@ -30,6 +31,15 @@ class QueryError(HisdbError):
 
 class StoreError(HisdbError):
     """A database folder that cannot be read or written."""
+
+
+class BatchError(HisdbError):
+    """Some items of a batch failed. The rest were stored, and `result` is the table that says so."""
+
+    def __init__(self, errors: Sequence[HisdbError], result: Any = None) -> None:
+        super().__init__("\n".join(map(str, errors)))
+        self.errors = list(errors)
+        self.result = result
 
 
 def did_you_mean(word: str, known: Iterable[str]) -> str:

@@ -1,0 +1,33 @@
+"""The Python API, a module for each subject: each workflow becomes a method of `Database`."""
+
+import inspect
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, Concatenate, ParamSpec, TypeVar
+
+from hisdb.session import Session
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+
+
+class Operations:
+    def __init__(self, session: Session) -> None:
+        self._session = session
+
+
+def operation(
+    workflow: Callable[Concatenate[Session, Arguments], Result],
+) -> Callable[Concatenate[Operations, Arguments], Result]:
+    """A method that runs `workflow` on the latest commit."""
+
+    @wraps(workflow)
+    def method(self: Operations, /, *args: Any, **kwargs: Any) -> Result:
+        self._session.refresh()
+        return workflow(self._session, *args, **kwargs)
+
+    signature = inspect.signature(workflow)
+    _, *rest = signature.parameters.values()
+    own = inspect.Parameter("self", inspect.Parameter.POSITIONAL_ONLY)
+    method.__signature__ = signature.replace(parameters=[own, *rest])  # type: ignore[attr-defined]
+    return method

@@ -1,0 +1,7 @@
+"""Histories, and comparisons with them."""
+
+from hisdb.api import Operations
+
+
+class HistoryOperations(Operations):
+    pass

@@ -1,0 +1,7 @@
+"""Reports and exports."""
+
+from hisdb.api import Operations
+
+
+class ReportOperations(Operations):
+    pass

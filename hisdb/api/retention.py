@@ -1,0 +1,7 @@
+"""Retention scales."""
+
+from hisdb.api import Operations
+
+
+class RetentionOperations(Operations):
+    pass

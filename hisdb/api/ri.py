@@ -1,0 +1,7 @@
+"""Literature retention indices."""
+
+from hisdb.api import Operations
+
+
+class RiOperations(Operations):
+    pass

@@ -1,0 +1,7 @@
+"""Target compounds."""
+
+from hisdb.api import Operations
+
+
+class TargetOperations(Operations):
+    pass

@@ -1,0 +1,1 @@
+"""What people take away: figures, the HTML report and exported files."""

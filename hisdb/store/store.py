@@ -1,0 +1,198 @@
+"""A database folder: a consistent view of its files, and atomic changes to them."""
+
+import hashlib
+import os
+import re
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from hisdb.errors import NotFoundError, StoreError
+from hisdb.store.catalog import CATALOG_NAME, Catalog, File
+from hisdb.store.lease import LEASE_NAME, Lease
+
+TABLES_FOLDER = "tables"
+GRACE_S = 24 * 3600  # how long a replaced file is kept for a reader that is still open
+
+
+class Store:
+    """Shows one commit until `refresh`. Nothing touches the disk before the first use."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder.absolute()
+        self._folder_pattern = re.sub(r"[*?\[]", r"[\g<0>]", self.folder.as_posix())
+        self.revision = 0  # changes whenever `files` may answer differently
+        self._commit = 0
+        self._opened: tuple[Catalog, Lease] | None = None
+        self._written: list[Path] | None = None  # by the commit under way
+        self._changed = False
+
+    @property
+    def exists(self) -> bool:
+        if self._opened is None and not (self.folder / CATALOG_NAME).is_file():
+            return False
+        return self._open().format_version() > 0
+
+    @property
+    def writing(self) -> bool:
+        return self._written is not None
+
+    @property
+    def catalog(self) -> Catalog:
+        if not self._commit:
+            self.refresh()
+        if not self._commit:
+            self._refuse_foreign_folder()
+            raise NotFoundError(
+                f"There is no database at {self.folder}. `hisdb ingest` makes one; --db or HISDB_DB names another."
+            )
+        return self._open()
+
+    def refresh(self) -> None:
+        """Move to the latest commit."""
+        if not self.writing and self.exists:
+            self._move_to(self._open().latest_commit())
+
+    def files(self, table: str | None = None, run: str | None = None) -> list[File]:
+        catalog = self.catalog
+        return catalog.files(self._commit, table, run)
+
+    def path(self, file: File) -> Path:
+        return self.folder / file.path
+
+    def pattern(self, file: File) -> str:
+        """The file's path for DuckDB, which takes every path as a glob."""
+        return f"{self._folder_pattern}/{file.path}"
+
+    @contextmanager
+    def commit(self, operation: str) -> Iterator[None]:
+        """Hold the write lock. What the block adds and retires is kept whole, or not at all."""
+        with self._explaining_os_errors():
+            if not self.exists:
+                self._refuse_foreign_folder()
+                self.folder.mkdir(parents=True, exist_ok=True)
+        catalog, before = self._open(), self._commit
+        written: list[Path] = []
+        try:
+            catalog.lock()
+            self._written, self._changed = written, False
+            self._move_to(catalog.start_commit(operation))
+            before = self._commit - 1
+            yield
+            if self._changed:
+                self._sync_folders(written)
+                written = []  # from here on the catalog may list them, whatever is raised
+                catalog.commit()
+                before = self._commit
+        finally:
+            self._written = None
+            catalog.rollback()
+            self._move_to(before)
+            for path in written:
+                with suppress(OSError):
+                    path.unlink()
+        with suppress(StoreError):  # the commit stands; the next one sweeps
+            self.sweep()
+
+    def add(self, table: str, content: bytes, rows: int, run: str | None = None) -> None:
+        from hisdb.store.parquet import write_synced
+
+        assert self._written is not None, "outside a commit"
+        relative = f"{TABLES_FOLDER}/{table}/{self._commit:08}-{os.urandom(6).hex()}.parquet"
+        self._written.append(self.folder / relative)
+        with self._explaining_os_errors():
+            write_synced(self.folder / relative, content)
+        file = File(relative, table, run, rows, len(content), hashlib.sha256(content).hexdigest())
+        self.catalog.add(file, self._commit)
+        self._note_change()
+
+    def retire(self, file: File) -> None:
+        assert self.writing, "outside a commit"
+        self.catalog.retire(file, self._commit)
+        self._note_change()
+
+    def sweep(self, *, orphans: bool = False) -> list[int]:
+        """Delete replaced files that no reader can need, and return their sizes in bytes.
+
+        With `orphans`, also those that an interrupted commit left behind.
+        """
+        catalog = self.catalog
+        assert self._opened is not None
+        try:
+            if orphans:
+                catalog.lock()
+            elif not catalog.retired() or not catalog.try_lock():
+                return []
+            self._move_to(catalog.latest_commit())
+            limit = float("inf") if self._opened[1].is_only_holder() else time.time() - GRACE_S
+            paths = [path for path, retired_at in catalog.retired() if retired_at < limit]
+            sizes = {path: _delete(self.folder / path) for path in paths + (self.orphans() if orphans else [])}
+            catalog.forget(path for path in paths if sizes[path] is not None)
+            catalog.commit()
+            return [size for size in sizes.values() if size is not None]
+        finally:
+            catalog.rollback()
+
+    def orphans(self) -> list[str]:
+        on_disk = {
+            path.relative_to(self.folder).as_posix() for path in self.folder.glob(f"{TABLES_FOLDER}/*/*.parquet")
+        }
+        return sorted(on_disk - self.catalog.listed_paths())
+
+    def close(self) -> None:
+        for part in self._opened or ():
+            part.close()
+        self._opened, self._commit = None, 0
+
+    def _open(self) -> Catalog:
+        if self._opened is None:
+            self._opened = Catalog(self.folder), Lease(self.folder)
+        return self._opened[0]
+
+    def _move_to(self, commit: int) -> None:
+        self.revision += commit != self._commit
+        self._commit = commit
+
+    def _note_change(self) -> None:
+        self._changed = True
+        self.revision += 1
+
+    def _sync_folders(self, written: list[Path]) -> None:
+        from hisdb.store.parquet import sync_folder
+
+        for folder in {path.parent for path in written}:
+            sync_folder(folder)
+
+    def _refuse_foreign_folder(self) -> None:
+        if self.folder.is_file():
+            raise StoreError(f"{self.folder} is a file, but a database is a folder.")
+        names = {path.name for path in self.folder.glob("[!.]*")}
+        if CATALOG_NAME in names or self.exists:
+            return
+        if TABLES_FOLDER in names:
+            raise StoreError(f"{self.folder}: {CATALOG_NAME} is missing. Restore the database from a backup.")
+        if names - {LEASE_NAME}:
+            raise StoreError(f"{self.folder} holds other files and is no hisdb database. Name a new or empty folder.")
+
+    @contextmanager
+    def _explaining_os_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            raise StoreError(
+                f"{self.folder}: cannot write ({error.strerror or error}). The database is as it was after its "
+                "last commit; mend the cause and run the command again."
+            ) from error
+
+
+def _delete(path: Path) -> int | None:
+    """The size of the deleted file; None if it has to stay, as an open file does on Windows."""
+    try:
+        size = path.stat().st_size
+        path.unlink()
+    except FileNotFoundError:
+        return 0
+    except OSError:
+        return None
+    return size

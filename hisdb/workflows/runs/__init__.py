@@ -1,0 +1,1 @@
+"""Ingesting, listing, correcting and removing runs."""

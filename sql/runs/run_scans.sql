@@ -1,0 +1,10 @@
+-- One row per scan of one run. It takes the same time however many runs there are.
+--   run: the run's name
+--   scan: position in the run, from 1
+--   rt_s: time since injection
+--   tic: total ion current, the sum of `intensity`
+--   mz: m/z of each centroid, as recorded
+--   intensity: counts of each centroid
+create macro run_scans(run) as table
+select s.run, s.scan, s.rt_s, s.tic, s.mz, s.intensity
+from read_parquet(scan_file_pattern(run), hive_partitioning = false) as s;

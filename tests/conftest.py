@@ -1,0 +1,69 @@
+import json
+import os
+from pathlib import Path
+from typing import NamedTuple
+
+import pytest
+
+import hisdb
+from hisdb import cli
+
+
+class Answer(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+
+class CommandLine:
+    """`hisdb ...` in this process, on the same database as the fixture `db`."""
+
+    def __init__(self, capsys):
+        self._capsys = capsys
+
+    def __call__(self, *arguments):
+        self._capsys.readouterr()
+        status = cli.run(list(map(str, arguments)))
+        return Answer(status, *self._capsys.readouterr())
+
+    def ok(self, *arguments):
+        answer = self(*arguments)
+        assert answer.status == 0, answer.err
+        return answer.out
+
+    def rows(self, *arguments):
+        return json.loads(self.ok(*arguments, "--format", "json"))
+
+    def error(self, *arguments):
+        answer = self(*arguments)
+        assert answer.status != 0, answer.out
+        return answer.err
+
+
+@pytest.fixture(autouse=True)
+def _own_database(tmp_path, monkeypatch):
+    monkeypatch.setenv("HISDB_DB", str(tmp_path / "lab.hisdb"))
+
+
+@pytest.fixture
+def db(tmp_path):
+    with hisdb.open(tmp_path / "lab.hisdb") as database:
+        yield database
+
+
+@pytest.fixture
+def hisdb_cli(capsys):
+    return CommandLine(capsys)
+
+
+@pytest.fixture(scope="session")
+def reference_data():
+    folder = os.environ.get("HISDB_REFERENCE_DATA")
+    if not folder or not Path(folder).is_dir():
+        pytest.skip("HISDB_REFERENCE_DATA does not name the folder of real runs and libraries")
+    return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def fixtures():
+    return Path(__file__).parents[1] / "fixtures"
