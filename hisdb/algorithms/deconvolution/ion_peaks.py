@@ -12,7 +12,6 @@ from hisdb.algorithms.scans import Floats, Integers
 
 MIN_DIP = 0.03  # relative noise allowed for at the least: a shallower dip in a large peak does not divide it
 VALLEY_Z = 4.0
-FOOT = 0.003  # of a peak's height, where its extent ends
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,8 +20,6 @@ class IonPeaks:
 
     ion: Integers
     top: Integers
-    first: Integers
-    last: Integers
     apex: Floats
     rise: Floats  # the half-height points
     fall: Floats
@@ -46,16 +43,16 @@ def find_ion_peaks(counts: Floats, noise: Noise, smoothing_fwhm: float, min_snr:
     taps = gaussian_taps(smoothing_fwhm)
     gain = float(taps @ taps)
     law = np.array([gain * noise.floor**2, gain * noise.factor**2, max(gain * noise.flicker**2, MIN_DIP**2 / 16)])
-    found = [np.empty((0, 10))]
+    found = [np.empty((0, 8))]
     block = max(1, 2**16 // counts.shape[1])  # ions at a time, to stay in cache
-    table = np.empty((block * (counts.shape[1] // 2 + 1), 10))
+    table = np.empty((block * (counts.shape[1] // 2 + 1), 8))
     for first in range(0, len(counts), block):
-        n = _walk(smooth(counts[first : first + block], taps), law, min_snr, reach, table, np.empty((4, 2)))
+        n = _walk(smooth(counts[first : first + block], taps), law, min_snr, reach, table, np.empty((2, 2)))
         table[:n, 0] += first
         found.append(table[:n].copy())
     peaks = np.concatenate(found)
-    columns = np.ascontiguousarray(peaks[np.argsort(-peaks[:, 9], kind="stable")].T)
-    return IonPeaks(*columns[:4].astype(np.int64), *columns[4:])
+    columns = np.ascontiguousarray(peaks[np.argsort(-peaks[:, 7], kind="stable")].T)
+    return IonPeaks(*columns[:2].astype(np.int64), *columns[2:])
 
 
 @kernel
@@ -83,7 +80,7 @@ def _walk(traces: Floats, law: Floats, min_snr: float, reach: int, table: Floats
                 step = 2 * side - 1
                 t = valley = top
                 sides[0, side] = sides[1, side] = -1.0
-                while 0 <= t + step < length and y[t] > base + FOOT * height:
+                while 0 <= t + step < length and sides[0, side] < 0:
                     t += step
                     for i in range(2):
                         cut = base + (0.5 + 0.25 * i) * height
@@ -93,14 +90,12 @@ def _walk(traces: Floats, law: Floats, min_snr: float, reach: int, table: Floats
                         valley = t
                     elif (y[t] - y[valley]) ** 2 > 2 * VALLEY_Z**2 * (law[0] + y[t] * (law[1] + y[t] * law[2])):
                         break
-                sides[2, side] = valley
                 for i in range(2):
                     if sides[i, side] < 0:
                         sides[i, side] = valley
             row = table[n]
-            row[0], row[1], row[2], row[3] = ion, top, sides[2, 0], sides[2, 1]
-            row[4], row[5], row[6] = (sides[1, 0] + sides[1, 1]) / 2, sides[0, 0], sides[0, 1]
-            row[7], row[8], row[9] = base, height, snr
+            row[0], row[1], row[2] = ion, top, (sides[1, 0] + sides[1, 1]) / 2
+            row[3], row[4], row[5], row[6], row[7] = sides[0, 0], sides[0, 1], base, height, snr
             n += 1
     return n
 
@@ -121,8 +116,7 @@ def _group(apex: Floats, fwhm: Floats, owners: Integers, leaders: Integers) -> N
             leaders[i] = owner
             continue
         radius = max(0.4 * fwhm[i], 0.75)
-        for cell in range(
-            max(int(2 * (apex[i] - radius) + 0.5), 0), min(int(2 * (apex[i] + radius) + 1.5), len(owners))
-        ):
+        first, last = int(2 * (apex[i] - radius) + 0.5), int(2 * (apex[i] + radius) + 0.5)
+        for cell in range(max(first, 0), min(last + 1, len(owners))):
             if owners[cell] < 0 or owners[cell] == owner:
                 owners[cell] = i

@@ -5,11 +5,13 @@ from numpy.typing import NDArray
 
 from hisdb.algorithms.deconvolution.regression import sparse_fit, unimodal_fit
 from hisdb.algorithms.deconvolution.segments import Segment
-from hisdb.algorithms.deconvolution.shapes import gaussian_taps, smooth
+from hisdb.algorithms.deconvolution.shapes import gaussian_taps, lone_peaks, smooth, widths
 from hisdb.algorithms.scans import Floats
 
 ION_Z = 2.0  # standard errors that admit an ion to a spectrum
 STEP, STEP_FLOOR = 0.3, 0.02  # how far a profile is expected to move in one pass: of its value, and of its apex
+MIN_RISE = 0.15
+WANDER, MAX_WANDER = 0.02, 0.3
 MIN_OVERLAP = 0.02  # cosine of two profiles
 UNIMODAL_SLACK = 0.02
 
@@ -38,7 +40,7 @@ class Mixture:
         min_z = np.concatenate([np.full(n, ION_Z), np.zeros(len(tents))])
         amounts, errors = sparse_fit(self.counts, self.weights, np.concatenate([self.profiles, tents]), min_z)
         self.spectra, self.errors, self.levels = amounts[:n], errors[:n], amounts[n:]
-        self.keep(self.spectra.any(axis=1))
+        self.keep(self.spectra.sum(axis=1) > 0)
 
     def fit_profiles(self) -> float:
         """Each scan as a sum of the spectra, then each profile made unimodal. Gives the largest change."""
@@ -53,8 +55,10 @@ class Mixture:
         smoothed = smooth(values, self._taps)
         doubt = errors.clip(max=1e3) ** 2
         values += (smoothed - values) * doubt / (doubt + (0.05 * smoothed) ** 2 + 1e-12) * reach
-        modes = (values + smoothed).argmax(axis=1)
-        new = unimodal_fit(values, errors**-2, modes)
+        guide = (values + smoothed) / 2
+        modes = (guide * (old > 0.3)).argmax(axis=1)
+        _, ceiling = lone_peaks(guide, 2 * errors, modes, MIN_RISE)
+        new = unimodal_fit(np.minimum(values, ceiling), errors**-2, modes)
         new[new < 0.5 * np.minimum(errors, 0.02)] = 0
         heights = new.max(axis=1, keepdims=True)
         self.profiles, self.spectra = new / heights.clip(1e-12), self.spectra * heights
@@ -111,6 +115,12 @@ class Mixture:
 
     def background(self) -> Floats:
         return self.levels.T @ self.segment.background
+
+    def scores(self) -> Floats:
+        """(component, ion): the ion's height over its error, which includes the wander of the background beneath."""
+        beneath = self.segment.background[:, self.profiles.argmax(axis=1)].T @ self.levels
+        wander = np.minimum(WANDER * (widths(self.profiles) / self.segment.fwhm) ** 2, MAX_WANDER)
+        return self.spectra / np.hypot(self.errors, wander[:, None] * (beneath + self.segment.noise.threshold))
 
     def shares(self) -> Floats:
         """(component, ion): its part of all the components' signal in that ion, under its own profile."""

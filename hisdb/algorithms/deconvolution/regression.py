@@ -32,14 +32,9 @@ def sparse_fit(
     used = basis != 0
     first, stop = used.argmax(axis=1), used.shape[1] - used[:, ::-1].argmax(axis=1)
     allowed = np.ones(shape, dtype=bool) if allowed is None else allowed
-    work = (
-        np.empty((len(basis) + 1, len(basis) + 1)),
-        np.empty((2, basis.shape[1])),
-        np.empty((2, len(basis)), np.int64),
-    )
-    data, weights, basis, allowed, mean, precision = map(
-        np.ascontiguousarray, (data, weights, basis, allowed, mean, precision)
-    )
+    data, weights, basis = np.ascontiguousarray(data), np.ascontiguousarray(weights), np.ascontiguousarray(basis)
+    n = len(basis)
+    work = np.empty((n, n + 1)), np.empty(basis.shape[1]), np.empty((2, n), dtype=np.int64)
     _stepwise(data, weights, basis, first, stop, min_z, allowed, mean, precision, coefficients, errors, *work)
     return coefficients, errors
 
@@ -71,7 +66,7 @@ def _stepwise(
             square, product = precision[k, row], precision[k, row] * mean[k, row]
             for t in range(np.uint64(first[k]), np.uint64(stop[k])):
                 weighted = weights[row, t] * basis[k, t]
-                scratch[0, t] = weighted
+                scratch[t] = weighted
                 square += weighted * basis[k, t]
                 product += weighted * data[row, t]
             if square <= 0:
@@ -82,7 +77,7 @@ def _stepwise(
             for i in range(n):
                 j, cross = terms[i], 0.0
                 for t in range(np.uint64(max(first[k], first[j])), np.uint64(min(stop[k], stop[j]))):
-                    cross += scratch[0, t] * basis[j, t]
+                    cross += scratch[t] * basis[j, t]
                 table[n, i + 1] = table[i, n + 1] = cross
             table[n, 0], table[n, n + 1] = product, square
             terms[n], inside[n] = k, 0
@@ -90,15 +85,17 @@ def _stepwise(
 
         for _ in range(4 * n):
             # Drop the worst term that fails its test; failing that, take in the best that passes.
-            pivot, worst, best = -1, 0.0, 1e-9
+            pivot, worst, best = -1, 0.0, 0.0
             for i in range(n):
                 value, diagonal, k = table[i, 0], table[i, i + 1], terms[i]
                 margin = value * abs(value) / diagonal - min_z[k] ** 2
                 if inside[i]:
                     if margin < worst:
                         pivot, worst = i, margin
-                elif worst == 0 and margin > best and diagonal * errors[k, row] ** 2 > COLLINEAR:
-                    pivot, best = i, margin
+                elif worst == 0 and margin > 1e-9 and diagonal * errors[k, row] ** 2 > COLLINEAR:
+                    rank = margin if min_z[k] == 0 else -1 / margin  # untested terms go first
+                    if pivot < 0 or rank > best:
+                        pivot, best = i, rank
             if pivot < 0:
                 break
             inverse = 1 / table[pivot, pivot + 1]

@@ -7,10 +7,10 @@ import numpy as np
 
 from hisdb.algorithms.deconvolution.ion_peaks import IonPeaks, find_ion_peaks, group_by_apex
 from hisdb.algorithms.deconvolution.noise import Noise
-from hisdb.algorithms.deconvolution.shapes import gaussian_taps, smooth
+from hisdb.algorithms.deconvolution.shapes import crossings, gaussian_taps, lone_peaks, smooth
 from hisdb.algorithms.deconvolution.survey import MAX_REACH_S, Survey
 from hisdb.algorithms.deconvolution.traces import Traces
-from hisdb.algorithms.scans import Floats
+from hisdb.algorithms.scans import Floats, Integers
 
 MIN_ION_SNR = 4.0
 MIN_SEED_SNR = 7.0  # over a group's ions together
@@ -18,6 +18,7 @@ MAX_FWHM_S = 90.0
 WIDE_FWHM = 6.0  # typical widths; a wider peak must double its baseline, or it is the baseline's own wander
 NEIGHBOURS = 11  # peaks that give the typical width at a time
 SHORTEST_FWHM, LONGEST_FWHM = 10, 24  # a segment's length, unless a wide peak needs more
+FOOT = 0.001  # of a seed's height, where it ends
 MARGIN_FWHM = 2.0
 KNOT_SPACING_FWHM = 8.0
 
@@ -37,20 +38,22 @@ def split_run(survey: Survey) -> Iterator[Segment]:
     seeds = _find_seeds(survey)
     if not len(seeds):
         return
-    shapes = [_shape(traces.counts, seeds, index, survey.fwhm_scans) for index in range(len(seeds))]
+    scans, shapes = _shapes(survey, seeds)
     local_fwhm = _local_fwhm(seeds, survey.fwhm_scans, length)
-    cost = _cost_of_cutting(seeds, shapes, length)
+    cost = _cost_of_cutting(seeds, scans, shapes, length)
+    extent = scans[:, :1] + np.column_stack(crossings(shapes, FOOT))
     start = 0
     while start < length:
         fwhm = float(local_fwhm[start])
         stop = _next_cut(cost, start, fwhm)
-        first, end = max(start - int(MARGIN_FWHM * fwhm), 0), min(stop + int(MARGIN_FWHM * fwhm), length)
-        inside = np.flatnonzero((seeds.top >= first) & (seeds.top < end))
+        first, end = start - _margin(cost[start::-1], fwhm), stop + _margin(cost[stop - 1 :], fwhm)
+        inside = np.flatnonzero((extent[:, 1] >= first) & (extent[:, 0] < end))
         profiles = np.zeros((len(inside), end - first))
         for profile, index in zip(profiles, inside, strict=True):
-            scans = np.arange(seeds.first[index], seeds.last[index] + 1)
-            kept = (scans >= first) & (scans < end)
-            profile[scans[kept] - first] = shapes[index][kept]
+            kept = (scans[index] >= first) & (scans[index] < end)
+            profile[scans[index, kept] - first] = shapes[index, kept]
+        profiles = profiles[np.count_nonzero(profiles, axis=1) > 1]
+        profiles /= profiles.max(axis=1, keepdims=True)
         if ((seeds.top >= start - fwhm) & (seeds.top < stop + fwhm)).any():
             core = (start - first - 0.5, stop - first - 0.5)
             yield Segment(_excerpt(traces, first, end), survey.noise, fwhm, core, profiles, _tents(profiles, fwhm))
@@ -71,15 +74,20 @@ def _find_seeds(survey: Survey) -> IonPeaks:
     return seeds[np.argsort(seeds.apex, kind="stable")]
 
 
-def _shape(counts: Floats, seeds: IonPeaks, index: int, fwhm: float) -> Floats:
-    """The ion's trace above its base, made to fall on both sides of its top."""
-    first, top = seeds.first[index], seeds.top[index] - seeds.first[index]
-    trace = smooth(counts[seeds.ion[index], None, first : seeds.last[index] + 1], gaussian_taps(0.3 * fwhm))[0]
-    trace = (trace - seeds.base[index]).clip(0)
-    trace[top] = max(trace.max(), seeds.height[index])
-    trace[top:] = np.minimum.accumulate(trace[top:])
-    trace[top::-1] = np.minimum.accumulate(trace[top::-1])
-    return trace / trace[top]
+def _shapes(survey: Survey, seeds: IonPeaks) -> tuple[Integers, Floats]:
+    """The scans around each seed, and its ion's trace there: above its base, without other peaks, and 1 at the top."""
+    counts, reach = survey.traces.counts, int(min(MAX_REACH_S / survey.traces.interval_s, 12 * seeds.fwhm.max())) + 2
+    scans = seeds.top[:, None] + np.arange(-reach, reach + 1)
+    taps = gaussian_taps(0.3 * survey.fwhm_scans)
+    traces = smooth(counts[seeds.ion[:, None], scans.clip(0, counts.shape[1] - 1)], taps)
+    errors = 2 * np.sqrt(taps @ taps * survey.noise.variance(traces))
+    traces -= seeds.base[:, None]
+    traces[:, reach] = np.maximum(traces[:, reach - 1 : reach + 2].max(axis=1), seeds.height)
+    shapes, _ = lone_peaks(traces, errors, np.full(len(seeds), reach), 0.05)
+    shapes[(shapes < errors / 4) & (shapes < 0.1 * shapes[:, reach, None])] = 0
+    shapes[(scans < 0) | (scans >= counts.shape[1])] = 0
+    shapes /= shapes[:, reach, None]
+    return scans, np.where(shapes > FOOT, shapes, 0.0)
 
 
 def _local_fwhm(seeds: IonPeaks, fwhm: float, length: int) -> Floats:
@@ -92,11 +100,10 @@ def _local_fwhm(seeds: IonPeaks, fwhm: float, length: int) -> Floats:
     return np.interp(np.arange(length), np.median(windows(clear.apex, NEIGHBOURS), axis=1), local)
 
 
-def _cost_of_cutting(seeds: IonPeaks, shapes: list[Floats], length: int) -> Floats:
+def _cost_of_cutting(seeds: IonPeaks, scans: Integers, shapes: Floats, length: int) -> Floats:
     """Highest at the top of a clear peak, and lowest far from any."""
-    cost = np.zeros(length)
-    for first, shape, snr in zip(seeds.first, shapes, seeds.snr, strict=True):
-        cost[first : first + len(shape)] += np.log1p(shape * snr / MIN_ION_SNR)
+    under = shapes > 0
+    cost = np.bincount(scans[under], np.log1p((shapes * seeds.snr[:, None])[under] / MIN_ION_SNR), length)
     scans = np.arange(length)
     after = np.searchsorted(seeds.apex, scans)
     bounds = np.concatenate([[-np.inf], seeds.apex, [np.inf]])
@@ -111,6 +118,11 @@ def _next_cut(cost: Floats, start: int, fwhm: float) -> int:
             return cut
         stop += int(SHORTEST_FWHM * fwhm)
     return len(cost)
+
+
+def _margin(cost: Floats, fwhm: float) -> int:
+    """How many scans beyond a cut are as quiet as the cut itself."""
+    return int(np.logical_and.accumulate(cost[1 : int(MARGIN_FWHM * fwhm) + 1] < cost[0] + 0.5).sum())
 
 
 def _excerpt(traces: Traces, first: int, end: int) -> Traces:

@@ -5,7 +5,7 @@ import numpy as np
 from hisdb.algorithms.deconvolution.mixture import MIN_OVERLAP, Mixture
 from hisdb.algorithms.deconvolution.regression import sparse_fit
 from hisdb.algorithms.deconvolution.settings import UnimodalSettings
-from hisdb.algorithms.deconvolution.shapes import apexes, gaussian, gaussian_taps, smooth, widths
+from hisdb.algorithms.deconvolution.shapes import apexes, crossings, gaussian, gaussian_taps, smooth, widths
 from hisdb.algorithms.scans import Floats
 
 RATIO_DRIFT = 0.03
@@ -40,13 +40,15 @@ def prune(mixture: Mixture, settings: UnimodalSettings) -> bool:
     if not len(mixture):
         return False
     profiles, spectra = mixture.profiles, mixture.spectra
-    z = spectra / mixture.errors
+    z = mixture.scores()
     strength = np.sqrt((z**2 * (z > 3)).sum(axis=1))
     overlaps, apex, fwhm = mixture.overlaps(), apexes(profiles), widths(profiles)
     near = overlaps > MIN_OVERLAP
     own = ((z > CLEAR_Z) & (mixture.shares() > OWN_SHARE)).sum(axis=1)
     need = 1 if mixture.segment.traces.selected_ions else 2
     weak = (strength < 0.75 * settings.min_snr) | ((z > CLEAR_Z).sum(axis=1) < need)
+
+    weak |= _visibility(mixture) < 0.5
 
     information = spectra**2 @ mixture.weights
     min_z = np.zeros(len(mixture))
@@ -66,9 +68,15 @@ def prune(mixture: Mixture, settings: UnimodalSettings) -> bool:
         narrower = np.minimum(fwhm, fwhm[k])
         twins = near[k] & (np.abs(apex - apex[k]) < np.maximum(settings.min_separation_fwhm * narrower, 0.4))
         twins &= np.maximum(fwhm, fwhm[k]) < 2 * narrower
+        partner = mix[:, k].argmax()
+        wide = max(fwhm[k], fwhm[partner]) > 2 * mixture.segment.fwhm
         if weak[k] or same_shape[k] or twins.any():
             kept[k] = False
-        elif near[k].any() and (likeness[k] > SAME_SPECTRUM or own[k] < need) and not _has_own_maximum(mixture, k):
+        elif (
+            near[k].any()
+            and (likeness[k] > (0.75 if wide else SAME_SPECTRUM) or own[k] < need)
+            and not _has_own_maximum(mixture, k)
+        ):
             kept[k] = False
             for j in np.flatnonzero(mix[:, k]):
                 joined = profiles[j] + mix[j, k] * profiles[k]
@@ -81,6 +89,18 @@ def prune(mixture: Mixture, settings: UnimodalSettings) -> bool:
     mixture.keep(kept)
     mixture.fit_spectra()
     return True
+
+
+def _visibility(mixture: Mixture) -> Floats:
+    """The share of each component's height that is a rise in the record, and no mere dip in the fitted background."""
+    rows, last = np.arange(len(mixture)), mixture.profiles.shape[1] - 1
+    tops = mixture.profiles.argmax(axis=1)
+    lens = mixture.spectra / mixture.variance[:, tops].T
+    beneath = (lens @ mixture.levels.T) @ mixture.segment.background / (lens * mixture.spectra).sum(axis=1)[:, None]
+    rise, fall = crossings(mixture.profiles, 0.05)
+    early, late = rise.astype(int), np.ceil(fall).astype(int).clip(max=last)
+    part = (tops - early) / np.maximum(late - early, 1)
+    return 1 + beneath[rows, tops] - (1 - part) * beneath[rows, early] - part * beneath[rows, late]
 
 
 def _has_own_maximum(mixture: Mixture, k: int) -> bool:

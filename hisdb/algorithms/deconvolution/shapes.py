@@ -3,7 +3,7 @@
 import numpy as np
 
 from hisdb.algorithms.deconvolution.compiled import kernel
-from hisdb.algorithms.scans import Floats
+from hisdb.algorithms.scans import Floats, Integers
 
 FWHM_PER_SIGMA = 2.3548
 
@@ -62,6 +62,42 @@ def _cross(profiles: Floats, level: float, edges: Floats) -> None:
                 t += step
             inside = 0 <= t + step < len(y) and y[t] > cut
             edges[side, row] = t + step * (y[t] - cut) / (y[t] - y[t + step]) if inside else t
+
+
+def lone_peaks(traces: Floats, errors: Floats, tops: Integers, min_rise: float) -> tuple[Floats, Floats]:
+    """Each trace followed downhill from its top, and a ceiling that excludes any second peak.
+
+    A valley is a point from which the trace rises again by its error and by `min_rise` of itself. Beyond it the
+    peak is taken to go on halving as fast as it last did. The ceiling is infinite up to the valleys.
+    """
+    followed, ceiling = np.zeros(traces.shape), np.full(traces.shape, np.inf)
+    _descend(traces, errors, tops, min_rise, followed, ceiling)
+    return np.minimum(followed, ceiling), ceiling
+
+
+@kernel
+def _descend(
+    traces: Floats, errors: Floats, tops: Integers, min_rise: float, followed: Floats, ceiling: Floats
+) -> None:
+    for row in range(len(traces)):
+        y, top = traces[row], tops[row]
+        for step in range(-1, 2, 2):
+            t = valley = top
+            decay = 0.0
+            while 0 <= t < len(y) and y[t] > 0:
+                if y[t] < y[valley]:
+                    valley = t
+                followed[row, t] = y[valley]
+                if decay == 0 and y[t] > (1 + min_rise) * y[valley] + errors[row, t] + errors[row, valley]:
+                    back = valley
+                    while back != top and y[back] < 2 * y[valley]:
+                        back -= step
+                    decay = 0.5 ** (1 / max(abs(valley - back) - 1, 1))
+                    u, level = valley, y[valley]
+                    while 0 <= u < len(y):
+                        ceiling[row, u] = level
+                        u, level = u + step, level * decay
+                t += step
 
 
 def widths(profiles: Floats) -> Floats:

@@ -52,7 +52,7 @@ def _fit(segment: Segment, settings: UnimodalSettings) -> Mixture:
 
 def _report(mixture: Mixture, settings: UnimodalSettings) -> Iterator[Component]:
     segment = mixture.segment
-    z, shares, apex = mixture.spectra / mixture.errors, mixture.shares(), apexes(mixture.profiles)
+    z, shares, apex = mixture.scores(), mixture.shares(), apexes(mixture.profiles)
     rise, fall = crossings(mixture.profiles, 0.75)
     whole = (rise > 0) & (fall < len(segment.traces.rt_s) - 1)
     min_ions = 1 if segment.traces.selected_ions else settings.min_ions
