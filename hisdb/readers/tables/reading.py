@@ -1,0 +1,72 @@
+"""From a file to a Table: its sheet or separator, its header and its rows."""
+
+from pathlib import Path
+
+from hisdb.errors import InputError, did_you_mean
+from hisdb.readers.content import read_bytes
+from hisdb.readers.tables import delimited, workbook
+from hisdb.readers.tables.grid import Grid
+from hisdb.readers.tables.headers import MAX_TITLE_ROWS, Aliases, Required, header_score, match_columns, missing_columns
+from hisdb.readers.tables.table import Table
+from hisdb.readers.text import decode_text
+
+Score = tuple[bool, int, int]
+
+
+def read_table(path: str | Path, columns: Aliases, *, required: Required = (), skip_bad_rows: bool = False) -> Table:
+    """Read the table whose header holds the `required` columns; a tuple among them means any one of its names.
+
+    `columns` maps each name that the caller knows to the other headers that it may have. A bad row is an
+    InputError, or with `skip_bad_rows` is listed in `Table.rejected`.
+    """
+    source, content = str(path), read_bytes(Path(path))
+
+    def header_of(grid: Grid) -> tuple[Score, int]:
+        scores = [header_score(row, columns, required) for row in grid.rows[:MAX_TITLE_ROWS]]
+        best = max(scores, default=(False, 0, 0))
+        return best, scores.index(best) if scores else 0
+
+    notes = []
+    if workbook.is_workbook(content):
+        sheets = list(workbook.sheets(content, source)) or [Grid([], [])]
+        fitting = [sheet for sheet in sheets if header_of(sheet)[0][0]]
+        grid = fitting[0] if fitting else max(sheets, key=lambda sheet: header_of(sheet)[0])
+        notes = [f"{source}: read the sheet {grid.sheet!r}, and not {other.sheet!r}." for other in fitting[1:]]
+        source += f", sheet {grid.sheet!r}" if len(sheets) > 1 else ""
+    else:
+        text = decode_text(content, source)
+        heads = [delimited.split_text(text, mark, source, MAX_TITLE_ROWS) for mark in delimited.separators(text)]
+        head = max(heads, key=lambda head: _fit(head, *header_of(head)))
+        grid = delimited.split_text(text, str(head.separator), source)
+    if not grid.rows:
+        raise InputError(f"{source}: the table is empty.")
+
+    _, position = header_of(grid)
+    header = grid.rows[position]
+    found = match_columns(header, columns)
+    if missing := missing_columns(found, required):
+        typed = [cell for cell in header if cell]
+        raise InputError(
+            f"{source}: no column is headed {' or '.join(map(repr, missing[0]))}. Line {grid.lines[position]} has "
+            f"{', '.join(repr(cell[:40]) for cell in typed[:8])}.{_suggestion(missing[0], typed)}"
+        )
+    table = Table(source, grid, position, found, skip_bad_rows)
+    table.notes += notes
+    return table
+
+
+def _fit(head: Grid, score: Score, position: int) -> tuple[bool, int, bool, int]:
+    """How well a separator fits: by the columns found, then by whether the rows keep to the header's width."""
+    complete, known, width = score
+    rows = head.rows[position:]
+    if head.separator == delimited.SPACES:  # only for a header of known names, since titles have spaces too
+        return complete and known == width > 1, known if known == width else 0, False, 0
+    keeps_width = all(len(row) <= len(rows[0]) for row in rows)
+    if width == 1 and head.separator == "," and rows and len(rows[0]) == 1:
+        return complete, known, False, 0  # a lone column's commas are its own
+    return complete, known, width > 1 or keeps_width, width if width > 1 else len(rows[0]) > 1 if rows else 0
+
+
+def _suggestion(names: tuple[str, ...], typed: list[str]) -> str:
+    near = ((cell, name) for name in names for cell in typed if did_you_mean(cell, [name]))
+    return next((f" Should {cell!r} be {name!r}?" for cell, name in near), "")
