@@ -1,0 +1,91 @@
+"""The default matching: whole spectra, on time corrected for drift.
+
+1. A component and an entry may pair when they lie within a window of peak widths and their spectra agree.
+2. A pair whose spectra agree clearly better than any rival's is taken, even if it crosses another.
+3. What remains is isomers and their like, and gets the best order-preserving assignment of Smith et al. (1977).
+"""
+
+import numpy as np
+
+from hisdb.algorithms.matching.drift import Drift
+from hisdb.algorithms.matching.order import best_in_order
+from hisdb.algorithms.matching.peaks import Booleans, Pairs, Peaks
+from hisdb.algorithms.matching.settings import AlignedSettings
+from hisdb.algorithms.matching.spectra import SpectrumPairs
+from hisdb.algorithms.scans import Floats, Integers
+
+WINDOW_SDS = 3.0
+OVERLOAD_WIDTHS = 2.5  # an overloaded apex moves by up to this multiple of the width that it gains
+OVERLOAD_FOLD = 2.0
+LENIENCY = 0.3  # off the least similarity, for a spectrum of no quality at the very place
+CLEAR_MARGIN = 0.1
+SHARD_SIMILARITY = 0.85
+SHARD_WIDTHS = 1.0
+
+
+def assign(run: Peaks, entries: Peaks, spectra: SpectrumPairs, drift: Drift, settings: AlignedSettings) -> Pairs:
+    """Pairs with their spectral similarity."""
+    distance = _distance_in_windows(run, entries, drift, settings)
+    component, entry = np.nonzero(distance < 1)
+    distance, similarity = distance[component, entry], spectra.similarity(component, entry)
+    doubt = 1 - np.minimum(run.quality[component], entries.quality[entry])
+    possible = similarity >= settings.min_similarity - LENIENCY * np.sqrt(doubt) * (1 - distance)
+    pairs = Pairs(component, entry, similarity).take(possible)
+
+    # Like height and a well-attested entry settle what spectra cannot, such as a peak and a shard of it.
+    fold = np.abs(np.log(run.height[pairs.component] / entries.height[pairs.entry]))
+    merit = pairs.score**2 * (1 - 0.6 * distance[possible] ** 2) * np.exp(-0.15 * fold)
+    merit *= (entries.n[pairs.entry] / entries.n.max(initial=1)) ** 0.1
+
+    clear = _beats_rivals(pairs.component, pairs.score, merit) & _beats_rivals(pairs.entry, pairs.score, merit)
+    taken = np.isin(pairs.component, pairs.component[clear]) | np.isin(pairs.entry, pairs.entry[clear])
+    chosen = [np.flatnonzero(clear)]
+    for rivals in _groups_of_rivals(pairs, np.flatnonzero(~taken)):
+        chosen.append(rivals[best_in_order(pairs._replace(score=merit).take(rivals), run.rt_s, entries.rt_s)])
+    return pairs.take(np.concatenate(chosen))
+
+
+def shards(run: Peaks) -> Booleans:
+    """Components that lie under a taller one with the same spectrum, and so are most likely a part of it."""
+    apart = np.abs(run.rt_s[:, None] - run.rt_s) / np.maximum(run.fwhm_s[:, None], run.fwhm_s)
+    lesser, taller = np.nonzero((apart < SHARD_WIDTHS) & (run.height[:, None] < run.height))
+    alike = SpectrumPairs(run, run).similarity(lesser, taller) >= SHARD_SIMILARITY
+    return np.isin(np.arange(len(run)), lesser[alike])
+
+
+def _distance_in_windows(run: Peaks, entries: Peaks, drift: Drift, settings: AlignedSettings) -> Floats:
+    ours_s, theirs_s = run.fwhm_s[:, None], entries.fwhm_s
+    window_s = settings.window_widths * np.minimum(ours_s, theirs_s)
+    window_s += WINDOW_SDS * np.hypot(drift.uncertainty(run.rt_s)[:, None], entries.spread_s)
+    area_ratio = (run.height * run.fwhm_s)[:, None] / (entries.height * theirs_s)
+    taller = run.height[:, None] > entries.height
+    gained_s = np.where(taller, (ours_s - theirs_s) * (area_ratio > OVERLOAD_FOLD), 0.0)
+    gained_s += np.where(taller, 0.0, (theirs_s - ours_s) * (area_ratio < 1 / OVERLOAD_FOLD))
+    window_s += OVERLOAD_WIDTHS * np.maximum(gained_s, 0)
+    return np.abs(drift.aligned(run.rt_s)[:, None] - entries.rt_s) / window_s
+
+
+def _beats_rivals(side: Integers, similarity: Floats, merit: Floats) -> Booleans:
+    """Whether each pair has more merit and a clearly better spectrum than all others of the same `side`."""
+    wins = np.ones(len(side), dtype=bool)
+    values, counts = np.unique(side, return_counts=True)
+    for value in values[counts > 1]:
+        rivals = np.flatnonzero(side == value)
+        second, first = rivals[np.argsort(similarity[rivals])[-2:]]
+        wins[rivals] = False
+        wins[first] = similarity[first] - similarity[second] >= CLEAR_MARGIN and merit[first] == merit[rivals].max()
+    return wins
+
+
+def _groups_of_rivals(pairs: Pairs, open_pairs: Integers) -> list[Integers]:
+    """Pairs linked by a shared component or entry. Order binds within a group, and not between groups."""
+    component, entry, group = pairs.component[open_pairs], pairs.entry[open_pairs], np.arange(len(open_pairs))
+    while len(group):
+        previous = group
+        for side in (component, entry):
+            lowest = np.full(side.max() + 1, len(group))
+            np.minimum.at(lowest, side, group)
+            group = lowest[side]
+        if (group == previous).all():
+            break
+    return [open_pairs[group == label] for label in np.unique(group)]

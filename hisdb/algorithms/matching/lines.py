@@ -1,0 +1,54 @@
+"""The lines of a comparison, each with what to look for in raw scans."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from hisdb.algorithms.matching.history import NO_ENTRY, History
+from hisdb.algorithms.matching.peaks import Peaks
+from hisdb.algorithms.scans import Floats, Integers
+
+PROBE_WIDTHS = 0.5
+PROBE_SDS = 2.5
+
+
+class Probe(NamedTuple):
+    rt_s: float  # in the run
+    aligned_rt_s: float  # on the history's axis
+    fwhm_s: float
+    window_s: float  # how far off the apex may be
+    mz: Integers
+    intensity: Floats
+
+
+class Line(NamedTuple):
+    component: int | None
+    entry: int | None
+    score: float | None
+    can_found: bool
+    entry_height: float  # the component's, where there is no entry
+    probe: Probe
+
+
+def comparison_lines(history: History, run: Peaks) -> Iterator[Line]:
+    """A line for each component, then one for each entry that none matched."""
+    entries, match, can_found = history.peaks(), history.match(run), history.can_found(run)
+    row_of = {number: row for row, number in enumerate(entries.number.tolist())}
+    aligned_rt_s, expected_rt_s = match.drift.aligned(run.rt_s), match.drift.observed(entries.rt_s)
+
+    def probe(peaks: Peaks, row: int, rt_s: float, aligned_rt_s: float, fwhm_s: float) -> Probe:
+        scatter_s = np.hypot(match.drift.uncertainty(np.float64(rt_s)), peaks.spread_s[row])  # type: ignore[arg-type]
+        return Probe(rt_s, aligned_rt_s, fwhm_s, PROBE_WIDTHS * fwhm_s + PROBE_SDS * scatter_s, *peaks.spectra[row])
+
+    for row, (component, entry) in enumerate(zip(run.number.tolist(), match.entry.tolist(), strict=True)):
+        if entry == NO_ENTRY:
+            own = probe(run, row, run.rt_s[row], aligned_rt_s[row], run.fwhm_s[row])
+            yield Line(component, None, None, bool(can_found[row]), run.height[row], own)
+        else:
+            at = row_of.pop(entry)
+            shared = probe(entries, at, run.rt_s[row], entries.rt_s[at], max(run.fwhm_s[row], entries.fwhm_s[at]))
+            yield Line(component, entry, match.score[row], bool(can_found[row]), entries.height[at], shared)
+    for entry, at in row_of.items():
+        absent = probe(entries, at, expected_rt_s[at], entries.rt_s[at], entries.fwhm_s[at])
+        yield Line(None, entry, None, False, entries.height[at], absent)

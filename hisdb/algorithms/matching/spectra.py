@@ -1,0 +1,47 @@
+"""Whole-spectrum similarity between a run and a history, over what both could have seen."""
+
+import numpy as np
+
+from hisdb.algorithms.matching.peaks import Peaks, acquired_masks
+from hisdb.algorithms.scans import Floats, Integers
+from hisdb.algorithms.similarity import Matrix, cosine_rows, highest_mz, relative_rows, spectrum_matrix
+
+# One instrument made both spectra, so heavy ions need less weight than in a library search.
+MZ_POWER = 0.5
+INTENSITY_POWER = 0.6
+VISIBLE_FLOORS = 2.0  # an ion is surely recorded from this multiple of a spectrum's smallest
+MAX_FLOOR = 0.25  # of the base peak: a spectrum of few ions still answers for the other's large ones
+PAIRS_AT_ONCE = 4000
+
+
+class SpectrumPairs:
+    def __init__(self, run: Peaks, entries: Peaks) -> None:
+        max_mz = highest_mz([*run.spectra, *entries.spectra])
+        self._ours, self._theirs = spectrum_matrix(run.spectra, max_mz), spectrum_matrix(entries.spectra, max_mz)
+        self._our_masses = acquired_masks(run.acquired_mz, max_mz)
+        self._their_masses = acquired_masks(entries.acquired_mz, max_mz)
+
+    def all_cosines(self) -> Matrix:
+        """Components by entries: quick, and fair to all but the weakest."""
+        both = self._our_masses.any(axis=0) & self._their_masses.any(axis=0)
+        return _rows(self._ours * both) @ _rows(self._theirs * both).T
+
+    def similarity(self, component: Integers, entry: Integers) -> Floats:
+        """The cosine over masses that both acquired, without ions too small for the weaker one to show."""
+        result = np.zeros(len(component))
+        for start in range(0, len(component), PAIRS_AT_ONCE):
+            part = slice(start, start + PAIRS_AT_ONCE)
+            both = self._our_masses[component[part]] & self._their_masses[entry[part]]
+            a, b = relative_rows(self._ours[component[part]] * both), relative_rows(self._theirs[entry[part]] * both)
+            floor = np.minimum(VISIBLE_FLOORS * np.maximum(_smallest(a), _smallest(b)), MAX_FLOOR)
+            visible = np.maximum(a, b) >= floor
+            result[part] = np.einsum("ij,ij->i", _rows(a * visible), _rows(b * visible))
+        return np.minimum(result, 1)
+
+
+def _rows(matrix: Matrix) -> Matrix:
+    return cosine_rows(matrix, MZ_POWER, INTENSITY_POWER)
+
+
+def _smallest(matrix: Matrix) -> Matrix:
+    return matrix.min(axis=1, keepdims=True, where=matrix > 0, initial=1)

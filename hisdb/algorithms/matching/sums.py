@@ -1,0 +1,69 @@
+"""Running sums over an entry's members, so that a run joins or leaves without a pass over the others.
+
+The mean spectrum weights each member by its ion current, as in Smith et al. (1977). The authors could not drop rare
+noise ions. Here an ion stays only if the members that show it carry over half of the ion current of those that
+acquired its mass: a small ion that only the strongest member could see stays, and a stray one goes.
+"""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from hisdb.algorithms.matching.peaks import MassRanges, Peaks
+from hisdb.algorithms.scans import Floats, Integers
+from hisdb.algorithms.similarity import Spectrum
+
+MIN_SUPPORT = 0.5
+ROUNDING = 1e-11  # of a sum: what is left after taking away all that was added
+
+
+@dataclass(eq=False)
+class EntrySums:
+    n: int = 0
+    aligned_rt_s: float = 0.0
+    aligned_rt_squares: float = 0.0
+    log_fwhm_s: float = 0.0
+    height: float = 0.0
+    weighted_quality: float = 0.0
+    mz: Integers = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
+    intensity: Floats = field(default_factory=lambda: np.zeros(0))
+    support: Floats = field(default_factory=lambda: np.zeros(0))  # summed height of the members that show the ion
+    exposure: dict[tuple[int, int], float] = field(default_factory=dict)  # the same, for each acquired mass range
+    mean: Spectrum | None = None  # kept until the next change
+
+    def add(self, run: Peaks, row: int, aligned_rt_s: float, sign: int = 1) -> None:
+        """Add a component, or with a sign of -1 take it away."""
+        height, spectrum = sign * float(run.height[row]), run.spectra[row]
+        nothing = ROUNDING * self.height
+        self.mean = None
+        self.n += sign
+        self.aligned_rt_s += sign * aligned_rt_s
+        self.aligned_rt_squares += sign * aligned_rt_s**2
+        self.log_fwhm_s += sign * np.log(run.fwhm_s[row])
+        self.height += height
+        self.weighted_quality += height * run.quality[row]
+        mz, cells = np.unique(np.concatenate([self.mz, spectrum.mz]), return_inverse=True)
+        intensity = np.bincount(cells, np.concatenate([self.intensity, sign * spectrum.intensity]))
+        support = np.bincount(cells, np.concatenate([self.support, np.full(len(spectrum.mz), height)]))
+        kept = (support > nothing) & (intensity > 0)
+        self.mz, self.intensity, self.support = mz[kept], intensity[kept], support[kept]  # type: ignore[assignment]
+        for masses in run.acquired_mz[row]:
+            self.exposure[masses] = self.exposure.get(masses, 0.0) + height
+        self.exposure = {masses: total for masses, total in self.exposure.items() if total > nothing}
+
+    def acquired_mz(self) -> MassRanges:
+        return tuple(sorted(self.exposure))
+
+    def mean_spectrum(self) -> Spectrum:
+        """In counts at the apex of an average member."""
+        if self.mean is not None:
+            return self.mean
+        exposure = np.zeros(len(self.mz))
+        for (low, high), total in self.exposure.items():
+            exposure[(self.mz >= low) & (self.mz <= high)] += total
+        exposure = np.maximum(exposure, self.support)
+        kept = self.support > (MIN_SUPPORT + ROUNDING) * exposure
+        if not kept.any():
+            kept = np.ones_like(kept)
+        self.mean = Spectrum(self.mz[kept], (self.intensity / exposure)[kept] * self.height / self.n)
+        return self.mean

@@ -1,0 +1,17 @@
+-- One row per compound in a history.
+--   history: the history's name
+--   entry: its number, which never changes and is never given again
+--   name: as given with `history name`, else as identified from a library
+--   n: members that hold it
+--   rt_s: median of their observed times
+--   ri: mean retention index; null without a calibration, or if the members' scales differ
+--   ri_sd: its standard deviation
+--   ri_scale: `alkane` or `fame`
+--   rel_conc: mean amount in the members that hold it, each with its `scale` applied
+--   rel_conc_rsd: its standard deviation, in percent of the mean
+--   base_mz: mass of the largest ion
+--   mz: masses of the mean spectrum, without ions that few members show
+--   intensity: counts at the apex of an average member; members weigh by their ion current
+create view history_entries as
+select history, entry, name, n, rt_s, ri, ri_sd, ri_scale, rel_conc, rel_conc_rsd, base_mz, mz, intensity
+from described_entries(null);

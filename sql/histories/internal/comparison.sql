@@ -1,0 +1,288 @@
+-- The work behind `compare`: match, scale, test the amounts, look into the raw scans, and decide.
+create macro comparison(the_run, the_history) as table
+with chosen as materialized (
+    from comparison_settings(the_history)
+),
+subject as materialized (
+    select
+        r.method, r.sequence, r.acquired_at, r.ingest_order, r.recording, b.by_standards, b.reference_area
+    from run_recordings as r
+    join run_amount_bases as b on b.run = r.run
+    where r.run = the_run and b.run = the_run
+),
+own as materialized (
+    select component, area, ri_scale, name, peak from run_peaks where run = the_run
+),
+others as materialized (
+    select s.run, s.by_standards, s.unit_per_area, s.amount_per_area, r.method, r.start_s, r.end_s, r.ingest_order
+    from member_scales(the_history, the_run) as s
+    join stored.runs as r on r.run = s.run
+),
+known as materialized (
+    from entry_statistics(the_history, the_run)
+),
+
+-- 1. Match. A member is first taken out of the sums.
+matching as materialized (
+    select match_components(
+        (select coalesce(list(peak order by component), []) from own),
+        (
+            select coalesce(list({ri: k.ri, sums: s} order by s.entry), [])
+            from (select * exclude (history) from stored.history_sums where history = the_history) as s
+            left join known as k on k.entry = s.entry
+        ),
+        (
+            select coalesce(list({component: component, entry: entry, aligned_rt_s: aligned_rt_s}), [])
+            from stored.history_assignments
+            where history = the_history and run = the_run
+        ),
+        case
+            when not exists (from subject) then error(format('There is no run ''{}''.', the_run))
+            when not exists (from others)
+                then error(format('The history ''{}'' has no other run to compare ''{}'' with.', the_history, the_run))
+            when exists (from own where ri_scale not in (select ri_scale from known where ri_scale is not null))
+                and exists (from known where ri_scale is not null)
+                then error(format('''{}'' and the history ''{}'' have RIs on different scales.', the_run, the_history))
+            else settings
+        end
+    ) as matches
+    from chosen
+),
+matched as materialized (
+    select
+        m.component, m.entry, m.score, m.can_found, m.entry_height, m.probe,
+        o.area, o.peak.rt_s as rt_s, o.peak.ri as ri, o.name, base_peak(o.peak.mz, o.peak.intensity) as base_mz,
+        k.n, k.amount_count, k.log_mean, k.log_variance,
+        k.n >= c.usual_fraction * (select count(*) from others where k.rt_s between start_s and end_s) as usual
+    from (select unnest(matches) as m from matching)
+    cross join chosen as c
+    left join own as o on o.component = m.component
+    left join known as k on k.entry = m.entry
+),
+
+-- 2. Scale, as `member_scales` does for the members.
+scaled as materialized (
+    select
+        s.by_standards and (select bool_or(by_standards) from others) as standardised,
+        case when standardised then 100 / s.reference_area else coalesce(
+            (
+                select exp(median(log_mean - ln(area)))
+                from matched
+                where n >= (select count(*) / 2 from others)
+                having count(log_mean - area) >= least_shared_entries()
+            ),
+            (select any_value(unit_per_area) from others),
+            100 / s.reference_area
+        ) end as amount_per_area,
+        case when standardised then 1 else amount_per_area * s.reference_area / 100 end as scale
+    from subject as s
+),
+
+-- 3. Each entry's variance on the log scale, steadied by the others'.
+prior as materialized (
+    from variance_prior((
+        select list({log_height: ln(entry_height), log_variance: log_variance, df: amount_count - 1}) from matched
+    ))
+),
+steadied as materialized (
+    select
+        m.*,
+        row_number() over (order by m.probe.rt_s, m.component, m.entry) as line,
+        m.area * s.amount_per_area as rel_conc,
+        ln(rel_conc) - m.log_mean as log_fold,
+        p.prior_df + greatest(coalesce(m.amount_count, 0) - 1, 0) as df,
+        (
+            p.prior_df * exp(p.intercept + p.slope * ln(m.entry_height))
+            + (df - p.prior_df) * (coalesce(m.log_variance, 0) + least_log_variance())
+        ) / df as variance
+    from matched as m, scaled as s, prior as p
+    where m.component is not null or m.usual
+),
+
+-- 4. Look for whatever might be flagged in the raw scans: the run's, and those of members spread over the history.
+doubtful as materialized (
+    select list(line order by line) as lines, list(probe order by line) as probes
+    from steadied, chosen
+    where not as_published and (
+        component is null or entry is null
+        or two_sided_t(log_fold / sqrt(variance * (1 + 1 / amount_count)), df) <= false_discovery_rate
+    )
+),
+witnesses as materialized (
+    select any_value(run order by ingest_order desc) as run
+    from (
+        select run, ingest_order, (row_number() over by_age - 1) * look_back_runs // count(*) over () as stratum
+        from others, chosen
+        where look_back_runs > 0
+        window by_age as (order by ingest_order)
+    )
+    group by stratum
+),
+own_sightings as materialized (
+    select unnest(d.lines) as line, unnest(look_in_scans(s.recording, d.probes, [0.0], [0.0], false)) as sighting
+    from doubtful as d, subject as s
+),
+witness_sightings as materialized (
+    select
+        w.run, coalesce(o.amount_per_area / s.amount_per_area, 1) as gain,  -- from its counts to the run's
+        unnest(d.lines) as line,
+        unnest(look_in_scans(r.recording, d.probes, h.knots_rt_s, h.shifts_s, true)) as sighting
+    from witnesses as w
+    join others as o on o.run = w.run
+    join run_recordings as r on r.run = w.run
+    join stored.history_runs as h on h.run = w.run and h.history = the_history
+    cross join doubtful as d
+    cross join scaled as s
+),
+-- A contaminant does not follow the sample's loading, so a level must stand out both scaled and as recorded.
+testimony as (
+    select
+        w.line,
+        count(w.sighting) as looked,
+        count(*) filter (w.sighting.visible) as seen,
+        max(w.sighting.ceiling * greatest(w.gain, 1)) as highest_ceiling,
+        max(w.sighting.height * w.gain) as highest,
+        min(w.sighting.height * w.gain) as lowest,
+        median(w.sighting.height * w.gain) filter (w.sighting.visible) as seen_level,
+        median(w.sighting.height * w.gain) filter (a.run is not null) as held_level,
+        median(w.sighting.height * least(w.gain, 1)) filter (a.run is not null) as least_held_level
+    from witness_sightings as w
+    join steadied as s on s.line = w.line
+    left join stored.history_assignments as a on a.history = the_history and a.run = w.run and a.entry = s.entry
+    group by w.line
+),
+
+-- 5. Test each amount against a prediction interval. Where deconvolution missed one side, raw heights stand in.
+weighed as materialized (
+    select
+        s.* exclude (log_fold), t.* exclude (line), o.sighting,
+        coalesce(t.held_level, t.seen_level, s.entry_height) as level,
+        case
+            when s.component is not null and s.entry is not null then s.log_fold
+            when s.component is null and o.sighting.visible and level > 0 then ln(o.sighting.height / level)
+            when s.entry is null and t.seen > 0 and o.sighting.height > 0 then ln(o.sighting.height / level)
+        end as log_fold,
+        coalesce(nullif(s.amount_count, 0), nullif(t.seen, 0)) as reference_count
+    from steadied as s
+    left join own_sightings as o on o.line = s.line
+    left join testimony as t on t.line = s.line
+),
+tested as materialized (
+    select
+        *,
+        case
+            when component is null and as_published then 'MISSING'
+            when entry is null and as_published then 'NEW'
+            when component is null and sighting is null then 'NOT_ACQUIRED'
+            when entry is null and looked = 0 then 'NOT_ACQUIRED'
+            when component is null and not sighting.visible then case
+                when like_fold * sighting.ceiling <= coalesce(least_held_level, entry_height) then 'MISSING'
+                else 'TRACE'
+            end
+            when entry is null and can_found and sighting.height >= like_fold * highest_ceiling
+                and (2 * seen <= looked or sighting.height >= like_fold ^ 2 * seen_level) then 'NEW'
+            when entry is null and log_fold is null then 'TRACE'
+            when log_fold is null then 'NO_AMOUNT'
+        end as verdict,
+        case when verdict is null then two_sided_t(log_fold / sqrt(variance * (1 + 1 / reference_count)), df) end as p_value,
+        -- A split or merged peak changes a component's area, but not the raw signal under it.
+        coalesce(case
+            when entry is null then can_found and log_fold >= ln(like_fold) and sighting.height > highest_ceiling
+            when log_fold > 0 then sighting.height > highest and sighting.height >= level * exp(log_fold / 3)
+            else sighting.height < lowest and sighting.ceiling <= level * exp(log_fold / 3)
+        end, true) as confirmed
+    from weighed, chosen
+),
+-- False discoveries within the run (Benjamini and Hochberg 1995).
+ranked as (
+    select
+        *,
+        case when confirmed then p_value else 1 end * count(p_value) over ()
+            / count(p_value) over (order by case when confirmed then p_value else 1 end) as step
+    from tested
+),
+controlled as (
+    select
+        *,
+        case when p_value is not null then least(1, min(step) over (order by case when confirmed then p_value else 1 end desc))
+        end as q_value
+    from ranked
+),
+
+-- 6. The nearest blanks of the run's method.
+blank_runs as materialized (
+    select r.run, r.recording
+    from run_recordings as r, subject as s
+    where r.role = 'blank' and r.method = s.method and r.run != the_run
+    order by r.sequence != s.sequence, abs(epoch(r.acquired_at - s.acquired_at)), abs(r.ingest_order - s.ingest_order), r.run
+    limit 4
+),
+blank_drifts as materialized (
+    select b.recording, drift_between(coalesce(p.peaks, []), (select coalesce(list(peak), []) from own)) as drift
+    from blank_runs as b
+    left join (
+        select run, list(peak order by component) as peaks from run_peaks where run in (select run from blank_runs) group by run
+    ) as p on p.run = b.run
+),
+everything as materialized (
+    select
+        list(line order by line) as lines,
+        list(struct_update(probe, aligned_rt_s := probe.rt_s) order by line) as probes
+    from steadied
+),
+blank_levels as (
+    select line, max(sighting.height) filter (sighting.visible) as height
+    from (
+        select
+            unnest(e.lines) as line,
+            unnest(look_in_scans(b.recording, e.probes, b.drift.knots_rt_s, b.drift.shifts_s, true)) as sighting
+        from blank_drifts as b, everything as e
+    )
+    group by line
+),
+lines as (
+    select
+        c.*, k.rt_s as history_rt_s, k.ri as history_ri, k.ri_sd as history_ri_sd, k.rel_conc as history_rel_conc,
+        100 * k.rel_conc_sd / k.rel_conc as history_rel_conc_rsd,
+        coalesce(c.rel_conc, exp(k.log_mean + c.log_fold)) as amount,
+        case when k.amount_count >= 3 then (amount - k.rel_conc) / nullif(k.rel_conc_sd, 0) end as z,
+        coalesce(c.verdict, case
+            when not coalesce(case when c.as_published then abs(z) >= 2 else c.q_value <= c.false_discovery_rate end, false)
+                then 'OK'
+            when case when c.as_published then z else c.log_fold end > 0 then 'HIGH'
+            else 'LOW'
+        end) as status,
+        coalesce(coalesce(c.like_fold, 3) * b.height >= coalesce(o.peak.height, c.entry_height), false) as in_blanks
+    from controlled as c
+    left join known as k on k.entry = c.entry
+    left join own as o on o.component = c.component
+    left join blank_levels as b on b.line = c.line
+)
+select
+    the_run as run, the_history as history, l.status, l.component,
+    coalesce(l.rt_s, l.history_rt_s) as rt_s,
+    case when l.component is null then l.history_ri else l.ri end as ri,
+    coalesce(l.base_mz, base_peak(l.probe.mz, l.probe.intensity)) as base_mz,
+    l.amount as rel_conc, s.scale, l.entry, coalesce(named.name, l.name) as name, l.n,
+    l.history_rt_s, l.history_ri, l.history_ri_sd, l.history_rel_conc, l.history_rel_conc_rsd, l.score, l.z,
+    case when l.status in ('NEW', 'MISSING') then l.status else asterisks(l.z) end as discrepancy,
+    exp(l.log_fold) as fold,
+    case when not l.as_published then l.q_value end as q_value,
+    l.in_blanks,
+    case
+        when l.as_published then null
+        when l.status = 'NOT_ACQUIRED' and l.entry is null then 'outside the times or masses of the history'
+        when l.status = 'NOT_ACQUIRED' then 'outside the times or masses of the run'
+        when l.status = 'NO_AMOUNT' then 'an internal standard was not found'
+        when l.status = 'TRACE' and l.component is null then 'noise or neighbours could hide it in the run'
+        when l.status = 'TRACE' and not l.can_found then 'not resolved well enough to be called new'
+        when l.status = 'TRACE' then 'noise or neighbours could hide it in the members'
+        when l.entry is null and l.seen > 0 and l.status = 'NEW' then 'traces in the members'' raw scans'
+        when l.entry is null and l.seen > 0 then format('in the raw scans of {} of {} members', l.seen, l.looked)
+        when l.component is null and l.status != 'MISSING' then 'not resolved; amount from the raw scans'
+        when not l.confirmed and abs(l.z) >= 3 then 'the raw scans do not bear the difference out'
+    end as note
+from lines as l
+cross join scaled as s
+left join entry_names as named on named.history = the_history and named.entry = l.entry
+order by coalesce(l.rt_s, l.history_rt_s), l.component, l.entry;

@@ -1,0 +1,1 @@
+from described_entries($history) order by rt_s, entry;
