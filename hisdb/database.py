@@ -6,6 +6,7 @@ from typing import Self
 
 from hisdb.api.histories import HistoryOperations
 from hisdb.api.libraries import LibraryOperations
+from hisdb.api.maintenance import MaintenanceOperations
 from hisdb.api.queries import QueryOperations
 from hisdb.api.reports import ReportOperations
 from hisdb.api.retention import RetentionOperations
@@ -25,6 +26,7 @@ class Database(
     TargetOperations,
     ReportOperations,
     QueryOperations,
+    MaintenanceOperations,
 ):
     """Each call sees the latest commit. Use one Database in each thread."""
 

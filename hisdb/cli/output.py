@@ -8,7 +8,7 @@ import pyarrow as pa
 from hisdb.cli.frame import Format, Shown
 from hisdb.cli.tables import table_text
 from hisdb.errors import InputError
-from hisdb.report.files import write_rows
+from hisdb.report.files import replacing, write_rows
 
 
 class Destination:
@@ -24,11 +24,16 @@ class Destination:
 
     def write(self, result: pa.Table | Shown) -> None:
         rows, text = result if isinstance(result, Shown) else (result, table_text)
-        if self.format is not Format.table:
+        if self.path:
+            with replacing(self.path) as handle:
+                if self.format is Format.table:
+                    handle.write(f"{text(rows)}\n".encode())
+                else:
+                    write_rows(rows, self.format.value, handle)
+        elif self.format is not Format.table:
             sys.stdout.flush()
-            write_rows(rows, self.format.value, self.path or sys.stdout.buffer)
-        elif self.path:
-            self.path.write_text(text(rows) + "\n", encoding="utf-8")
+            write_rows(rows, self.format.value, sys.stdout.buffer)
+            sys.stdout.flush()
         elif shown := text(rows):
             print(shown)
 

@@ -4,31 +4,135 @@ import csv
 import io
 import json
 import math
-from collections.abc import Iterator
-from datetime import date
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from datetime import date, datetime
 from decimal import Decimal
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, TypeAlias
 
 import pyarrow as pa
 
+from hisdb.errors import InputError
+from hisdb.store.location import refuse_path_in_database
+
 ROWS_AT_A_TIME = 2048
+XLSX_MAX_ROWS = 1_048_576
+XLSX_MAX_CELL_CHARACTERS = 32_767
+XLSX_MAX_SHEET_NAME = 31
+
+Batches: TypeAlias = pa.Table | pa.RecordBatchReader
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
-def write_rows(rows: pa.Table, format: str, target: Path | BinaryIO) -> None:
-    writer = {"csv": _csv, "json": _json, "parquet": _parquet, "xlsx": _xlsx}[format]
-    if isinstance(target, Path):
-        with target.open("wb") as handle:
-            writer(rows, handle)
+@contextmanager
+def replacing(path: Path) -> Iterator[BinaryIO]:
+    """A file to write, which takes the place of `path` only once it is whole."""
+    refuse_path_in_database(path)
+    if path.exists() and not path.is_file():  # a pipe or device; a folder fails here with its own message
+        with path.open("wb") as handle:
+            yield handle
+        return
+    partial = path.with_name(f".{os.urandom(4).hex()}.partial")
+    try:
+        with partial.open("xb") as handle:
+            yield handle
+        partial.replace(path)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written ({error.strerror or error}).") from error
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def write_rows(rows: Batches, format: str, handle: BinaryIO) -> None:
+    if format == "xlsx":
+        write_workbook([("rows", rows)], handle)
     else:
-        writer(rows, target)
-        target.flush()
+        {"csv": _csv, "json": _json, "parquet": _parquet}[format](rows, handle)
 
 
-def _tuples(rows: pa.Table) -> Iterator[tuple[Any, ...]]:
-    for batch in rows.to_batches(ROWS_AT_A_TIME):
+def write_workbook(sheets: Iterable[tuple[str, Batches]], handle: BinaryIO) -> None:
+    import xlsxwriter
+
+    with xlsxwriter.Workbook(handle, {"constant_memory": True, "remove_timezone": True}) as book:
+        styles = {
+            "header": book.add_format({"bold": True}),
+            "date": book.add_format({"num_format": "yyyy-mm-dd"}),
+            "datetime": book.add_format({"num_format": "yyyy-mm-dd hh:mm:ss"}),
+        }
+        for name, rows in sheets:
+            _fill_sheet(book.add_worksheet(name[:XLSX_MAX_SHEET_NAME]), rows, styles)
+
+
+def _fill_sheet(sheet: Any, rows: Batches, styles: Mapping[str, Any]) -> None:
+    sheet.freeze_panes(1, 0)
+    for column, field in enumerate(rows.schema):
+        sheet.set_column(column, column, 20 if pa.types.is_timestamp(field.type) else max(12, len(field.name) + 2))
+        sheet.write_string(0, column, field.name, styles["header"])
+    for row, values in enumerate(_tuples(rows), 1):
+        if row >= XLSX_MAX_ROWS:
+            raise InputError(f"{sheet.name}: more rows than Excel holds ({XLSX_MAX_ROWS:,}). Use --format parquet.")
+        for column, value in enumerate(map(_flat, values)):
+            match value:
+                case bool():
+                    sheet.write_boolean(row, column, value)
+                case int() | float():
+                    sheet.write_number(row, column, value)
+                case date():
+                    sheet.write_datetime(
+                        row, column, value, styles["datetime" if isinstance(value, datetime) else "date"]
+                    )
+                case str() if len(value) > XLSX_MAX_CELL_CHARACTERS:
+                    name = rows.schema.names[column]
+                    raise InputError(f"{sheet.name}, row {row}: {name} is too long for a cell. Use --format parquet.")
+                case str():
+                    _write_text(sheet, row, column, value)
+
+
+def _write_text(sheet: Any, row: int, column: int, text: str) -> None:
+    if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would take this for its own markup
+        sheet.write_rich_string(row, column, text[0], text[1], text[2:])
+    else:
+        sheet.write_string(row, column, text)
+
+
+def _json(rows: Batches, handle: BinaryIO) -> None:
+    keys: list[str] = []
+    for name in rows.schema.names:  # a join can give two columns one name, and an object would drop one
+        keys.append(next(key for key in (name, *(f"{name}_{n}" for n in range(1, len(keys) + 1))) if key not in keys))
+    handle.write(b"[")
+    for index, row in enumerate(_tuples(rows)):
+        handle.write((",\n" * bool(index) + json.dumps(dict(zip(keys, row, strict=True)), default=_iso)).encode())
+    handle.write(b"]\n")
+
+
+def _csv(rows: Batches, handle: BinaryIO) -> None:
+    def guarded(value: Any) -> Any:
+        if isinstance(value, bool):
+            return str(value).upper()  # the spelling that R, Excel, pandas and DuckDB all read
+        return f"'{value}" if isinstance(value, str) and value.startswith(_FORMULA_STARTS) else _flat(value)
+
+    text = io.TextIOWrapper(handle, encoding="utf-8", newline="")
+    try:
+        writer = csv.writer(text)
+        writer.writerow(map(guarded, rows.schema.names))
+        writer.writerows(map(guarded, row) for row in _tuples(rows))
+    finally:
+        text.detach()
+
+
+def _parquet(rows: Batches, handle: BinaryIO) -> None:
+    import pyarrow.parquet as pq
+
+    with pq.ParquetWriter(handle, rows.schema, compression="zstd") as writer:
+        for part in [rows] if isinstance(rows, pa.Table) else rows:
+            writer.write(part)
+
+
+def _tuples(rows: Batches) -> Iterator[tuple[Any, ...]]:
+    for batch in rows.to_batches(ROWS_AT_A_TIME) if isinstance(rows, pa.Table) else rows:
         yield from zip(*(map(_plain, column.to_pylist()) for column in batch.columns), strict=True)
 
 
@@ -36,7 +140,7 @@ def _plain(value: Any) -> Any:
     match value:
         case float():
             return value if math.isfinite(value) else None
-        case None | str() | int():
+        case None | str() | int() | date():
             return value
         case list() | tuple():
             return [_plain(item) for item in value]
@@ -44,45 +148,12 @@ def _plain(value: Any) -> Any:
             return {key: _plain(item) for key, item in value.items()}
         case Decimal():
             return int(value) if value.as_tuple().exponent == 0 else float(value)
-        case date():
-            return value.isoformat()
     return str(value)
 
 
 def _flat(value: Any) -> Any:
-    return json.dumps(value, ensure_ascii=False) if isinstance(value, list | dict) else value
+    return json.dumps(value, ensure_ascii=False, default=_iso) if isinstance(value, list | dict) else value
 
 
-def _json(rows: pa.Table, handle: BinaryIO) -> None:
-    handle.write(b"[")
-    for index, row in enumerate(_tuples(rows)):
-        text = json.dumps(dict(zip(rows.column_names, row, strict=True)))
-        handle.write((",\n" * bool(index) + text).encode())
-    handle.write(b"]\n")
-
-
-def _csv(rows: pa.Table, handle: BinaryIO) -> None:
-    def guarded(value: Any) -> Any:
-        return f"'{value}" if isinstance(value, str) and value.startswith(_FORMULA_STARTS) else _flat(value)
-
-    text = io.TextIOWrapper(handle, encoding="utf-8", newline="")
-    writer = csv.writer(text)
-    writer.writerow(map(guarded, rows.column_names))
-    writer.writerows(map(guarded, row) for row in _tuples(rows))
-    text.detach()
-
-
-def _parquet(rows: pa.Table, handle: BinaryIO) -> None:
-    import pyarrow.parquet as pq
-
-    pq.write_table(rows, handle, compression="zstd")
-
-
-def _xlsx(rows: pa.Table, handle: BinaryIO) -> None:
-    import xlsxwriter
-
-    with xlsxwriter.Workbook(handle, {"strings_to_formulas": False, "strings_to_urls": False}) as book:
-        sheet = book.add_worksheet()
-        sheet.write_row(0, 0, rows.column_names)
-        for index, row in enumerate(_tuples(rows), 1):
-            sheet.write_row(index, 0, map(_flat, row))
+def _iso(value: date) -> str:
+    return value.isoformat()

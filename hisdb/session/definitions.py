@@ -61,6 +61,10 @@ def definitions() -> dict[str, Definition]:
     return found
 
 
+def stored_tables() -> list[str]:
+    return [name.removeprefix("stored.") for name in definitions() if name.startswith("stored.")]
+
+
 def query(name: str) -> str:
     """The text of sql/SUBJECT/queries/NAME.sql, asked for as "SUBJECT/NAME"."""
     subject, stem = name.split("/")

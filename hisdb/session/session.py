@@ -1,26 +1,16 @@
 """What workflows are written against: ask SQL, and change stored tables in one commit."""
 
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
-import duckdb
 import pyarrow as pa
 
-from hisdb.errors import QueryError, StoreError
-from hisdb.session.binder import Binder
+from hisdb.session.engine import Engine
 from hisdb.store import Store
 
-Rows = pa.Table | Sequence[Mapping[str, Any]]
-
-_OFFLINE: dict[str, Any] = {
-    "autoinstall_known_extensions": False,
-    "autoload_known_extensions": False,
-    "python_enable_replacements": False,
-}
-_LISTS_THE_CATALOG = re.compile(r"\b(show|information_schema|duckdb_\w+|pragma|query|query_table)\b", re.IGNORECASE)
+Rows: TypeAlias = pa.Table | Sequence[Mapping[str, Any]]
 
 
 class Session:
@@ -28,37 +18,39 @@ class Session:
 
     def __init__(self, folder: Path) -> None:
         self.store = Store(folder)
-        self.connection = duckdb.connect(config=_OFFLINE)
-        self.connection.execute("set enable_progress_bar = false; set parquet_metadata_cache = true")
-        self.binder = Binder(self.connection, self.store)
+        self._engines: dict[str, Engine] = {}
+
+    @property
+    def engine(self) -> Engine:
+        """The DuckDB that workflows ask."""
+        return self._engine("workflows")
+
+    @property
+    def user_engine(self) -> Engine:
+        """A second one for users' own SQL, so that nothing they define or replace can reach a commit."""
+        return self._engine("user")
 
     def refresh(self) -> None:
         """Move to the latest commit. Until the next call, every query sees the same state."""
         self.store.refresh()
-        with self.explaining_errors():
-            self.binder.follow_store()
+        self._follow_store()
 
-    def relation(self, sql: str, /, **values: Any) -> duckdb.DuckDBPyRelation:
-        """A lazy result, for users' own SQL. None for a statement that gives no rows."""
-        self.store.catalog  # noqa: B018 (says so if the database is missing)
-        with self.explaining_errors():
-            if _LISTS_THE_CATALOG.search(sql):
-                self.binder.bind_all()
-            self.binder.bind_mentioned(sql)
-            return self.connection.sql(sql, params=values or None)
+    def schema(self, table: str) -> pa.Schema:
+        return self.engine.binder.declared(table).schema
 
     def table(self, sql: str, /, **values: Any) -> pa.Table:
         tables = {name: value for name, value in values.items() if isinstance(value, pa.Table)}
         scalars = {name: value for name, value in values.items() if name not in tables}
-        with self.explaining_errors():
-            self.binder.bind_mentioned(sql)
+        connection = self.engine.connection
+        with self.engine.explaining_errors():
+            self.engine.binder.bind_mentioned(sql)
             try:
                 for name, table in tables.items():
-                    self.connection.register(name, table)
-                return self.connection.sql(sql, params=scalars or None).to_arrow_table()
+                    connection.register(name, table)
+                return connection.sql(sql, params=scalars or None).to_arrow_table()
             finally:
                 for name in tables:
-                    self.connection.unregister(name)
+                    connection.unregister(name)
 
     def rows(self, sql: str, /, **values: Any) -> list[dict[str, Any]]:
         return self.table(sql, **values).to_pylist()
@@ -83,13 +75,13 @@ class Session:
             with self.store.commit(operation):
                 yield
         finally:
-            self.binder.follow_store()
+            self._follow_store()
 
     def append(self, table: str, rows: Rows) -> None:
         """Add rows to `stored.TABLE`. Columns go by name, and an absent one is null."""
         from hisdb.store import merging, parquet
 
-        schema = self.binder.declared(table).schema
+        schema = self.schema(table)
         if not isinstance(rows, pa.Table):
             if unknown := {key for row in rows for key in row} - set(schema.names):
                 raise ValueError(f"undeclared columns {sorted(unknown)}")
@@ -104,7 +96,7 @@ class Session:
         files = {Path(file.path).name: file for file in self.store.files(table)}
         if not files:
             return 0
-        everything = self.binder.read_files(table, list(files.values()))
+        everything = self.engine.binder.read_files(table, list(files.values()))
         hits = self.rows(
             f"select parse_filename(filename) as name, count(*) as n from {everything} where {condition} group by all",
             **values,
@@ -114,29 +106,26 @@ class Session:
             file = files[hit["name"]]
             if hit["n"] < file.rows:
                 parquet.verified_bytes(self.store.path(file), file.sha256)
-                one = self.binder.read_files(table, [file])
+                one = self.engine.binder.read_files(table, [file])
                 kept[file] = self.table(f"from {one} where ({condition}) is not true", **values)
         for hit in hits:
             self.store.retire(files[hit["name"]])
         for rows in kept.values():
-            merging.add_rows(self.store, table, parquet.conform(rows, self.binder.declared(table).schema))
+            merging.add_rows(self.store, table, parquet.conform(rows, self.schema(table)))
         return sum(hit["n"] for hit in hits)
 
-    @contextmanager
-    def explaining_errors(self) -> Iterator[None]:
-        """Turn DuckDB's errors into hisdb's."""
-        self.binder.udf_error = None
-        try:
-            yield
-        except duckdb.InterruptException:
-            raise KeyboardInterrupt from None
-        except (duckdb.Error, OSError) as error:
-            if self.binder.udf_error is not None:
-                raise self.binder.udf_error from None
-            if str(self.store.folder.name) in str(error) and re.search(r"/tables/\w+/[\w-]+\.parquet", str(error)):
-                raise StoreError(f"{str(error).splitlines()[0]}. Run `hisdb check`.") from error
-            raise QueryError(str(error)) from error
-
     def close(self) -> None:
-        self.connection.close()
+        while self._engines:
+            self._engines.popitem()[1].connection.close()
         self.store.close()
+
+    def _engine(self, purpose: str) -> Engine:
+        if purpose not in self._engines:
+            self._engines[purpose] = Engine(self.store)
+        return self._engines[purpose]
+
+    def _follow_store(self) -> None:
+        """Relations that the user still holds are lazy, and must not point at files that have been swept."""
+        if engine := self._engines.get("user"):
+            with engine.explaining_errors():
+                engine.binder.follow_store()

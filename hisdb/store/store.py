@@ -11,8 +11,8 @@ from pathlib import Path
 from hisdb.errors import NotFoundError, StoreError
 from hisdb.store.catalog import CATALOG_NAME, Catalog, File
 from hisdb.store.lease import LEASE_NAME, Lease
+from hisdb.store.location import TABLES_FOLDER
 
-TABLES_FOLDER = "tables"
 GRACE_S = 24 * 3600  # how long a replaced file is kept for a reader that is still open
 
 
@@ -40,6 +40,11 @@ class Store:
 
     @property
     def catalog(self) -> Catalog:
+        self.require()
+        return self._open()
+
+    def require(self) -> None:
+        """Raise if there is no database to read."""
         if not self._commit:
             self.refresh()
         if not self._commit:
@@ -47,7 +52,6 @@ class Store:
             raise NotFoundError(
                 f"There is no database at {self.folder}. `hisdb ingest` makes one; --db or HISDB_DB names another."
             )
-        return self._open()
 
     def refresh(self) -> None:
         """Move to the latest commit."""

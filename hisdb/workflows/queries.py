@@ -1,12 +1,63 @@
 """The user's own SQL."""
 
+import re
+from collections.abc import Iterator
 from typing import Any
 
 import duckdb
+import pyarrow as pa
 
+from hisdb.errors import InputError
 from hisdb.session import Session
+from hisdb.session.engine import Engine
+from hisdb.session.guard import allowed_statements
+
+_LISTS_THE_CATALOG = re.compile(r"\b(show|information_schema|duckdb_\w+|pragma\w*|query_table)\b", re.IGNORECASE)
+_BINDING_ERRORS = (duckdb.CatalogException, duckdb.BinderException)
 
 
 def sql(session: Session, query: str, /, **values: Any) -> duckdb.DuckDBPyRelation:
-    """Run a query. Keyword arguments fill its `$name` parameters."""
-    return session.relation(query, **values)
+    """Run SQL, and return the last statement's rows as a lazy DuckDB relation (None if it gives no rows).
+
+    Keyword arguments fill `$name` parameters. Tables and views that a query creates last until `close`.
+    """
+    *_, relation = _relations(session, query, values)
+    return relation
+
+
+def fetch(session: Session, query: str) -> Iterator[pa.Table]:
+    """The rows of each statement that gives some."""
+    session.refresh()
+    for relation in _relations(session, query, {}):
+        if relation is not None:
+            with session.user_engine.explaining_errors():
+                rows = relation.to_arrow_table()
+            yield rows
+
+
+def _relations(session: Session, query: str, values: dict[str, Any]) -> Iterator[duckdb.DuckDBPyRelation]:
+    session.store.require()
+    engine = session.user_engine
+    with engine.explaining_errors():
+        statements = allowed_statements(engine, query)
+    if not statements:
+        raise InputError("The query is empty.")
+    for statement in statements:
+        with engine.explaining_errors():
+            relation = _relation(
+                engine, statement.query.strip(), {n: values[n] for n in statement.named_parameters & {*values}}
+            )
+        yield relation
+
+
+def _relation(engine: Engine, statement: str, values: dict[str, Any]) -> duckdb.DuckDBPyRelation:
+    if _LISTS_THE_CATALOG.search(statement):
+        engine.binder.bind_all()
+    engine.binder.bind_mentioned(statement)
+    try:
+        return engine.connection.sql(statement, params=values or None)
+    except _BINDING_ERRORS as error:
+        if isinstance(error, duckdb.CatalogException):
+            engine.binder.bind_all()  # so that DuckDB's "Did you mean" knows our names
+        engine.connection.execute(statement, values or None)  # fails too, but points at the place
+        return engine.connection.sql(statement, params=values or None)

@@ -12,13 +12,9 @@ from typing import Any
 import pyarrow as pa
 
 from hisdb.errors import BatchError, HisdbError, InputError
-
-try:
-    from hisdb.readers.sample_sheets import SampleRow, read_sample_sheet
-except ImportError:
-    SampleRow = read_sample_sheet = object  # type: ignore
+from hisdb.readers.sample_sheets import SampleRow, read_sample_sheet
 from hisdb.session import Session, query
-from hisdb.session.definitions import definitions
+from hisdb.session.definitions import stored_tables
 from hisdb.store.scans import scan_file
 from hisdb.workflows import histories, retention
 from hisdb.workflows.runs import sheets
@@ -87,9 +83,11 @@ def remove_runs(session: Session, runs: RunNames = (), *, where: str | None = No
         chosen = select_runs(session, runs, where)
         removed = list_runs(session, chosen)
         histories.withdraw_runs(session, chosen)
-        for run in chosen:
-            session.store.retire(scan_file(session.store, run))
-        _delete_rows(session, chosen, {"run"})
+        for file in [file for run in chosen for file in session.store.files("scans", run)]:
+            session.store.retire(file)
+        for table in stored_tables():
+            if table != "scans" and "run" in session.schema(table).names:
+                session.delete(table, "run in (from chosen)", chosen=run_table(chosen))
     return removed
 
 
@@ -149,18 +147,10 @@ def _replace_components(session: Session, results: list[tuple[dict[str, Any], Re
             return
         with histories.rematch_runs(session, list(kept)):
             for table in ("components", "deconvolutions", "component_names"):
-                if f"stored.{table}" in definitions():
+                if table in stored_tables():
                     session.delete(table, "run in (from chosen)", chosen=run_table(list(kept)))
             append_components(session, list(kept.values()))
             retention.locate_standards(session, list(kept))
-
-
-def _delete_rows(session: Session, runs: Sequence[str], columns: set[str]) -> None:
-    """From every stored table that has these columns."""
-    for name in definitions():
-        table = name.removeprefix("stored.")
-        if table not in (name, "scans") and columns <= set(session.binder.declared(table).types):
-            session.delete(table, "run in (from chosen)", chosen=run_table(runs))
 
 
 def _match_sheet(session: Session, path: Path, named: list[str] | None) -> dict[str, SampleRow]:
@@ -171,7 +161,7 @@ def _match_sheet(session: Session, path: Path, named: list[str] | None) -> dict[
         if identity["run"] in eligible:
             for name in {identity["run"], identity["source_name"]}:
                 by_name[name].append(identity["run"])
-    matched = {}
+    matched: dict[str, SampleRow] = {}
     for row in sheet.rows:
         candidates = by_name.get(row.run, [])
         if len(candidates) > 1:

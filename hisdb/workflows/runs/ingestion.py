@@ -11,11 +11,7 @@ import pyarrow as pa
 
 from hisdb.errors import BatchError, HisdbError, InputError, NotARunError
 from hisdb.readers.runs import RunSource, content_sha256, find_runs
-
-try:
-    from hisdb.readers.sample_sheets import SampleRow, read_sample_sheet
-except ImportError:
-    SampleRow = read_sample_sheet = object  # type: ignore
+from hisdb.readers.sample_sheets import SampleRow, read_sample_sheet
 from hisdb.session import Session, query
 from hisdb.version import __version__
 from hisdb.workflows import retention
@@ -181,7 +177,7 @@ class _Batch:
         session = self.session
         method_changed = keep_method(session, self.method)
         last = session.value("select coalesce(max(ingest_order), 0) from stored.runs")
-        records, rows = [], {}
+        records, rows = [], dict[str, SampleRow]()
         for order, ((source, run, sha256), processed) in enumerate(new, last + 1):
             session.store.add("scans", processed.scans_parquet, processed.facts["scan_count"], run)
             record = processed.facts | {

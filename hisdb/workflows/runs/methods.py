@@ -8,11 +8,7 @@ from typing import Any
 
 from hisdb.algorithms import deconvolution, matching
 from hisdb.errors import NotFoundError, did_you_mean
-
-try:
-    from hisdb.readers.methods import read_method
-except ImportError:
-    read_method = object  # type: ignore
+from hisdb.readers.methods import read_method
 from hisdb.session import Session
 
 DEFAULT_METHOD = "default"

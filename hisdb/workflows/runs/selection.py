@@ -7,6 +7,7 @@ import pyarrow as pa
 
 from hisdb.errors import InputError, NotFoundError, QueryError, did_you_mean
 from hisdb.session import Session, query
+from hisdb.session.guard import allowed_statements
 
 RunNames = str | Sequence[str]
 
@@ -55,8 +56,8 @@ def _globbed(pattern: str, known: list[str]) -> list[str]:
 def _fitting(session: Session, where: str) -> set[str]:
     statement = f"select run from runs where (\n{where}\n)"
     try:
-        with session.explaining_errors():
-            if len(session.connection.extract_statements(statement)) != 1:
+        with session.engine.explaining_errors():
+            if len(allowed_statements(session.engine, statement)) != 1:
                 raise QueryError("it must be one condition.")
         return set(session.column(statement))
     except QueryError as error:

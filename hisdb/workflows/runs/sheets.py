@@ -7,10 +7,7 @@ from typing import Any
 
 import pyarrow as pa
 
-try:
-    from hisdb.readers.sample_sheets import SampleRow
-except ImportError:
-    SampleRow = object  # type: ignore
+from hisdb.readers.sample_sheets import SampleRow
 from hisdb.session import Session, query
 from hisdb.workflows.runs.selection import run_table
 

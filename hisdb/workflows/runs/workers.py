@@ -160,12 +160,12 @@ def _cluster(address: str) -> Iterator[Workers]:
         if not threads:
             log.warning("The scheduler at %s has no workers yet. Waiting for `dask worker %s`.", address, address)
             client.wait_for_workers(1)
-        versions = client.run(lambda: _installed_version_on_worker(), on_error="return")
-        for worker, version in versions.items():
+        for worker, version in client.run(_version_probe(), on_error="return").items():
             if version != __version__:
-                raise InputError(f"The worker {worker} must have hisdb {__version__}, but reports: {version}.")
+                raise InputError(f"The Dask worker {worker} must have hisdb {__version__}, but reports: {version}.")
         yield Workers(lambda job: client.submit(_attempt, job, pure=False), JOBS_AHEAD * max(threads, 1))
 
 
-def _installed_version_on_worker() -> str:
-    return __version__
+def _version_probe() -> Callable[[], str]:
+    """A lambda travels as code, so it also reaches a worker that has no hisdb."""
+    return lambda: __import__("hisdb").__version__

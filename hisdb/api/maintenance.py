@@ -1,0 +1,9 @@
+"""Verifying, tidying and exporting."""
+
+from hisdb.api import Operations, operation
+from hisdb.workflows import maintenance
+
+
+class MaintenanceOperations(Operations):
+    check = operation(maintenance.check)
+    compact = operation(maintenance.compact)
