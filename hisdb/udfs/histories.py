@@ -18,7 +18,9 @@ _ENTRIES = """STRUCT(ri DOUBLE, sums STRUCT(entry INTEGER, n INTEGER, aligned_rt
     exposure STRUCT(low INTEGER, high INTEGER, height DOUBLE)[], mean_mz INTEGER[], mean_intensity DOUBLE[]))[]"""
 _ASSIGNMENTS = "STRUCT(component INTEGER, entry INTEGER, aligned_rt_s DOUBLE)[]"
 _PROBE = "STRUCT(rt_s DOUBLE, aligned_rt_s DOUBLE, fwhm_s DOUBLE, window_s DOUBLE, mz INTEGER[], intensity DOUBLE[])"
-_MATCHES = f"STRUCT(component INTEGER, entry INTEGER, score DOUBLE, can_found BOOLEAN, entry_height DOUBLE, probe {_PROBE})[]"
+_MATCHES = (
+    f"STRUCT(component INTEGER, entry INTEGER, score DOUBLE, can_found BOOLEAN, entry_height DOUBLE, probe {_PROBE})[]"
+)
 _RECORDING = f"""STRUCT(run VARCHAR, acquired_mz {_RANGES}, noise_floor DOUBLE, saturation_level DOUBLE,
     axis_knots_mz DOUBLE[], axis_offsets_mz DOUBLE[])"""
 _SIGHTINGS = "STRUCT(height DOUBLE, ceiling DOUBLE, visible BOOLEAN)[]"

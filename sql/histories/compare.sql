@@ -25,5 +25,5 @@
 --   q_value: the least false discovery rate at which it would be HIGH or LOW
 --   in_blanks: whether the nearest blanks hold it at a like level; this never changes `status`
 --   note: what the raw scans showed, or why there is no decision
-create macro compare(run, history) as table
-from comparison(run, history);
+create macro compare(run_name, history_name) as table
+from comparison(run_name, history_name);

@@ -8,12 +8,5 @@
 --   anchors: shared components that gave the correction
 --   hisdb_version: the version that matched it
 create view history_runs as
-with counted as (
-    select history, run, count(*) as entry_count from stored.history_assignments group by history, run
-)
-select
-    history, run, h.join_order, coalesce(c.entry_count, 0)::integer as entry_count, s.scale,
-    list_median(h.shifts_s) as shift_s, h.anchors, h.hisdb_version
-from stored.history_runs as h
-join member_scales(null, null) as s using (history, run)
-left join counted as c using (history, run);
+select history, run, join_order, entry_count, scale, shift_s, anchors, hisdb_version
+from described_runs(null);

@@ -29,7 +29,9 @@ def assign(run: Peaks, entries: Peaks, aligned_rt_s: Floats, settings: HislibSet
     calibrated = np.isfinite(run.ri).all() and np.isfinite(entries.ri).all()
     ours, theirs = (run.ri, entries.ri) if calibrated else (RI_PER_SECOND * aligned_rt_s, RI_PER_SECOND * entries.rt_s)
     max_mz = highest_mz([*run.spectra, *entries.spectra])
-    cosines = hislib_rows(spectrum_matrix(run.spectra, max_mz)) @ hislib_rows(spectrum_matrix(entries.spectra, max_mz)).T
+    cosines = (
+        hislib_rows(spectrum_matrix(run.spectra, max_mz)) @ hislib_rows(spectrum_matrix(entries.spectra, max_mz)).T
+    )
     scores = np.minimum(cosines, 1) ** 2 * retention_weight(ours[:, None] - theirs, settings)
     component, entry = np.nonzero(HISLIB_MAX_SCORE * scores > settings.min_score)
     pairs = Pairs(component, entry, scores[component, entry])

@@ -24,7 +24,9 @@ class Match(NamedTuple):
 
 
 class History:
-    def __init__(self, settings: Settings, entries: dict[int, EntrySums], ri: dict[int, float], next_entry: int) -> None:
+    def __init__(
+        self, settings: Settings, entries: dict[int, EntrySums], ri: dict[int, float], next_entry: int
+    ) -> None:
         self.settings = settings
         self.entries = entries
         self.ri = ri  # not a stored sum, since a new ladder changes it

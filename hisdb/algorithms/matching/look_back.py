@@ -64,7 +64,9 @@ def look_for(traces: Traces, spectrum: Spectrum, rt_s: float, fwhm_s: float, win
     reach, flank = max(1, round(window_s / step_s)), max(MIN_FLANK_SCANS, round(FLANK_WIDTHS * fwhm_s / step_s))
     centre -= bool(rt_s - traces.rt_s[centre - 1] < traces.rt_s[centre] - rt_s)
     half = int(fwhm_s / step_s / 4)
-    scans = np.clip(np.arange(centre - reach - flank - half, centre + reach + flank + half + 1), 0, len(traces.rt_s) - 1)
+    scans = np.clip(
+        np.arange(centre - reach - flank - half, centre + reach + flank + half + 1), 0, len(traces.rt_s) - 1
+    )
     recorded = ions.mz < traces.counts.shape[1]
     raw = traces.counts[scans[:, None], ions.mz * recorded].astype(np.float64) * recorded
     smooth = _windows(raw, 2 * half + 1).mean(axis=2)

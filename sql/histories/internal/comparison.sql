@@ -61,21 +61,26 @@ matched as materialized (
 ),
 
 -- 2. Scale, as `member_scales` does for the members.
+usual_level as (
+    select exp(median(log_mean - ln(area))) as amount_per_area
+    from matched
+    where n >= (select count(*) / 2 from others)
+    having count(log_mean - area) >= least_shared_entries()
+),
 scaled as materialized (
     select
-        s.by_standards and (select bool_or(by_standards) from others) as standardised,
-        case when standardised then 100 / s.reference_area else coalesce(
-            (
-                select exp(median(log_mean - ln(area)))
-                from matched
-                where n >= (select count(*) / 2 from others)
-                having count(log_mean - area) >= least_shared_entries()
-            ),
-            (select any_value(unit_per_area) from others),
-            100 / s.reference_area
-        ) end as amount_per_area,
-        case when standardised then 1 else amount_per_area * s.reference_area / 100 end as scale
+        s.by_standards and o.by_standards as standardised,
+        case
+            when standardised then 100 / s.reference_area
+            else coalesce(u.amount_per_area, o.unit_per_area, 100 / s.reference_area)
+        end as amount_per_area,
+        case
+            when standardised then 1
+            else coalesce(u.amount_per_area, o.unit_per_area, 100 / s.reference_area) * s.reference_area / 100
+        end as scale
     from subject as s
+    cross join (select bool_or(by_standards) as by_standards, any_value(unit_per_area) as unit_per_area from others) as o
+    left join usual_level as u on true
 ),
 
 -- 3. Each entry's variance on the log scale, steadied by the others'.

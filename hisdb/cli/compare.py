@@ -1,0 +1,88 @@
+"""hisdb compare"""
+
+from collections import Counter, defaultdict
+from functools import partial
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from hisdb.cli.frame import RunsArgument, Shown, WhereOption, command
+from hisdb.cli.messages import harmless
+from hisdb.cli.tables import aligned
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+    from hisdb import Database
+
+FLAGS = ("NEW", "MISSING", "HIGH", "LOW")
+STATUSES = (*FLAGS, "NOT_ACQUIRED", "NO_AMOUNT", "TRACE", "OK")
+
+app = typer.Typer()
+
+_FORMATS = {"rt_min": ".3f", "ri": ".1f", "hist_ri": ".1f", "sd": ".1f", "%sd": ".0f", "hist_min": ".3f"}
+
+
+@command(app, "compare")
+def compare(
+    db: "Database",
+    history: Annotated[str, typer.Option(metavar="NAME", help="The history to compare with.", show_default=False)],
+    runs: RunsArgument = None,
+    where: WhereOption = None,
+    everything: Annotated[bool, typer.Option("--all", help="List the rows that are not flagged too.")] = False,
+) -> Shown:
+    """Show what is new, missing, high or low in runs, against a history.
+
+    Example: hisdb compare patient --history controls
+    """
+    return Shown(db.compare(runs or (), history=history, where=where), partial(comparison_text, everything=everything))
+
+
+def comparison_text(rows: "pa.Table", *, everything: bool = False) -> str:
+    """For each run the table of Smith et al. (1977), with the flags first and the largest of each kind on top."""
+    by_run = defaultdict(list)
+    for row in rows.to_pylist():
+        by_run[row["run"]].append(row)
+    return "\n\n".join(_run_text(lines, everything) for lines in by_run.values()) or "There is nothing to compare."
+
+
+def _run_text(lines: list[dict[str, Any]], everything: bool) -> str:
+    first, counts = lines[0], Counter(line["status"] for line in lines)
+    scale = f", scale {first['scale']:.3g}" if first["scale"] not in (None, 1) else ""
+    tally = ", ".join(f"{counts[status]} {status}" for status in STATUSES if counts[status])
+    heading = harmless(f"{first['run']} against {first['history']}{scale}: {tally}")
+    flagged = sorted((line for line in lines if line["status"] in FLAGS), key=_urgency)
+    shown = flagged + [line for line in lines if everything and line["status"] not in FLAGS]
+    if not shown:
+        return f"{heading}\nNothing is flagged. --all lists every row."
+    return f"{heading}\n\n{_table(shown)}"
+
+
+def _urgency(line: dict[str, Any]) -> tuple[bool, int, float]:
+    return line["in_blanks"], FLAGS.index(line["status"]), -max(line["rel_conc"] or 0, line["history_rel_conc"] or 0)
+
+
+def _table(lines: list[dict[str, Any]]) -> str:
+    def values(key: str, per: float | None = None) -> list[Any]:
+        return [line[key] / per if per and line[key] is not None else line[key] for line in lines]
+
+    by_ri = any(line["history_ri"] is not None or line["ri"] is not None for line in lines)
+    columns = {
+        "status": values("status"),
+        "rt_min": values("rt_s", 60),
+        "ri": values("ri"),
+        "m/z": values("base_mz"),
+        "rel_conc": values("rel_conc"),
+        "entry": values("entry"),
+        "n": values("n"),
+        **({"hist_ri": values("history_ri"), "sd": values("history_ri_sd")} if by_ri else {}),
+        **({} if by_ri else {"hist_min": values("history_rt_s", 60)}),
+        "mean": values("history_rel_conc"),
+        "%sd": values("history_rel_conc_rsd"),
+        "discrepancy": values("discrepancy"),
+        "name": values("name"),
+        "note": ["; ".join(filter(None, [line["in_blanks"] and "in blanks", line["note"]])) or None for line in lines],
+    }
+    return aligned(
+        {heading: cells for heading, cells in columns.items() if any(c is not None for c in cells)}, _FORMATS
+    )

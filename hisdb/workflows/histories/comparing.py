@@ -1,0 +1,24 @@
+"""Runs against a history."""
+
+import pyarrow as pa
+
+from hisdb.errors import InputError
+from hisdb.session import Session, query
+from hisdb.workflows.histories.admission import refuse_other_scales, warn_of_misfits
+from hisdb.workflows.histories.lookup import find_history
+from hisdb.workflows.runs.selection import RunNames, select_runs
+
+
+def compare(session: Session, runs: RunNames = (), *, history: str, where: str | None = None) -> pa.Table:
+    """What is new, missing, high or low in each run: the rows of the macro `compare(run, history)`."""
+    find_history(session, history)
+    chosen = select_runs(session, runs, where)
+    members = session.column(query("histories/members"), history=history)
+    if len(members) == 1 and members[0] in chosen:
+        raise InputError(
+            f"{members[0]} is the only run in the history {history!r}, so there is nothing to compare it with."
+        )
+    for run in chosen if len(session.rows(query("histories/ri_scales"), runs=[*members, *chosen])) > 1 else ():
+        refuse_other_scales(session, history, [run], members)
+    warn_of_misfits(session, history, chosen, joining=False)
+    return pa.concat_tables(session.table("from compare($run, $history)", run=run, history=history) for run in chosen)

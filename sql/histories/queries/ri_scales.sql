@@ -1,0 +1,10 @@
+-- The RI scales among some runs, each with the first run that has it.
+with given as (
+    select unnest($runs::varchar[]) as run, generate_subscripts($runs::varchar[], 1) as place
+)
+select ri_scale, arg_min(run, place) as run
+from profiles
+join given using (run)
+where ri_scale is not null and component = 1
+group by ri_scale
+order by min(place);
