@@ -24,9 +24,9 @@ def expand_path(pattern: str | Path) -> list[Path]:
         raise InputError(f"{pattern}: no such file or folder.{_suggestion(Path(text))}")
     # Brackets are more often part of a folder's name than a set of characters, so that reading comes first.
     for candidate in (text.replace("[", "[[]"), _escape_existing(Path(text))):
-        for spelling in (candidate, _ending_in_any_case(candidate)):
-            if matches := glob.glob(spelling, recursive=True):  # noqa: PTH207 (Path.glob takes no absolute pattern)
-                return sorted(map(Path, matches), key=natural_order)
+        matches = glob.glob(_ending_in_any_case(candidate), recursive=True)  # noqa: PTH207 (it may be absolute)
+        if matches:
+            return sorted(map(Path, matches), key=natural_order)
     raise InputError(f"{pattern}: no file or folder matches.")
 
 

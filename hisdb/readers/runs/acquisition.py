@@ -3,19 +3,32 @@
 import numpy as np
 
 from hisdb.algorithms.scans import Scans
+from hisdb.readers.limits import MAX_MZ
 
 MAX_SIM_IONS = 128  # in one group, on any quadrupole
 MIN_GROUP_SCANS = 5
 MIN_GROUPED_SHARE = 0.95
 MIN_UNBROKEN_SCAN_MASSES = 20
+MAX_SETTINGS_PER_MASS = 1.2
+MIN_SETTING_SCANS, MIN_SETTING_SHARE = 100, 0.03  # more than a peak or two in a full scan
 RANGE_TOLERANCE_MZ = 1.5
 
 
 def is_sim(scans: Scans) -> bool:
+    return bool(np.diff(scans.offsets).max() <= MAX_SIM_IONS) and (_repeats_groups(scans) or _repeats_settings(scans))
+
+
+def _repeats_settings(scans: Scans) -> bool:
+    """Where a threshold drops weak ions, SIM still shows: each mass is a setting such as 128.1, never measured anew."""
+    masses, occurrences = np.unique(scans.mz, return_counts=True)
+    nominal = np.rint(masses)
+    are_settings = len(masses) <= MAX_SETTINGS_PER_MASS * len(np.unique(nominal)) and (masses != nominal).any()
+    return bool(are_settings and np.median(occurrences) >= max(MIN_SETTING_SCANS, MIN_SETTING_SHARE * len(scans)))
+
+
+def _repeats_groups(scans: Scans) -> bool:
     """SIM records the same few masses in scan after scan, and changes them only between groups."""
     counts = np.diff(scans.offsets)
-    if counts.max() > MAX_SIM_IONS:
-        return False
     mass_sums = np.bincount(scans.scan_of_points(), np.rint(scans.mz) ** 2, minlength=len(scans))
     starts = np.flatnonzero(np.diff(mass_sums, prepend=-1))
     lengths = np.diff(starts, append=len(scans))
@@ -36,6 +49,6 @@ def selected_masses(scans: Scans) -> tuple[tuple[int, int], ...]:
 def scanned_range(scans: Scans, declared: tuple[float, float] | None) -> tuple[int, int]:
     """The declared range where it fits the data, else the range of the masses recorded."""
     low, high = float(scans.mz.min()), float(scans.mz.max())
-    if declared and 1 <= declared[0] <= low + RANGE_TOLERANCE_MZ and high - RANGE_TOLERANCE_MZ <= declared[1] <= 1e4:
+    if declared and 1 <= declared[0] <= low + RANGE_TOLERANCE_MZ and high - RANGE_TOLERANCE_MZ <= declared[1] <= MAX_MZ:
         low, high = min(low, declared[0]), max(high, declared[1])
     return round(low), round(high)

@@ -31,7 +31,7 @@ def read_andi(path: Path) -> Recording:
 def read_andi_netcdf4(path: Path) -> Recording:
     if not find_spec("h5py"):
         advice = "it is netCDF-4 (HDF5), which needs an extra: pip install 'hisdb[netcdf4]'"
-        raise ContentError(advice) if has_run_ending(path.name) else NoRun(advice)
+        raise ContentError(advice) if has_run_ending(path) else NoRun(advice)
     return _recording(parse_hdf5(read_content(path), REQUIRED + OPTIONAL))
 
 

@@ -18,13 +18,14 @@ def checked_run(recording: Recording, format_name: str) -> RawRun:
         raise NoRun("it holds a single spectrum" if len(recording.mz) else "it holds no mass spectra")
     repairs = list(recording.repairs)
     scans = Scans(recording.rt_s, offsets_of(recording.point_counts), recording.mz, recording.intensity)
+    _check_end(scans)
     scans = _in_time_order(_with_valid_points(scans, repairs), repairs)
+    if not scans.intensity.any():
+        raise NoRun("every intensity in it is zero")
     if recording.declared_profile or is_profile(scans):
         points = len(scans.mz)
         scans = centroid(scans)
         repairs.append(f"Profile scans were centroided, from {points:,} points to {len(scans.mz):,}.")
-    if not scans.intensity.any():
-        raise NoRun("every intensity in it is zero")
     sim = recording.declared_sim or is_sim(scans)
     return RawRun(
         scans=scans,
@@ -48,6 +49,17 @@ def point_indices(starts: Integers, point_counts: Integers) -> Integers:
     return np.repeat(starts - offsets[:-1], point_counts) + np.arange(offsets[-1])
 
 
+def _check_end(scans: Scans) -> None:
+    """A copy that broke off can leave a file of full length that ends in zeros."""
+    last_scan = slice(scans.offsets[scans.offsets < len(scans.mz)][-1], None)
+    if scans.intensity[last_scan].any() or len(scans.mz[last_scan]) < 2:
+        return
+    first_zero = int(np.argmax(scans.intensity == 0))
+    breaks_within_scan = first_zero not in scans.offsets and not scans.intensity[first_zero:].any()
+    if breaks_within_scan or not scans.mz[last_scan].any():
+        raise ContentError("its last scans hold only zeros, as after a copy that broke off. Copy the file again")
+
+
 def _with_valid_points(scans: Scans, repairs: list[str]) -> Scans:
     mz, intensity = scans.mz, scans.intensity
     if mz.min() > 0 and mz.max() <= limits.MAX_MZ and intensity.min() >= 0 and intensity.max() <= limits.MAX_INTENSITY:
@@ -55,9 +67,6 @@ def _with_valid_points(scans: Scans, repairs: list[str]) -> Scans:
     padding = (mz == 0) & (intensity == 0)
     _require(scans, ((mz > 0) & (mz <= limits.MAX_MZ)) | padding, mz, "m/z", limits.MAX_MZ)
     _require(scans, np.abs(intensity) <= limits.MAX_INTENSITY, intensity, "intensity", limits.MAX_INTENSITY)
-    last_scan = padding[scans.offsets[scans.offsets < len(mz)][-1] :]
-    if len(last_scan) > 1 and last_scan.all():
-        raise ContentError("its last scans hold only zeros, as after a copy that broke off. Copy the file again")
     negative = intensity < 0
     for dropped, reason in ((padding, "at m/z 0"), (negative, "of negative intensity")):
         if dropped.any():

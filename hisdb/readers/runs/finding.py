@@ -86,7 +86,7 @@ class _Search:
         try:
             kind = sniff(path)
         except ContentError as error:
-            if not named and not has_run_ending(path.name):
+            if not named and not has_run_ending(path):
                 raise NoRun(error) from None
             kind = UNREADABLE  # reading it will say why
         whole = Path(os.path.abspath(path))  # noqa: PTH100 (resolve would rename a linked run)
@@ -116,12 +116,11 @@ class _Search:
         for entry in entries:
             if not (entry.is_dir() and (entry.name.startswith(".") or entry.name.lower() in SYSTEM_FOLDERS)):
                 self.visit(entry, named=False)
-        if (len(self.formats), len(self.found.errors)) == (runs_before, errors_before):
-            is_one_run = is_d_folder or "_func001.dat" in names
-            if is_one_run:
-                del self.found.passed_over[passed_before:]
-                check_vendor_folder(names)
-                raise Unsupported("it is a .D folder with no data.ms, so it holds no mass spectra")
+        holds_nothing = (len(self.formats), len(self.found.errors)) == (runs_before, errors_before)
+        if holds_nothing and (is_d_folder or "_func001.dat" in names):  # one run, with no export in it
+            del self.found.passed_over[passed_before:]
+            check_vendor_folder(names)
+            raise Unsupported("it is a .D folder with no data.ms, so it holds no mass spectra")
 
     def finish(self) -> Found:
         namesakes: dict[tuple[Path, str], list[RunSource]] = defaultdict(list)

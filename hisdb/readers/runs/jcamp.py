@@ -155,7 +155,7 @@ def _check_whole(pages: _Pages, content: bytes) -> list[str]:
     else:
         scale = 1 if _by_variable(pages.header, "UNITS")[2] else 60
     interval = (times[-1] - times[0]) / max(len(times) - 1, 1)
-    digits = len(_by_variable(pages.header, "LAST")[2].partition(".")[2])
+    digits = max(len(_by_variable(pages.header, label)[2].partition(".")[2]) for label in ("FIRST", "LAST"))
     if times[-1] < scale * last - max(interval / 2, scale * 0.5 * 10.0**-digits):
         raise cut
     return []

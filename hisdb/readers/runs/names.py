@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from pathlib import Path
 
 from hisdb.readers.text import STRAY_BYTES
 
@@ -10,7 +11,7 @@ ENDINGS = (*RUN_ENDINGS, ".d", ".raw", ".qgd")  # a sheet may list the instrumen
 SCAN_FILE, SIM_FILE = "data.ms", "datasim.ms"
 
 
-def run_name(path: object) -> str:
+def run_name(path: str | Path) -> str:
     """The file or .D folder's name less its format and .gz endings; for a bare data.ms, its folder's."""
     text = unicodedata.normalize("NFC", str(path).translate(STRAY_BYTES))  # macOS stores accents apart
     *folders, name = re.split(r"[/\\]+", text.strip().rstrip("/\\"))
@@ -23,8 +24,10 @@ def plain_name(name: str) -> str:
     return name.lower().removesuffix(".gz")
 
 
-def has_run_ending(name: str) -> bool:
-    return plain_name(name).endswith(RUN_ENDINGS) and not name.startswith("._")  # macOS leaves ._ files on shares
+def has_run_ending(path: Path) -> bool:
+    # macOS leaves a ._ file beside each file on a share, and an Agilent method folder holds acq.ms.
+    is_bystander = path.name.startswith("._") or path.parent.suffix.lower() == ".m"
+    return plain_name(path.name).endswith(RUN_ENDINGS) and not is_bystander
 
 
 def _without(name: str, endings: tuple[str, ...]) -> str:

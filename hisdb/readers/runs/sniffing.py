@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from hisdb.readers.content import ContentError, read_head
-from hisdb.readers.runs.names import has_run_ending, plain_name
+from hisdb.readers.runs.names import SCAN_FILE, has_run_ending, plain_name
 from hisdb.readers.runs.recording import NoRun
 
 HEAD_BYTES = 2**16
@@ -63,9 +63,11 @@ def sniff(path: Path) -> str:
         raise NoRun("it is an office document")
     if archive := "tar" if head[257:262] == b"ustar" else ARCHIVES.get(head[:4]):
         raise Unsupported(f"it is a {archive} archive. Unpack it first")
-    if has_run_ending(name) and (cause := _sign_of_damage(head)):
+    if has_run_ending(path) and (cause := _sign_of_damage(head)):
         raise ContentError(f"{cause}. Copy or export it again")
-    unknown = Unsupported if has_run_ending(name) else NoRun
+    if name == SCAN_FILE and path.parent.suffix.lower() == ".d":
+        raise ContentError("it does not begin as an Agilent data.ms does. Copy it again, or export the run as ANDI")
+    unknown = Unsupported if has_run_ending(path) else NoRun
     raise unknown("it is not ANDI-MS, Agilent data.ms, mzML, mzXML or JCAMP-DX" if head else "it is empty")
 
 

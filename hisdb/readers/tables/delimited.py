@@ -9,8 +9,8 @@ from itertools import islice
 from hisdb.errors import InputError
 from hisdb.readers.tables.grid import Grid
 
-ONE_COLUMN, SPACES = "\x1f", " "
-SEPARATORS = ("\t", ";", ",", "|")
+SPACES = " "
+SEPARATORS = ("\t", ";", ",", "|", SPACES)
 EXCEL_HINT = re.compile(r'"?sep=(.)"?[ \t,;]*\n', re.IGNORECASE)
 INVISIBLE = re.compile("[\ufeff\u200b\u2060]")
 
@@ -18,7 +18,7 @@ INVISIBLE = re.compile("[\ufeff\u200b\u2060]")
 def separators(text: str) -> tuple[str, ...]:
     """Those to try, the likelier first."""
     hint = EXCEL_HINT.match(text)
-    return (hint[1],) if hint and hint[1] != '"' else (*SEPARATORS, ONE_COLUMN, SPACES)
+    return (hint[1],) if hint and hint[1] != '"' else SEPARATORS
 
 
 def split_text(text: str, separator: str, source: str, max_rows: int | None = None) -> Grid:

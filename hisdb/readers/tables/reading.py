@@ -55,16 +55,12 @@ def read_table(path: str | Path, columns: Aliases, *, required: Required = (), s
     return table
 
 
-def _fit(head: Grid, score: Score, position: int) -> tuple[bool, int, bool, int]:
-    """How well a separator fits: by the columns found, then by whether the rows keep to the header's width."""
-    complete, known, width = score
-    rows = head.rows[position:]
-    if head.separator == delimited.SPACES:  # only for a header of known names, since titles have spaces too
-        return complete and known == width > 1, known if known == width else 0, False, 0
-    keeps_width = all(len(row) <= len(rows[0]) for row in rows)
-    if width == 1 and head.separator == "," and rows and len(rows[0]) == 1:
-        return complete, known, False, 0  # a lone column's commas are its own
-    return complete, known, width > 1 or keeps_width, width if width > 1 else len(rows[0]) > 1 if rows else 0
+def _fit(head: Grid, score: Score, position: int) -> Score:
+    """How well a separator fits: by the columns that it finds, then by the cells that it cuts the header into."""
+    complete, known, filled = score
+    if not head.rows or (head.separator == delimited.SPACES and known < filled):  # titles and names have spaces too
+        return False, 0, 0
+    return complete, known, len(head.rows[position]) if head.separator != delimited.SPACES else 0
 
 
 def _suggestion(names: tuple[str, ...], typed: list[str]) -> str:

@@ -1,7 +1,22 @@
-"""Writing a file's bytes."""
+"""What the writers share."""
 
+import base64
 import gzip
+import zlib
+from collections.abc import Iterator
 from pathlib import Path
+
+from hisdb.algorithms.scans import Floats, Scans
+
+
+def each_scan(scans: Scans) -> Iterator[tuple[float, Floats, Floats]]:
+    for rt_s, start, stop in zip(scans.rt_s.tolist(), scans.offsets, scans.offsets[1:], strict=False):
+        yield rt_s, scans.mz[start:stop], scans.intensity[start:stop]
+
+
+def encoded(values: Floats, dtype: str, compress: bool) -> str:
+    data = values.astype(dtype).tobytes()
+    return base64.b64encode(zlib.compress(data) if compress else data).decode()
 
 
 def save(path: str | Path, content: bytes) -> Path:
