@@ -1,7 +1,8 @@
 """Retention scales."""
 
-from hisdb.api import Operations
+from hisdb.api import Operations, operation
+from hisdb.workflows.retention import calibration
 
 
 class RetentionOperations(Operations):
-    pass
+    calibrate = operation(calibration.calibrate)

@@ -1,9 +1,6 @@
 """Ladders, retention standards and internal standards."""
 
-from collections.abc import Sequence
+from hisdb.workflows.retention.calibration import withdraw_ladders
+from hisdb.workflows.retention.standards import locate_standards
 
-from hisdb.session import Session
-
-
-def locate_standards(session: Session, runs: Sequence[str]) -> None:
-    """Inside a commit: find the standards anew in runs that are new, or whose components or method changed."""
+__all__ = ["locate_standards", "withdraw_ladders"]

@@ -1,9 +1,4 @@
 -- One row per run: how its method's standards came out.
 create view run_quality as
-select
-    run,
-    null::integer as standards_expected,
-    null::integer as standards_found,
-    null::double as standard_area,
-    null::double as drift_s
-from stored.runs;
+select run, standards_expected, standards_found, complete_standard_area as standard_area, drift_s
+from run_scales;
