@@ -1,0 +1,1 @@
+"""Library search: candidates, and how probable each is."""

@@ -1,0 +1,77 @@
+"""Spectra as MSP, in the plainest dialect: one peak a line."""
+
+import gzip
+import re
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hisdb.readers.conditions import NON_POLAR, POLAR, SEMI_NON_POLAR
+
+KEYS = {
+    "accession": "Accession",
+    "inchikey": "InChIKey",
+    "cas": "CAS#",
+    "formula": "Formula",
+    "smiles": "SMILES",
+    "derivative": "Derivative",
+    "mw": "MW",
+    "ri": "RI",
+    "ri_scale": "RI_scale",
+    "column_class": "Column_class",
+    "rrt": "RRT",
+    "comment": "Comments",
+}
+NIST_CLASSES = {SEMI_NON_POLAR: "SemiStdNP", NON_POLAR: "StdNP", POLAR: "StdPolar"}
+
+_LINE_BREAKS = re.compile("[\x00-\x08\x0a-\x1f\x7f-\x9f\u2028\u2029]+")
+
+
+def write_msp(spectra: Iterable[Mapping[str, Any]], path: Path) -> int:
+    """Write rows that have `name`, `mz`, `intensity` and any other columns of `library_spectra`. Returns how many.
+
+    A path that ends in .gz is compressed. The file appears only once it is whole.
+    """
+    partial, count = path.with_name(f"{path.name}.partial"), 0
+    try:
+        with (gzip.open if path.suffix == ".gz" else open)(partial, "wt", encoding="utf-8", newline="\n") as handle:
+            for spectrum in spectra:
+                handle.write(msp_record(spectrum))
+                count += 1
+        partial.replace(path)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(path)) from None
+    finally:
+        partial.unlink(missing_ok=True)
+    return count
+
+
+def msp_record(spectrum: Mapping[str, Any]) -> str:
+    fields = [("Name", spectrum.get("name") or "Unknown"), *(("Synon", s) for s in spectrum.get("synonyms") or ())]
+    fields += [(key, spectrum.get(column)) for column, key in KEYS.items()]
+    fields.append(("RT", spectrum.get("rt_s") and spectrum["rt_s"] / 60))
+    fields.append(("Retention_index", " ".join(map(_summary, spectrum.get("ri_summaries") or ()))))
+    fields += [(re.sub("[:=]", " ", field["key"]), field["value"]) for field in spectrum.get("fields") or ()]
+    if spectrum.get("recorded_mz"):
+        masses, intensities = spectrum["recorded_mz"], spectrum["recorded_intensity"]
+    else:  # single precision, as stored, has shorter numbers
+        masses, intensities = spectrum["mz"], np.asarray(spectrum["intensity"], dtype=np.float32)
+    lines = [f"{_text(key)}: {_text(value)}" for key, value in fields if value not in (None, "")]
+    lines.append(f"Num Peaks: {len(masses)}")
+    lines += [f"{_number(mz)} {_number(intensity)}" for mz, intensity in zip(masses, intensities, strict=True)]
+    return "\n".join(lines) + "\n\n"
+
+
+def _summary(summary: Mapping[str, Any]) -> str:
+    spread = "" if summary["deviation"] is None else f"/{_number(summary['deviation'])}/{summary['n']}"
+    return f"{NIST_CLASSES[summary['column_class']]}={_number(summary['ri'])}{spread}"
+
+
+def _text(value: Any) -> str:
+    return _LINE_BREAKS.sub(" ", value).strip() if isinstance(value, str) else _number(value)
+
+
+def _number(value: Any) -> str:
+    return str(value).removesuffix(".0")
