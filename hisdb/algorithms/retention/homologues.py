@@ -18,6 +18,8 @@ Scale = Literal["alkane", "fame"]
 CH2_MZ = 14
 CARBONS = np.arange(5, 61)
 MOLECULAR_MZ = {"alkane": CH2_MZ * CARBONS + 2, "fame": CH2_MZ * CARBONS + 46}
+LOSSES_MZ = {"alkane": np.array([29, 43, 57, 71]), "fame": np.array([31, 43])}
+LEAST_MOLECULAR_ION = {"alkane": 0.08, "fame": 0.02}  # of the largest of those fragments; less is a stray
 SPECTRUM_SIZE = 1000
 SILOXANE_MZ = [73, 147, 207, 208, 209, 221, 253, 267, 281, 282, 283, 295, 327, 341, 355, 429]
 
@@ -77,22 +79,22 @@ def _is_saturated_ester(spectrum: Floats, first_mz: int) -> bool:
 
 
 def _carbons(spectrum: Floats, scale: Scale) -> tuple[int | None, bool]:
-    """By the heaviest ion that stands above its neighbours and ends the series; best, one with its own fragments."""
+    """By the strongest ion that stands above its neighbours and ends the series, and whether its fragments agree."""
     clean = spectrum.copy()
     clean[SILOXANE_MZ] = 0
-    losses = (29, 43, 57, 71) if scale == "alkane" else (31, 43)
-    lone = None
-    for carbons, mz in zip(CARBONS[::-1].tolist(), MOLECULAR_MZ[scale][::-1].tolist(), strict=True):
+    candidates: list[tuple[float, int | None, bool]] = []
+    for carbons, mz in zip(CARBONS.tolist(), MOLECULAR_MZ[scale].tolist(), strict=True):
         ion = spectrum[mz]
         below = spectrum[mz - 1] * (0.5 if mz - 1 in SILOXANE_MZ else 1.5)  # bleed's own isotope is under a third
         if ion <= max(below, spectrum[mz - 2]) or clean[mz + CH2_MZ - 1 :: CH2_MZ].sum() >= ion / 2:
             continue
-        if clean[mz + 3 :].max() < ion and sum(spectrum[mz - loss] > 0 for loss in losses) >= 2:
-            return carbons, True
-        if clean[mz + 3 :].max() < 2 * ion and lone is None:
-            lone = carbons
-    short_ester = _ester_carbons_by_methoxy_loss(clean) if scale == "fame" else None
-    return short_ester or lone, False
+        heavier, fragments = clean[mz + 3 :].max(), spectrum[mz - LOSSES_MZ[scale]]
+        if heavier < 2 * ion and ion > LEAST_MOLECULAR_ION[scale] * fragments.max():
+            candidates.append((ion, carbons, bool(heavier < ion and np.count_nonzero(fragments) >= 2)))
+    _, carbons, certain = max(candidates, default=(0.0, None, False))
+    if scale == "fame" and not certain:
+        return _ester_carbons_by_methoxy_loss(clean) or carbons, False
+    return carbons, certain
 
 
 def _ester_carbons_by_methoxy_loss(spectrum: Floats) -> int | None:
