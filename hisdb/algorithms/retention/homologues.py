@@ -91,10 +91,10 @@ def _carbons(spectrum: Floats, scale: Scale) -> tuple[int | None, bool]:
         heavier, fragments = clean[mz + 3 :].max(), spectrum[mz - LOSSES_MZ[scale]]
         if heavier < 2 * ion and ion > LEAST_MOLECULAR_ION[scale] * fragments.max():
             candidates.append((ion, carbons, bool(heavier < ion and np.count_nonzero(fragments) >= 2)))
-    _, carbons, certain = max(candidates, default=(0.0, None, False))
+    _, best, certain = max(candidates, default=(0.0, None, False))
     if scale == "fame" and not certain:
-        return _ester_carbons_by_methoxy_loss(clean) or carbons, False
-    return carbons, certain
+        return _ester_carbons_by_methoxy_loss(clean) or best, False
+    return best, certain
 
 
 def _ester_carbons_by_methoxy_loss(spectrum: Floats) -> int | None:

@@ -110,7 +110,7 @@ def _warn_of_absences(session: Session, runs: Sequence[str]) -> None:
             log.warning("The internal standard %r was not found in %s, so rel_conc is null there.", name, lacking)
         elif session not in _told_to_calibrate:
             _told_to_calibrate.add(session)
-            log.warning(
+            log.info(
                 "Method %r gives its internal standard by RI, so rel_conc is null until `hisdb calibrate`.",
                 row["method"],
             )

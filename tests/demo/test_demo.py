@@ -1,0 +1,76 @@
+import contextlib
+import io
+import shlex
+from types import SimpleNamespace
+
+import pytest
+
+import hisdb
+from hisdb import cli
+from hisdb.demo.compounds import ACIDS, PATIENT_LEVELS
+from hisdb.simulate import random_mixture, simulate_scans
+from hisdb.simulate.writers import write_andi
+
+
+@pytest.fixture(scope="module")
+def first_time(tmp_path_factory):
+    """`hisdb demo` in an empty folder, with nothing set."""
+    folder, out, err = tmp_path_factory.mktemp("demo"), io.StringIO(), io.StringIO()
+    with pytest.MonkeyPatch.context() as patch, contextlib.redirect_stdout(out), contextlib.redirect_stderr(err):
+        patch.chdir(folder)
+        patch.delenv("HISDB_DB", raising=False)
+        status = cli.run(["demo"])
+    return SimpleNamespace(folder=folder, status=status, out=out.getvalue(), err=err.getvalue())
+
+
+@pytest.fixture
+def own_runs(db, tmp_path):
+    db.ingest(write_andi(tmp_path / "mine.cdf", simulate_scans(random_mixture(3))), jobs=1)
+
+
+def test_it_says_that_it_is_simulated_and_warns_of_nothing(first_time):
+    assert (first_time.status, first_time.err) == (0, "")
+    assert "simulated" in first_time.out and "approximate" in first_time.out
+    assert {path.name for path in first_time.folder.iterdir()} == {"demo.hisdb", "demo-simulated"}
+
+
+def test_the_flags_are_the_planted_changes(first_time):
+    planted = {}
+    for acid in ACIDS:
+        if (level := PATIENT_LEVELS.get(acid.name)) is not None:
+            status = "MISSING" if not level else "NEW" if not acid.level else "HIGH" if level > acid.level else "LOW"
+            planted[acid.ri] = status
+    with hisdb.open(first_time.folder / "demo.hisdb") as db:
+        rows = db.compare("patient", history="controls").to_pylist()
+    flags = [row for row in rows if row["status"] in ("NEW", "MISSING", "HIGH", "LOW")]
+    assert len(flags) == len(planted)
+    for row in flags:
+        assert [status for ri, status in planted.items() if abs(ri - row["ri"]) < 2] == [row["status"]]
+
+
+def test_the_suggested_commands_work(first_time, hisdb_cli, monkeypatch):
+    monkeypatch.chdir(first_time.folder)
+    steps = [shlex.split(line)[1:] for line in first_time.out.splitlines() if line.startswith("  hisdb --db")]
+    assert len(steps) >= 4
+    for step in steps:
+        assert len(hisdb_cli.ok(*step).splitlines()) > 2
+
+
+def test_again_changes_nothing_and_leaves_the_users_database_alone(first_time, own_runs, hisdb_cli, monkeypatch):
+    monkeypatch.chdir(first_time.folder)
+    again = hisdb_cli("demo")
+    assert (again.status, again.out) == (0, first_time.out)
+    assert "holds your own data" in again.err
+    assert [row["run"] for row in hisdb_cli.rows("runs", "list")] == ["mine"]
+
+
+def test_a_database_of_real_runs_is_refused(own_runs, db, hisdb_cli):
+    assert "other than the demo's" in hisdb_cli.error("demo", "--db", db.path)
+    assert len(db.runs.list()) == 1
+
+
+def test_a_folder_of_other_files_is_not_overwritten(hisdb_cli, tmp_path):
+    (tmp_path / "lab-simulated").mkdir()
+    (tmp_path / "lab-simulated/samples.csv").write_text("mine")
+    assert "did not write" in hisdb_cli.error("demo")
+    assert (tmp_path / "lab-simulated/samples.csv").read_text() == "mine"
