@@ -112,7 +112,7 @@ def _name(given: dict[str, Any]) -> str:
     name = given.get("name")
     if isinstance(name, bool) or not isinstance(name, str | int) or not str(name).strip():
         raise InputError("it needs a 'name', as in name = \"organic acids\".")
-    return str(name).strip()
+    return " ".join(str(name).split())
 
 
 def _retention_standards(values: Any) -> tuple[float, ...]:

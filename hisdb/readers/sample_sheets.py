@@ -39,8 +39,6 @@ class SampleSheet:
 
 def read_sample_sheet(path: str | Path) -> SampleSheet:
     table = read_table(path, COLUMNS, required=[("file", "run")])
-    if not len(table):
-        raise InputError(f"{path}: the sheet has a header but no rows.")
     files, runs = (_run_names(table, column) for column in ("file", "run"))
     columns = _known_columns(table)
     if any(file and run and file != run for file, run in zip(files, runs, strict=True)):
@@ -61,6 +59,8 @@ def read_sample_sheet(path: str | Path) -> SampleSheet:
                 f"{sample.place}: the run {name!r} is also in {first.place.rpartition(', ')[2]}, "
                 f"with another {differing[0]!r}. Keep one of the rows."
             )
+    if not rows:
+        raise InputError(f"{path}: no row names a file or run.")
     return SampleSheet(list(rows.values()), table.warnings())
 
 

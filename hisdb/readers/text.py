@@ -15,6 +15,7 @@ BYTE_ORDER_MARKS = (  # UTF-32's little-endian mark begins with UTF-16's
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 CONTROLS = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
+FOREIGN_WORD_LETTERS = 4
 STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(0x80, 0x100)}
 
 
@@ -24,14 +25,21 @@ def read_text(path: Path) -> str:
 
 
 def decode_text(content: bytes, source: str) -> str:
-    encoding = _wide_or_marked_encoding(content)
+    encoding = _wide_or_marked_encoding(content) or "utf-8"
+    foreign_line = None
     try:
-        text = content.decode(encoding) if encoding not in (None, "utf-8") else decode_narrow(content)
+        text = content.decode(encoding)
     except UnicodeDecodeError:
-        raise InputError(f"{source}: the text is cut short, or is not {encoding} as it seems. Save it again.") from None
+        if encoding != "utf-8":
+            raise InputError(f"{source}: the {encoding.upper()} text is cut short or damaged. Save it again.") from None
+        text, foreign_line = decode_narrow(content), _line_in_another_code_page(content)
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")  # DOS programs end a file with Ctrl-Z
     if "\x00" in text or len(CONTROLS.findall(text, 0, 4096)) > 16:
         raise InputError(f"{source}: this is not a text file.")
+    if foreign_line:
+        raise InputError(
+            f"{source}, line {foreign_line}: the text is neither UTF-8 nor Windows-1252. Save it as UTF-8."
+        )
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
@@ -47,6 +55,16 @@ def header_text(value: bytes | str | None) -> str | None:
     """A padded field of an instrument's header as one clean line, or None when it is blank."""
     text = decode_narrow(value) if isinstance(value, bytes) else value or ""
     return " ".join(CONTROLS.sub(" ", text.split("\x00")[0]).split()) or None
+
+
+def _line_in_another_code_page(content: bytes) -> int | None:
+    """Western accents come singly or in pairs; Cyrillic, Greek and Asian code pages fill whole words."""
+    text = content.decode("utf-8", "surrogateescape")
+    words = [word for word in re.findall(r"[^\x00-\x7f]+", text) if any(ord(letter) in STRAY_BYTES for letter in word)]
+    long_words = [word for word in words if len(word) >= FOREIGN_WORD_LETTERS]
+    if 2 * sum(map(len, long_words)) <= sum(map(len, words)):
+        return None
+    return text.count("\n", 0, text.index(long_words[0])) + 1
 
 
 def _wide_or_marked_encoding(content: bytes) -> str | None:

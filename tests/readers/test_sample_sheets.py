@@ -109,7 +109,7 @@ def test_warnings(sheet, text, note):
     ("text", "message"),
     [
         ("name,role\na,blank", "no column is headed 'file' or 'run'"),
-        ("file,role\n", "no rows"),
+        ("file,role\n", "no row names a file"),
         ("file,role\na,blnak", "line 2, column 'role': 'blnak' is not one of the roles.*Did you mean 'blank'"),
         ("file,role\na.cdf,blank\na.D,qc", "line 3: the run 'a' is also in line 2, with another 'role'"),
         ('file,amount\na,"1,250"', "line 2, column 'amount': '1,250' may mean 1250 or 1.25"),

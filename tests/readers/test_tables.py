@@ -158,3 +158,16 @@ def test_an_altered_table_gives_our_error_or_a_table(tmp_path, name):
         with contextlib.suppress(InputError):
             found = read_table(tmp_path / name, COLUMNS, required=["value"])
             assert all(len(typed_column(found, column)) == len(found) for column in ["value", *found.others])
+
+
+def test_one_stray_cell_among_numbers_gets_a_warning(column):
+    found = column("1", "2", "3", "4 kg")
+    assert typed_column(found, "value") == ["1", "2", "3", "4 kg"]
+    assert "line 5, column 'value': '4 kg' is not a number" in found.warnings()[0]
+
+
+@pytest.mark.parametrize(("name", "encoding"), [("Контроль", "cp1251"), ("对照样品", "gbk")])
+def test_another_code_page_is_refused_and_not_garbled(tmp_path, name, encoding):
+    (tmp_path / "t.csv").write_text(f"name,value\n{name},1", encoding)
+    with pytest.raises(InputError, match="line 2: .*Save it as UTF-8"):
+        read_table(tmp_path / "t.csv", COLUMNS)

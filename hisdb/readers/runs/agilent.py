@@ -9,7 +9,6 @@ import numpy as np
 
 from hisdb.algorithms.scans import Integers
 from hisdb.readers.content import ContentError, read_content
-from hisdb.readers.runs.checking import offsets_of
 from hisdb.readers.runs.names import SIM_FILE, plain_name
 from hisdb.readers.runs.recording import NoRun, Recording, check_size
 from hisdb.readers.text import header_text
@@ -31,14 +30,16 @@ def read_agilent(path: Path) -> Recording:
         raise NoRun("it is Agilent LC/MS data, and hisdb reads EI GC/MS only")
     starts, counts = _scan_extents(content)
     words = np.frombuffer(content, ">u2", len(content) // 2)
-    offsets = offsets_of(counts)
-    points = np.repeat(starts + SCAN_HEAD.size // 2 - 2 * offsets[:-1], counts) + 2 * np.arange(offsets[-1])
-    packed = words[points + 1].astype(np.int64)
+    view, firsts = memoryview(content), 2 * starts + SCAN_HEAD.size
+    blocks = (view[first:stop] for first, stop in zip(firsts.tolist(), (firsts + 4 * counts).tolist(), strict=True))
+    pairs = np.frombuffer(b"".join(blocks), ">u2")
+    packed = np.arange(2**16)
+    intensities = (packed & 0x3FFF) * 8.0 ** (packed >> 14)
     return Recording(
         rt_s=(words[starts + 1] * 65536.0 + words[starts + 2]) / 1000,
         point_counts=counts,
-        mz=words[points] / MZ_STEPS,
-        intensity=((packed & 0x3FFF) << 3 * (packed >> 14)).astype(np.float64),  # 14 bits x 8^(top 2 bits)
+        mz=pairs[0::2] / MZ_STEPS,
+        intensity=intensities[pairs[1::2]],
         acquired_at=_timestamp(_string(content, DATE)),
         sample_name=_string(content, SAMPLE),
         instrument=_string(content, INSTRUMENT),

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from hisdb.errors import InputError
-from hisdb.readers.tables.grid import Grid
+from hisdb.readers.tables.grid import Grid, Row
 
 SPACES = " "
 SEPARATORS = ("\t", ";", ",", "|", SPACES)
@@ -53,8 +53,8 @@ def _lines(text: str, separator: str, source: str | None) -> Iterator[tuple[int,
         yield line, cells
 
 
-def _filled(records: Iterator[tuple[int, list[str]]]) -> Iterator[tuple[int, list[str]]]:
+def _filled(records: Iterator[tuple[int, list[str]]]) -> Iterator[tuple[int, Row]]:
     for line, cells in records:
-        trimmed = list(map(str.strip, cells))
+        trimmed = tuple(map(str.strip, cells))
         if any(trimmed):
             yield line, trimmed

@@ -26,7 +26,7 @@ TO_PYTHON = {
 class AmbiguousNumber(Exception):
     def __init__(self, cell: str) -> None:
         small, large = sorted((_read(cell, mark) or 0 for mark in ".,"), key=abs)
-        decimal = f"{cell}0"
+        decimal = cell.rstrip("0").rstrip(".,") if cell.endswith("0") else f"{cell}0"
         super().__init__(f"{cell!r} may mean {large:g} or {small:g}. Write it as {large:g} or as {decimal}.")
         self.cell = cell
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 from functools import cached_property
-from itertools import zip_longest
 
 from hisdb.errors import InputError
-from hisdb.readers.tables.grid import Grid
+from hisdb.readers.limits import MAX_SHEET_CELLS
+from hisdb.readers.tables.grid import Grid, Row
 from hisdb.readers.tables.headers import header_key
 from hisdb.readers.tables.numbers import AmbiguousNumber, decimal_marks, is_missing, parse_numbers
 
@@ -22,6 +22,8 @@ class Table:
         self._skip_bad_rows = skip_bad_rows
         self._separator = grid.separator
         self._header = header = grid.rows[header_row]
+        if len(header) * len(grid.rows) > MAX_SHEET_CELLS:
+            raise InputError(f"{source}: the table has more than the limit of {MAX_SHEET_CELLS:,} cells.")
         kept = [k for k in range(header_row + 1, len(grid.rows)) if not _is_aside(grid.rows[k], header)]
         rows = [grid.rows[k] for k in kept]
         self.lines = [grid.lines[k] for k in kept]
@@ -32,9 +34,11 @@ class Table:
             if len(cells) > len(header):
                 if any(cells[len(header) :]):
                     self._reject_overflow(row, cells)
-                del cells[len(header) :]
-        self._cells = [list(column[1:]) for column in zip_longest(header, *rows, fillvalue="")]
-        self._check_unheaded(rows)
+                rows[row] = cells[: len(header)]
+            elif len(cells) < len(header):
+                rows[row] = cells + ("",) * (len(header) - len(cells))
+        self._cells = [[cells[position] for cells in rows] for position in range(len(header))]
+        self._check_unheaded()
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -97,16 +101,15 @@ class Table:
     def _decimal_marks(self) -> set[str]:
         return {mark for cells in self._cells for mark in decimal_marks(cells, whole_column=True)}
 
-    def _reject_overflow(self, row: int, cells: list[str]) -> None:
-        while not cells[-1]:
-            cells.pop()
+    def _reject_overflow(self, row: int, cells: Row) -> None:
+        width = max(position for position, cell in enumerate(cells, start=1) if cell)
         self.reject(
             row,
-            f"it has {len(cells)} cells, but the header has {len(self._header)}. "
+            f"it has {width} cells, but the header has {len(self._header)}. "
             f"Put quotation marks round a cell that holds {self._separator!r}",
         )
 
-    def _check_unheaded(self, rows: list[list[str]]) -> None:
+    def _check_unheaded(self) -> None:
         last_headed = max(k for k, cell in enumerate(self._header) if cell)
         for position, cells in enumerate(self._cells):
             if self._header[position] or not any(cells):
@@ -114,12 +117,12 @@ class Table:
             spilled = [row for row, cell in enumerate(cells) if cell.isdigit()]
             if position > last_headed and self._separator == "," and spilled:  # perhaps half of a decimal comma
                 for row in spilled:
-                    self.reject(row, f"{rows[row][position]!r} is in a column that has no header")
+                    self.reject(row, f"{cells[row]!r} is in a column that has no header")
             else:
                 self.notes.append(f"{self.source}: column {position + 1} has no header, and is left out.")
 
 
-def _is_aside(row: list[str], header: list[str]) -> bool:
+def _is_aside(row: Row, header: Row) -> bool:
     """A comment, or the header again where two tables were pasted together."""
     first = row[0]
     if first.startswith("#"):

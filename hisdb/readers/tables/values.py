@@ -15,6 +15,7 @@ BOOLEANS = dict.fromkeys(("true", "yes", "wahr", "vrai"), True) | dict.fromkeys(
 # Numbers in form only: leading zeros, a plate well such as 2E3, a telephone number, more digits than a float keeps.
 IDENTIFIER = re.compile(r"0\d+|0\d[\d ]*|\d+[eE]\d+|\+\d{7,}|-?\d{16,}")
 MAX_EXACT_INTEGER = 2**53
+MAX_STRAY_SHARE = 0.25
 
 
 def typed_column(table: Table, column: str) -> list[Value]:
@@ -38,4 +39,12 @@ def typed_column(table: Table, column: str) -> list[Value]:
             f"{table.place(cells.index(cell), column)}: {cell!r} may have the day or the month first, so the column "
             "is kept as text. Write dates as 2024-03-31, or save the sheet as xlsx."
         )
+    _note_stray_text(table, column, filled)
     return [str(cell) if cell else None for cell in cells]
+
+
+def _note_stray_text(table: Table, column: str, filled: list[str]) -> None:
+    strays = [cell for cell in filled if not is_number(cell)]
+    if 0 < len(strays) <= MAX_STRAY_SHARE * len(filled) and not any(map(IDENTIFIER.fullmatch, filled)):
+        place = table.place(table.text(column).index(strays[0]), column)
+        table.notes.append(f"{place}: {strays[0][:60]!r} is not a number, so the column is kept as text.")

@@ -31,7 +31,7 @@ def sheets(content: bytes, source: str) -> Iterator[Grid]:
         for sheet in book.sheets_metadata:
             if sheet.visible == calamine.SheetVisibleEnum.Visible and sheet.typ == calamine.SheetTypeEnum.WorkSheet:
                 values = book.get_sheet_by_name(sheet.name).to_python(skip_empty_area=False)
-                rows = {line: list(map(_text, row)) for line, row in enumerate(values, start=1)}
+                rows = {line: tuple(map(_text, row)) for line, row in enumerate(values, start=1)}
                 lines = [line for line, row in rows.items() if any(row)]
                 yield Grid([rows[line] for line in lines], lines, sheet=sheet.name)
     except ContentError as error:
