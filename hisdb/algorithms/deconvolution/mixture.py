@@ -3,9 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from hisdb.algorithms.deconvolution.compiled import kernel
 from hisdb.algorithms.deconvolution.regression import sparse_fit, unimodal_fit
 from hisdb.algorithms.deconvolution.segments import Segment
-from hisdb.algorithms.deconvolution.shapes import gaussian_taps, lone_peaks, smooth, widths
+from hisdb.algorithms.deconvolution.shapes import crossings, gaussian_taps, lone_peaks, smooth, widths
 from hisdb.algorithms.scans import Floats
 
 ION_Z = 2.0  # standard errors that admit an ion to a spectrum
@@ -28,7 +29,10 @@ class Mixture:
         self.weights = (segment.traces.flags == 0) / self.variance
         self._weights_by_scan = np.ascontiguousarray(self.weights.T)
         self._taps = gaussian_taps(0.5 * segment.fwhm)
-        self.profiles = segment.seeds
+        scans = np.arange(self.counts.shape[1])
+        self._decays = np.exp(-scans / (segment.fwhm * np.array([0.15, 0.3, 0.6, 1.2, 2.5, 6, 15]))[:, None])
+        self._decays[self._decays < 1e-5] = 0
+        self.profiles = segment.seeds.copy()
         self.fit_spectra()
 
     def __len__(self) -> int:
@@ -60,11 +64,30 @@ class Mixture:
         _, ceiling = lone_peaks(guide, 2 * errors, modes, MIN_RISE)
         new = unimodal_fit(np.minimum(values, ceiling), errors**-2, modes)
         new[new < 0.5 * np.minimum(errors, 0.02)] = 0
+        self._smooth_tails(new, values, errors)
         heights = new.max(axis=1, keepdims=True)
         self.profiles, self.spectra = new / heights.clip(1e-12), self.spectra * heights
         change = float(np.abs(self.profiles - old).max())
         self.keep(heights[:, 0] > 0)
         return change
+
+    def _smooth_tails(self, profiles: Floats, values: Floats, errors: Floats) -> None:
+        """Replace both tails of each profile, in place, by a sum of exponential decays fitted to `values`."""
+        n, length = profiles.shape
+        rise, fall = crossings(profiles, 0.5)
+        skirt = np.maximum(fall - rise, self.segment.fwhm)
+        starts = np.concatenate([np.floor(rise - skirt), np.ceil(fall + skirt)]).astype(int)
+        scans = starts[:, None] + np.repeat([-1, 1], n)[:, None] * np.arange(length)
+        inside = (scans >= 0) & (scans < length)
+        cells = (np.arange(2 * n) % n * length)[:, None] + scans.clip(0, length - 1)
+        weights = inside / (errors**2 + (0.05 * profiles) ** 2).ravel()[cells]
+        allowed = np.ones((len(self._decays), 2 * n), dtype=bool)
+        allowed[3:, :n] = False
+        amounts, _ = sparse_fit(values.ravel()[cells], weights, self._decays, np.full(len(self._decays), 2.0), allowed)
+        tails = amounts.T @ self._decays
+        tails = np.minimum(tails, profiles.ravel()[cells[:, :1]] * 1.2)
+        tails[tails < 1e-4] = 0
+        profiles.ravel()[cells[inside]] = tails[inside]
 
     def purify(self) -> None:
         """Choose, among solutions that fit equally well, the one with the sparsest spectra.
@@ -72,20 +95,7 @@ class Mixture:
         Moving e x spectrum k out of spectrum j, and e x profile j into profile k, leaves the sum as it was. The
         largest such move gives k an ion that j lacks, which is the assumption behind every model peak.
         """
-        for k, j in zip(*np.nonzero(self.overlaps() > MIN_OVERLAP), strict=True):
-            ions = np.flatnonzero(self.spectra[k] > 3 * self.errors[k])
-            if not len(ions):
-                continue
-            ratio, error = self.spectra[j, ions] / self.spectra[k, ions], self.errors[j, ions] / self.spectra[k, ions]
-            lowest = ratio <= (ratio + 2 * error).min() + error
-            share = np.average(ratio[lowest], weights=error[lowest].clip(1e-9, 1e9) ** -2)
-            if share <= error[lowest].min():
-                continue
-            joined = self.profiles[k] + share * self.profiles[j]
-            if is_unimodal(joined):
-                height = joined.max()
-                self.spectra[j] = (self.spectra[j] - share * self.spectra[k]).clip(0)
-                self.profiles[k], self.spectra[k] = joined / height, self.spectra[k] * height
+        _rotate(self.profiles, self.spectra, self.errors, self.neighbours())
 
     def refine(self, passes: int, tolerance: float = 0.01) -> None:
         for _ in range(passes):
@@ -110,6 +120,12 @@ class Mixture:
         np.fill_diagonal(cosines, 0)
         return cosines
 
+    def neighbours(self) -> NDArray[np.bool_]:
+        """Whether each two components share scans where either is more than a tenth of its height."""
+        touching = self.profiles @ (self.profiles > 0.1).T > 0
+        np.fill_diagonal(touching, False)
+        return touching | touching.T
+
     def signal(self) -> Floats:
         return self.spectra.T @ self.profiles
 
@@ -122,13 +138,46 @@ class Mixture:
         wander = np.minimum(WANDER * (widths(self.profiles) / self.segment.fwhm) ** 2, MAX_WANDER)
         return self.spectra / np.hypot(self.errors, wander[:, None] * (beneath + self.segment.noise.threshold))
 
+    def seen(self) -> NDArray[np.bool_]:
+        """(component, ion): whether the ion was measured, unsaturated, at the component's apex."""
+        return self._weights_by_scan[self.profiles.argmax(axis=1)] > 0
+
     def shares(self) -> Floats:
         """(component, ion): its part of all the components' signal in that ion, under its own profile."""
         products = self.profiles @ self.profiles.T
         return self.spectra * products.diagonal()[:, None] / (products @ self.spectra).clip(1e-30)
 
 
-def is_unimodal(profile: Floats, slack: float = UNIMODAL_SLACK) -> bool:
-    """No second maximum rises more than `slack` of the first above the valley between them."""
-    envelope = np.minimum(np.maximum.accumulate(profile), np.maximum.accumulate(profile[::-1])[::-1])
-    return bool((envelope - profile).max() <= slack * profile.max())
+@kernel
+def _rotate(profiles: Floats, spectra: Floats, errors: Floats, near: NDArray[np.bool_]) -> None:
+    for k in range(len(profiles)):
+        for j in range(len(profiles)):
+            if not near[k, j]:
+                continue
+            # The share of k in j is the mean ratio over the ions that cannot be told from the lowest.
+            bound = np.inf
+            for ion in range(spectra.shape[1]):
+                if spectra[k, ion] > 3 * errors[k, ion]:
+                    bound = min(bound, (spectra[j, ion] + 2 * errors[j, ion]) / spectra[k, ion])
+            share = precision = 0.0
+            for ion in range(spectra.shape[1]):
+                if spectra[k, ion] > 3 * errors[k, ion] and spectra[j, ion] - errors[j, ion] <= bound * spectra[k, ion]:
+                    share += spectra[j, ion] * spectra[k, ion] / errors[j, ion] ** 2
+                    precision += (spectra[k, ion] / errors[j, ion]) ** 2
+            if share * share <= precision:
+                continue
+            share /= precision
+            height, valley, bump = 0.0, 0.0, 0.0
+            for t in range(profiles.shape[1]):
+                value = profiles[k, t] + share * profiles[j, t]
+                if valley < (1 - UNIMODAL_SLACK) * height and value > (1 + UNIMODAL_SLACK) * valley:
+                    bump = 1.0
+                valley = value if value > height else min(valley, value)
+                height = max(height, value)
+            if bump:
+                continue
+            for t in range(profiles.shape[1]):
+                profiles[k, t] = (profiles[k, t] + share * profiles[j, t]) / height
+            for ion in range(spectra.shape[1]):
+                spectra[j, ion] = max(spectra[j, ion] - share * spectra[k, ion], 0.0)
+                spectra[k, ion] *= height

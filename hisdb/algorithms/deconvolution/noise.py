@@ -1,19 +1,24 @@
-"""A run's noise: variance = floor^2 + factor^2 x counts + (flicker x counts)^2."""
+"""A run's noise: variance = floor^2 + factor^2 x counts + (flicker x counts)^2.
+
+It is read from fourth differences along quiet stretches of the ions' traces, which keep noise and remove slopes.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
-from hisdb.algorithms.scans import Floats, Integers
+from hisdb.algorithms.scans import Floats
 
 MAD_TO_SD = 1.4826
 MIN_FLICKER = 0.01  # no ion follows its compound's profile better than this, however many counts it has
-SAMPLE_POINTS = 40_000
+DYNAMIC_RANGE = 1e7  # of any detector; it sets the floor of data that shows no noise
 FOURTH_DIFFERENCE = np.array([1, -4, 6, -4, 1]) / 70**0.5  # scaled to keep white noise's SD
-BLOCK_SCANS = 4
-MIN_FILTER_GAIN = 1.5
-LEVELS = 12
-MIN_POINTS_PER_LEVEL = 20
+SAMPLE_WINDOWS = 20_000
+WINDOW_SCANS = 15
+LEVEL_STEP = 3.0  # ratio between the levels at which noise is measured
+MIN_WINDOWS = 30  # at each level
+MIN_FILTER_GAIN = 2.0
 
 
 @dataclass(frozen=True)
@@ -27,43 +32,38 @@ class Noise:
         return self.floor**2 + counts * (self.factor**2 + self.flicker**2 * counts)
 
 
-def measure_noise(counts: Floats) -> Noise:
-    """From fourth differences along each ion's trace, which leave noise and remove all but the sharpest peaks."""
-    flat = counts.ravel()
-    cells = np.flatnonzero(flat > 0)
-    cells = cells[:: len(cells) // SAMPLE_POINTS + 1]
-    threshold = float(np.quantile(flat[cells], 0.001))
-    # An ion near the threshold jumps between it and zero. Where nothing is ever zero there is no threshold.
-    threshold = threshold if flat.min() <= 0 else 0.0
-    least = max(threshold / 2, 1e-7 * float(flat.max()))
-    scan = cells % counts.shape[1]
-    cells = cells[(scan >= 2) & (scan < counts.shape[1] - 2)]
-    windows = flat[cells[:, None] + np.arange(-2, 3)]
-    windows = windows[windows.min(axis=1) > 0]
-    if len(windows) < 2 * MIN_POINTS_PER_LEVEL:
-        return Noise(least, least**0.5, threshold)
-    level, scatter = windows.mean(axis=1), np.abs(windows @ FOURTH_DIFFERENCE)
-    groups = np.array_split(np.argsort(level), min(LEVELS, len(level) // MIN_POINTS_PER_LEVEL))
-    levels = np.array([np.median(level[group]) for group in groups])
-    variances = np.array([MAD_TO_SD * np.median(scatter[group]) for group in groups]) ** 2
-    # Peaks inflate the upper levels, and the threshold trims the scatter of the lowest.
-    clear = levels > 2.5 * threshold
-    if clear.any():
-        levels, variances = levels[clear], variances[clear]
-    factor_squared = float(np.quantile(variances / levels, 0.25))
-    floor_squared = max(variances[0] - factor_squared * levels[0], 0.0)
-    gain = _hidden_by_filter(counts, cells)
-    return Noise(max(least, gain * float(floor_squared**0.5)), gain * factor_squared**0.5, threshold)
+def measure_noise(counts: Floats, measured: NDArray[np.bool_]) -> Noise:
+    """`counts` is (ion, scan), and `measured` marks the cells that hold a reading above zero."""
+    flat, length = counts.ravel(), counts.shape[1]
+    cells = np.flatnonzero(measured)
+    cells = cells[:: len(cells) // SAMPLE_WINDOWS + 1]
+    threshold = float(np.quantile(flat[cells], 0.001)) if flat.min() <= 0 else 0.0
+    least = max(threshold / 2, float(flat.max()) / DYNAMIC_RANGE)  # a weak ion jumps between the threshold and zero
+    windows = flat[cells[cells % length <= length - WINDOW_SCANS, None] + np.arange(WINDOW_SCANS)]
+    thirds = windows @ np.repeat(np.eye(3), WINDOW_SCANS // 3, axis=0) / (WINDOW_SCANS // 3)
+    quiet = (thirds.max(axis=1) < 2 * thirds.min(axis=1)) & (thirds[:, 1] > 2 * threshold)
+    if quiet.sum() < MIN_WINDOWS:
+        # Only peaks are recorded, and their shape adds to the differences: trust the smoothest.
+        tops = windows[windows[:, :5].min(axis=1) > 0, :5]
+        scatter = np.abs(tops @ FOURTH_DIFFERENCE) / np.sqrt(tops.mean(axis=1))
+        factor = float(np.quantile(scatter, 0.2) / 0.2533) if len(tops) >= MIN_WINDOWS else least**0.5
+        return Noise(least, factor, threshold)
 
+    order = np.flatnonzero(quiet)[np.argsort(thirds[quiet, 1], kind="stable")]
+    windows, level = windows[order], thirds[order].mean(axis=1)
+    scatter = np.abs(windows[:, 5:10] @ FOURTH_DIFFERENCE) / np.sqrt(level)
+    steps = np.floor(np.log(level / level.min()) / np.log(LEVEL_STEP))
+    groups = [group for step in np.unique(steps) if (group := steps == step).sum() >= MIN_WINDOWS] or [steps >= 0]
+    levels = np.array([level[group].mean() for group in groups])
+    factors = np.array([MAD_TO_SD * np.median(scatter[group]) for group in groups])
+    counting = levels <= max((factors.min() / MIN_FLICKER) ** 2, levels[0])  # above this, flicker takes over
+    factor = float(np.median(factors[counting]))
+    floor = float(np.sqrt(max(factors[0] ** 2 - factor**2, 0) * levels[0]))
 
-def _hidden_by_filter(counts: Floats, cells: Integers) -> float:
-    """How much more a sum of scans scatters than single scans suggest, as when the data system smooths over time."""
-    cells = cells[cells % counts.shape[1] <= counts.shape[1] - 3 * BLOCK_SCANS]
-    windows = counts.ravel()[cells[:: len(cells) // 10_000 + 1, None] + np.arange(3 * BLOCK_SCANS)]
-    windows = windows[2 * windows.min(axis=1) > windows.max(axis=1)]
-    if len(windows) < 10 * MIN_POINTS_PER_LEVEL:
-        return 1.0
-    windows = windows / np.sqrt(windows.mean(axis=1, keepdims=True))
-    slow = np.median(np.abs(windows @ np.repeat([1, -2, 1], BLOCK_SCANS))) / (6 * BLOCK_SCANS) ** 0.5
-    fast = np.median(np.abs(windows[:, 3:8] @ FOURTH_DIFFERENCE))
-    return float(slow / fast) if slow > MIN_FILTER_GAIN * fast > 0 else 1.0
+    # A data system that smooths over time hides its noise from neighbouring scans, but not from every third.
+    low = slice(max(len(level) // 3, MIN_WINDOWS))
+    slow, fast = np.median(np.abs(windows[low, 1::3] @ FOURTH_DIFFERENCE) / np.sqrt(level[low])), np.median(scatter[low])
+    gain = float(slow / fast) if slow > MIN_FILTER_GAIN * fast > 0 else 1.0
+    factor, floor = gain * factor, gain * floor
+    one_ion = factor**2  # in counts; a reading of zero is uncertain by about that much
+    return Noise(max(least, floor, min(one_ion / 2, float(np.median(level)))), factor, threshold)

@@ -19,6 +19,7 @@ WIDE_FWHM = 6.0  # typical widths; a wider peak must double its baseline, or it 
 NEIGHBOURS = 11  # peaks that give the typical width at a time
 SHORTEST_FWHM, LONGEST_FWHM = 10, 24  # a segment's length, unless a wide peak needs more
 FOOT = 0.001  # of a seed's height, where it ends
+BARRED = 100.0
 MARGIN_FWHM = 2.0
 KNOT_SPACING_FWHM = 8.0
 
@@ -40,7 +41,7 @@ def split_run(survey: Survey) -> Iterator[Segment]:
         return
     scans, shapes = _shapes(survey, seeds)
     local_fwhm = _local_fwhm(seeds, survey.fwhm_scans, length)
-    cost = _cost_of_cutting(seeds, scans, shapes, length)
+    cost = _cost_of_cutting(seeds, scans, shapes, local_fwhm)
     extent = scans[:, :1] + np.column_stack(crossings(shapes, FOOT))
     start = 0
     while start < length:
@@ -100,10 +101,13 @@ def _local_fwhm(seeds: IonPeaks, fwhm: float, length: int) -> Floats:
     return np.interp(np.arange(length), np.median(windows(clear.apex, NEIGHBOURS), axis=1), local)
 
 
-def _cost_of_cutting(seeds: IonPeaks, scans: Integers, shapes: Floats, length: int) -> Floats:
+def _cost_of_cutting(seeds: IonPeaks, scans: Integers, shapes: Floats, fwhm: Floats) -> Floats:
     """Highest at the top of a clear peak, and lowest far from any."""
-    under = shapes > 0
+    under, length = shapes > 0, len(fwhm)
     cost = np.bincount(scans[under], np.log1p((shapes * seeds.snr[:, None])[under] / MIN_ION_SNR), length)
+    spreading = (np.abs(scans - seeds.apex[:, None]) > 2 * fwhm[seeds.top, None]) | (shapes > 0.5)
+    barred = spreading & (shapes > 0.02) & (shapes * seeds.snr[:, None] > 2 * MIN_ION_SNR)
+    cost += BARRED * np.bincount(scans[barred], shapes[barred] * 50, length)
     scans = np.arange(length)
     after = np.searchsorted(seeds.apex, scans)
     bounds = np.concatenate([[-np.inf], seeds.apex, [np.inf]])
@@ -114,7 +118,7 @@ def _next_cut(cost: Floats, start: int, fwhm: float) -> int:
     first, stop = start + int(SHORTEST_FWHM * fwhm), start + int(LONGEST_FWHM * fwhm)
     while stop < len(cost):
         cut = first + int(cost[first:stop].argmin())
-        if cost[cut] < 1 + (stop - start) / (4 * LONGEST_FWHM * fwhm) - 0.5:
+        if cost[cut] < BARRED or stop - start > 4 * LONGEST_FWHM * fwhm:
             return cut
         stop += int(SHORTEST_FWHM * fwhm)
     return len(cost)
@@ -122,7 +126,7 @@ def _next_cut(cost: Floats, start: int, fwhm: float) -> int:
 
 def _margin(cost: Floats, fwhm: float) -> int:
     """How many scans beyond a cut are as quiet as the cut itself."""
-    return int(np.logical_and.accumulate(cost[1 : int(MARGIN_FWHM * fwhm) + 1] < cost[0] + 0.5).sum())
+    return int(np.logical_and.accumulate(cost[1 : int(MARGIN_FWHM * fwhm) + 1] < 2 * cost[0] + 0.5).sum())
 
 
 def _excerpt(traces: Traces, first: int, end: int) -> Traces:

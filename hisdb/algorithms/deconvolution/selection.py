@@ -40,10 +40,10 @@ def prune(mixture: Mixture, settings: UnimodalSettings) -> bool:
     if not len(mixture):
         return False
     profiles, spectra = mixture.profiles, mixture.spectra
-    z = mixture.scores()
+    z = mixture.scores() * mixture.seen()
     strength = np.sqrt((z**2 * (z > 3)).sum(axis=1))
     overlaps, apex, fwhm = mixture.overlaps(), apexes(profiles), widths(profiles)
-    near = overlaps > MIN_OVERLAP
+    near = mixture.neighbours()
     own = ((z > CLEAR_Z) & (mixture.shares() > OWN_SHARE)).sum(axis=1)
     need = 1 if mixture.segment.traces.selected_ions else 2
     weak = (strength < 0.75 * settings.min_snr) | ((z > CLEAR_Z).sum(axis=1) < need)
@@ -68,14 +68,14 @@ def prune(mixture: Mixture, settings: UnimodalSettings) -> bool:
         narrower = np.minimum(fwhm, fwhm[k])
         twins = near[k] & (np.abs(apex - apex[k]) < np.maximum(settings.min_separation_fwhm * narrower, 0.4))
         twins &= np.maximum(fwhm, fwhm[k]) < 2 * narrower
-        partner = mix[:, k].argmax()
+        partner = int((mix[:, k] * spectra.sum(axis=1) + 1e-9 * overlaps[k]).argmax())
         wide = max(fwhm[k], fwhm[partner]) > 2 * mixture.segment.fwhm
         if weak[k] or same_shape[k] or twins.any():
             kept[k] = False
         elif (
             near[k].any()
             and (likeness[k] > (0.75 if wide else SAME_SPECTRUM) or own[k] < need)
-            and not _has_own_maximum(mixture, k)
+            and not _has_own_maximum(mixture, k, partner)
         ):
             kept[k] = False
             for j in np.flatnonzero(mix[:, k]):
@@ -103,11 +103,11 @@ def _visibility(mixture: Mixture) -> Floats:
     return 1 + beneath[rows, tops] - (1 - part) * beneath[rows, early] - part * beneath[rows, late]
 
 
-def _has_own_maximum(mixture: Mixture, k: int) -> bool:
+def _has_own_maximum(mixture: Mixture, k: int, partner: int) -> bool:
     """Whether the recorded signal, seen through component k's spectrum, has a peak where k does."""
     profile, spectrum = mixture.profiles[k], mixture.spectra[k]
     top = int(profile.argmax())
-    ions = np.flatnonzero(spectrum)
+    ions = np.flatnonzero(spectrum * (mixture.weights[:, top] > 0))
     lens = spectrum[ions] / mixture.variance[ions, top]
     precision = lens @ spectrum[ions]
     taps = gaussian_taps(0.4 * mixture.segment.fwhm)
@@ -115,7 +115,9 @@ def _has_own_maximum(mixture: Mixture, k: int) -> bool:
     crest = np.flatnonzero(profile > 0.7)
     top = crest[trace[crest].argmax()]
     depths = []
-    for side in (trace[top::-1], trace[top:]):
+    other = int(mixture.profiles[partner].argmax())
+    sides = (trace[other : top + 1][::-1], trace[top:]) if other < top else (trace[top::-1], trace[top : other + 1])
+    for side in sides:
         higher = np.flatnonzero(side > trace[top])
         depths.append(trace[top] - side[: higher[0] if len(higher) else None].min())
     return bool(min(depths) > max(0.1, 0.03 * trace[top], 5 * (2 * (taps @ taps) / precision) ** 0.5))

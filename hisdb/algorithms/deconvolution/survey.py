@@ -44,7 +44,7 @@ def survey_run(scans: Scans, settings: InstrumentSettings) -> tuple[Survey | Non
         return None, measured
     traces = build_traces(scans, axis)
     interval_s = traces.interval_s
-    noise = measure_noise(traces.counts)
+    noise = measure_noise(traces.counts, (traces.counts > 0) & (traces.flags == 0))
     noise = replace(noise, factor=settings.noise_factor or noise.factor)
     remove_spikes(traces, noise)
     ceiling = settings.saturation_level or _ceiling(traces.counts)
