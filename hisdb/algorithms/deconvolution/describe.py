@@ -1,43 +1,88 @@
-"""A fitted profile and spectrum as a `Component`."""
+"""A profile and a spectrum as a `Component`."""
+
+from dataclasses import dataclass
 
 import numpy as np
 
 from hisdb.algorithms.deconvolution.result import Component
-from hisdb.algorithms.deconvolution.shapes import apexes, widths
+from hisdb.algorithms.deconvolution.shapes import crossings
 from hisdb.algorithms.deconvolution.traces import SATURATED, Traces
 from hisdb.algorithms.scans import Floats, Integers
 
 MODEL_IONS = 3
-HALF_QUALITY_SNR = 15.0
-HALF_QUALITY_IONS = 3.0
+HALF_CLEAR_Z = 4.0  # an ion this many errors high is half trusted
+HALF_QUALITY_SNR = 12.0
+HALF_QUALITY_IONS = 2.5
+SMOOTH_TOP_SNR = 100.0
 
 
-def describe(
-    traces: Traces, profile: Floats, spectrum: Floats, z: Floats, share: Floats, model_ions: Integers, fit: float
-) -> Component:
-    """`z` and `share` are each ion's standard score and the component's part of it; `fit` is 0 to 1."""
-    scans = np.flatnonzero(profile)
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """One component of some `Traces`. All but the first two fields have an element for each ion."""
+
+    profile: Floats  # 1 at the apex
+    model_ions: Integers
+    spectrum: Floats
+    z: Floats  # height over its error
+    share: Floats  # of all the components' signal under its profile
+
+
+def combined_snr(z: Floats) -> Floats:
+    """Over the last axis, the ions that stand three errors high added in quadrature."""
+    return np.sqrt((z * z * (z > 3)).sum(axis=-1))
+
+
+def describe(traces: Traces, estimate: Estimate) -> Component:
+    scans, ions = np.flatnonzero(estimate.profile), np.flatnonzero(estimate.spectrum)
     span = slice(max(scans[0] - 1, 0), scans[-1] + 2)
-    rt_s, elution, ions = traces.rt_s[span], profile[span], np.flatnonzero(spectrum)
-    steps = np.arange(len(rt_s))
-    apex, half = apexes(elution[None])[0], widths(elution[None])[0] / 2
-    early, apex_s, late = np.interp([apex - 0.5, apex, apex + 0.5], steps, rt_s)
-    height = float(spectrum.sum())
-    snr = float(np.sqrt((z**2 * (z > 3)).sum()))
-    clear_ions = float(((z - 2) / 3).clip(0, 1).sum())
-    evidence = min(snr / HALF_QUALITY_SNR, np.inf if traces.selected_ions else clear_ions / HALF_QUALITY_IONS)
+    rt_s, elution = traces.rt_s[span].copy(), estimate.profile[span].copy()
+    intensity, z, share = estimate.spectrum[ions], estimate.z[ions], estimate.share[ions]
+    top, snr = span.start + int(elution.argmax()), float(combined_snr(z))
+    apex, peak = _vertex(elution, 0.9 if snr > SMOOTH_TOP_SNR else 0.7)
+    elution = np.minimum(elution / peak, 1.0)
+    rise, fall = crossings(elution[None], 0.5 / elution.max())
+    rise_s, apex_s, fall_s = np.interp([rise[0], apex, fall[0]], np.arange(len(rt_s)), rt_s)
+    height = float(intensity.sum())
     return Component(
         rt_s=float(apex_s),
-        area=height * float(np.trapezoid(elution, rt_s)),
-        height=height,
-        fwhm_s=float(2 * half * (late - early)),
+        area=peak * height * float(np.trapezoid(elution, rt_s)),
+        height=peak * height,
+        fwhm_s=float(fall_s - rise_s),
         snr=snr,
-        quality=fit * evidence**2 / (1 + evidence**2),
-        shared=float(np.clip(1 - share[ions] @ spectrum[ions] / height, 0, 1)),
-        saturated=bool((traces.flags[ions, span][:, elution > 0.5] & SATURATED)[share[ions] > 0.2].any()),
-        model_mz=traces.mz[model_ions[:MODEL_IONS]],
+        quality=_quality(intensity, z, traces.counts[ions, top], traces.selected_ions),
+        shared=min(max(1 - float(share @ intensity) / height, 0.0), 1.0),
+        saturated=bool((traces.flags[ions, top] & SATURATED)[share > 0.2].any()),
+        model_mz=traces.mz[estimate.model_ions[:MODEL_IONS]],
         mz=traces.mz[ions],
-        intensity=spectrum[ions],
-        elution_rt_s=rt_s.copy(),
-        elution=elution.copy(),
+        intensity=peak * intensity,
+        elution_rt_s=rt_s,
+        elution=elution,
     )
+
+
+def _vertex(profile: Floats, level: float) -> tuple[float, float]:
+    """Where the peak is highest, between scans, and how high: a Gaussian through the points above `level`."""
+    top = int(profile.argmax())
+    crest = np.flatnonzero(profile >= level)
+    first, last = min(crest[0], top - 1), max(crest[-1], top + 1)
+    if first < 0 or last >= len(profile):
+        return top, 1.0
+    x, y = np.arange(first, last + 1) - (first + last) / 2, np.log(np.maximum(profile[first : last + 1], 0.02))
+    bend = x * x - (x @ x) / len(x)  # orthogonal to the constant and to x
+    slope, curvature = (x @ y) / (x @ x), (bend @ y) / (bend @ bend)
+    if curvature >= 0:
+        return top, 1.0
+    offset = min(max(-slope / (2 * curvature), x[0]), x[-1])
+    height = np.exp(y.mean() + slope * offset + curvature * (offset**2 - (x @ x) / len(x)))
+    return float((first + last) / 2 + offset), max(float(height), 1.0)
+
+
+def _quality(intensity: Floats, z: Floats, recorded: Floats, selected_ions: bool) -> float:
+    """High when the spectrum rests on several clear ions that stand out from whatever else is in their scan."""
+    trust = z**2 / (z**2 + HALF_CLEAR_Z**2)
+    clear_share = (trust @ intensity) / (intensity[z > 0].sum() + 1e-30)
+    standing_out = np.sqrt((z**2 * (z > 3)) @ (intensity / np.maximum(recorded, intensity)))
+    evidence = clear_share * standing_out / HALF_QUALITY_SNR
+    if not selected_ions:
+        evidence = min(evidence, (trust.sum() / HALF_QUALITY_IONS) ** 2)
+    return float(evidence**2 / (1 + evidence**2))

@@ -3,18 +3,21 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from hisdb.algorithms.deconvolution.compiled import kernel
 from hisdb.algorithms.deconvolution.regression import sparse_fit, unimodal_fit
+from hisdb.algorithms.deconvolution.rotation import rotate
 from hisdb.algorithms.deconvolution.segments import Segment
-from hisdb.algorithms.deconvolution.shapes import crossings, gaussian_taps, lone_peaks, smooth, widths
+from hisdb.algorithms.deconvolution.shapes import gaussian_taps, lone_peaks, smooth, widths
+from hisdb.algorithms.deconvolution.tails import decay_shapes, smooth_tails
 from hisdb.algorithms.scans import Floats
 
 ION_Z = 2.0  # standard errors that admit an ion to a spectrum
 STEP, STEP_FLOOR = 0.3, 0.02  # how far a profile is expected to move in one pass: of its value, and of its apex
-MIN_RISE = 0.15
-WANDER, MAX_WANDER = 0.02, 0.3
-MIN_OVERLAP = 0.02  # cosine of two profiles
-UNIMODAL_SLACK = 0.02
+SMOOTHING_BIAS = 0.05  # relative; a profile is smoothed where its noise is larger than this
+MIN_RISE = 0.15  # of a valley's level: a profile that rises again by more has met another peak
+CONVERGED = 0.01  # of the apex
+WANDER = 0.02  # of the background, over one typical width; it grows with the square of the width
+MAX_WANDER = 0.3
+CENSORED_TRUST, CENSORED_LEVEL = 0.8, 0.7  # a zero becomes this much of the fit, up to this much of the threshold
 
 
 class Mixture:
@@ -24,86 +27,66 @@ class Mixture:
         self.segment = segment
         self.counts = segment.traces.counts
         # Weights from raw counts would favour the points that noise has lowered.
-        level = smooth(self.counts, np.array([0.25, 0.5, 0.25]))
-        self.variance = segment.noise.variance(level)
+        self.variance = segment.noise.variance(smooth(self.counts, np.array([0.25, 0.5, 0.25])))
         self.weights = (segment.traces.flags == 0) / self.variance
+        self.profiles = segment.seeds.copy()
         self._weights_by_scan = np.ascontiguousarray(self.weights.T)
         self._taps = gaussian_taps(0.5 * segment.fwhm)
-        scans = np.arange(self.counts.shape[1])
-        self._decays = np.exp(-scans / (segment.fwhm * np.array([0.15, 0.3, 0.6, 1.2, 2.5, 6, 15]))[:, None])
-        self._decays[self._decays < 1e-5] = 0
-        self.profiles = segment.seeds.copy()
+        self._decays = decay_shapes(self.counts.shape[1], segment.fwhm)
         self.fit_spectra()
 
     def __len__(self) -> int:
         return len(self.profiles)
 
+    def refine(self, passes: int) -> bool:
+        """Alternate between profiles and spectra. Says whether they have settled."""
+        for _ in range(passes):
+            if not len(self):
+                return True
+            rotate(self.profiles, self.spectra, self.errors, self.neighbours())
+            change = self.fit_profiles()
+            self.fit_spectra()
+            if change < CONVERGED:
+                return True
+        return False
+
     def fit_spectra(self) -> None:
         """Each ion as a sparse, non-negative sum of the profiles and the background."""
         n, tents = len(self), self.segment.background
-        min_z = np.concatenate([np.full(n, ION_Z), np.zeros(len(tents))])
+        min_z = np.zeros(n + len(tents))
+        min_z[:n] = ION_Z
         amounts, errors = sparse_fit(self.counts, self.weights, np.concatenate([self.profiles, tents]), min_z)
         self.spectra, self.errors, self.levels = amounts[:n], errors[:n], amounts[n:]
         self.keep(self.spectra.sum(axis=1) > 0)
 
     def fit_profiles(self) -> float:
         """Each scan as a sum of the spectra, then each profile made unimodal. Gives the largest change."""
-        if not len(self):
-            return 0.0
         old = self.profiles
         net = self.counts.T - self.segment.background.T @ self.levels
-        reach = smooth(old, np.ones(2 * int(self.segment.fwhm / 2 + 1) + 1)) > 1e-4
+        reach = smooth(old, np.ones(2 * int(self.segment.fwhm / 2 + 1) + 1)) > 0
         # The pull towards the last profile decides only what the data cannot: how like spectra share a scan.
-        prior = old, (STEP * old + STEP_FLOOR) ** -2
+        prior = old, 1 / (STEP * old + STEP_FLOOR) ** 2
         values, errors = sparse_fit(net, self._weights_by_scan, self.spectra, np.zeros(len(self)), reach, prior)
+        errors = np.minimum(errors, 10.0)
         smoothed = smooth(values, self._taps)
-        doubt = errors.clip(max=1e3) ** 2
-        values += (smoothed - values) * doubt / (doubt + (0.05 * smoothed) ** 2 + 1e-12) * reach
+        values += (smoothed - values) * reach / (1 + (SMOOTHING_BIAS * smoothed / errors) ** 2)
         guide = (values + smoothed) / 2
         modes = (guide * (old > 0.3)).argmax(axis=1)
-        _, ceiling = lone_peaks(guide, 2 * errors, modes, MIN_RISE)
-        new = unimodal_fit(np.minimum(values, ceiling), errors**-2, modes)
-        new[new < 0.5 * np.minimum(errors, 0.02)] = 0
-        self._smooth_tails(new, values, errors)
+        values = np.minimum(values, lone_peaks(guide, 2 * errors, modes, MIN_RISE)[1])
+        smooth_tails(values, errors, old, self.spectra, self._decays)
+        new = unimodal_fit(values, 1 / errors**2, modes)
+        new[new < np.minimum(0.5 * errors, 0.01)] = 0
         heights = new.max(axis=1, keepdims=True)
-        self.profiles, self.spectra = new / heights.clip(1e-12), self.spectra * heights
+        self.profiles, self.spectra = new / np.maximum(heights, 1e-12), self.spectra * heights
         change = float(np.abs(self.profiles - old).max())
         self.keep(heights[:, 0] > 0)
         return change
 
-    def _smooth_tails(self, profiles: Floats, values: Floats, errors: Floats) -> None:
-        """Replace both tails of each profile, in place, by a sum of exponential decays fitted to `values`."""
-        n, length = profiles.shape
-        rise, fall = crossings(profiles, 0.5)
-        skirt = np.maximum(fall - rise, self.segment.fwhm)
-        starts = np.concatenate([np.floor(rise - skirt), np.ceil(fall + skirt)]).astype(int)
-        scans = starts[:, None] + np.repeat([-1, 1], n)[:, None] * np.arange(length)
-        inside = (scans >= 0) & (scans < length)
-        cells = (np.arange(2 * n) % n * length)[:, None] + scans.clip(0, length - 1)
-        weights = inside / (errors**2 + (0.05 * profiles) ** 2).ravel()[cells]
-        allowed = np.ones((len(self._decays), 2 * n), dtype=bool)
-        allowed[3:, :n] = False
-        amounts, _ = sparse_fit(values.ravel()[cells], weights, self._decays, np.full(len(self._decays), 2.0), allowed)
-        tails = amounts.T @ self._decays
-        tails = np.minimum(tails, profiles.ravel()[cells[:, :1]] * 1.2)
-        tails[tails < 1e-4] = 0
-        profiles.ravel()[cells[inside]] = tails[inside]
-
-    def purify(self) -> None:
-        """Choose, among solutions that fit equally well, the one with the sparsest spectra.
-
-        Moving e x spectrum k out of spectrum j, and e x profile j into profile k, leaves the sum as it was. The
-        largest such move gives k an ion that j lacks, which is the assumption behind every model peak.
-        """
-        _rotate(self.profiles, self.spectra, self.errors, self.neighbours())
-
-    def refine(self, passes: int, tolerance: float = 0.01) -> None:
-        for _ in range(passes):
-            self.purify()
-            change = self.fit_profiles()
-            self.fit_spectra()
-            if change < tolerance:
-                break
+    def fill_censored(self) -> None:
+        """Raise zeros towards the fit. Left as they are, they make a weak ion's peak narrower than a strong one's."""
+        if threshold := self.segment.noise.threshold:
+            expected = np.minimum(CENSORED_TRUST * self.fitted(), CENSORED_LEVEL * threshold)
+            self.counts = np.maximum(self.segment.traces.counts, expected)
 
     def add(self, profiles: Floats) -> None:
         self.profiles = np.concatenate([self.profiles, profiles])
@@ -113,71 +96,27 @@ class Mixture:
         if not kept.all():
             self.profiles, self.spectra, self.errors = self.profiles[kept], self.spectra[kept], self.errors[kept]
 
-    def overlaps(self) -> Floats:
-        """The cosine of each pair of profiles, with zeros on the diagonal."""
-        unit = self.profiles / np.sqrt((self.profiles**2).sum(axis=1, keepdims=True))
-        cosines = unit @ unit.T
-        np.fill_diagonal(cosines, 0)
-        return cosines
+    def fitted(self) -> Floats:
+        return np.concatenate([self.spectra, self.levels]).T @ np.concatenate([self.profiles, self.segment.background])
 
     def neighbours(self) -> NDArray[np.bool_]:
         """Whether each two components share scans where either is more than a tenth of its height."""
-        touching = self.profiles @ (self.profiles > 0.1).T > 0
-        np.fill_diagonal(touching, False)
-        return touching | touching.T
-
-    def signal(self) -> Floats:
-        return self.spectra.T @ self.profiles
-
-    def background(self) -> Floats:
-        return self.levels.T @ self.segment.background
+        touching = self.profiles @ (self.profiles > 0.1).T.astype(np.float64)
+        touching.ravel()[:: len(self) + 1] = 0
+        return touching + touching.T > 0
 
     def scores(self) -> Floats:
-        """(component, ion): the ion's height over its error, which includes the wander of the background beneath."""
-        beneath = self.segment.background[:, self.profiles.argmax(axis=1)].T @ self.levels
-        wander = np.minimum(WANDER * (widths(self.profiles) / self.segment.fwhm) ** 2, MAX_WANDER)
-        return self.spectra / np.hypot(self.errors, wander[:, None] * (beneath + self.segment.noise.threshold))
+        """(component, ion): the ion's height over its error, which includes the wander of the background beneath.
 
-    def seen(self) -> NDArray[np.bool_]:
-        """(component, ion): whether the ion was measured, unsaturated, at the component's apex."""
-        return self._weights_by_scan[self.profiles.argmax(axis=1)] > 0
+        An ion that is saturated at the apex scores zero, since any profile would fit it there.
+        """
+        tops = self.profiles.argmax(axis=1)
+        beneath = self.segment.background[:, tops].T @ self.levels + self.segment.noise.threshold
+        wander = np.minimum(WANDER * (widths(self.profiles) / self.segment.fwhm) ** 2, MAX_WANDER)
+        errors = np.sqrt(self.errors**2 + (wander[:, None] * beneath) ** 2)
+        return self.spectra / errors * (self._weights_by_scan[tops] > 0)
 
     def shares(self) -> Floats:
         """(component, ion): its part of all the components' signal in that ion, under its own profile."""
         products = self.profiles @ self.profiles.T
-        return self.spectra * products.diagonal()[:, None] / (products @ self.spectra).clip(1e-30)
-
-
-@kernel
-def _rotate(profiles: Floats, spectra: Floats, errors: Floats, near: NDArray[np.bool_]) -> None:
-    for k in range(len(profiles)):
-        for j in range(len(profiles)):
-            if not near[k, j]:
-                continue
-            # The share of k in j is the mean ratio over the ions that cannot be told from the lowest.
-            bound = np.inf
-            for ion in range(spectra.shape[1]):
-                if spectra[k, ion] > 3 * errors[k, ion]:
-                    bound = min(bound, (spectra[j, ion] + 2 * errors[j, ion]) / spectra[k, ion])
-            share = precision = 0.0
-            for ion in range(spectra.shape[1]):
-                if spectra[k, ion] > 3 * errors[k, ion] and spectra[j, ion] - errors[j, ion] <= bound * spectra[k, ion]:
-                    share += spectra[j, ion] * spectra[k, ion] / errors[j, ion] ** 2
-                    precision += (spectra[k, ion] / errors[j, ion]) ** 2
-            if share * share <= precision:
-                continue
-            share /= precision
-            height, valley, bump = 0.0, 0.0, 0.0
-            for t in range(profiles.shape[1]):
-                value = profiles[k, t] + share * profiles[j, t]
-                if valley < (1 - UNIMODAL_SLACK) * height and value > (1 + UNIMODAL_SLACK) * valley:
-                    bump = 1.0
-                valley = value if value > height else min(valley, value)
-                height = max(height, value)
-            if bump:
-                continue
-            for t in range(profiles.shape[1]):
-                profiles[k, t] = (profiles[k, t] + share * profiles[j, t]) / height
-            for ion in range(spectra.shape[1]):
-                spectra[j, ion] = max(spectra[j, ion] - share * spectra[k, ion], 0.0)
-                spectra[k, ion] *= height
+        return self.spectra * products.diagonal()[:, None] / (products @ self.spectra + 1e-30)

@@ -62,7 +62,10 @@ def measure_noise(counts: Floats, measured: NDArray[np.bool_]) -> Noise:
 
     # A data system that smooths over time hides its noise from neighbouring scans, but not from every third.
     low = slice(max(len(level) // 3, MIN_WINDOWS))
-    slow, fast = np.median(np.abs(windows[low, 1::3] @ FOURTH_DIFFERENCE) / np.sqrt(level[low])), np.median(scatter[low])
+    slow, fast = (
+        np.median(np.abs(windows[low, 1::3] @ FOURTH_DIFFERENCE) / np.sqrt(level[low])),
+        np.median(scatter[low]),
+    )
     gain = float(slow / fast) if slow > MIN_FILTER_GAIN * fast > 0 else 1.0
     factor, floor = gain * factor, gain * floor
     one_ion = factor**2  # in counts; a reading of zero is uncertain by about that much

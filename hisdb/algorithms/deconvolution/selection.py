@@ -1,89 +1,91 @@
-"""Which components a segment has: new ones from the residual, and out with those that others explain."""
+"""Which components a segment has: new ones from the residual, and out with those that others explain.
+
+A residual alone proves no second compound, because real ion ratios drift with load. A component stays only if it is
+clear of the noise, is a rise in the record, differs in shape and apex from its neighbours, and has either a spectrum
+or a maximum of its own.
+"""
 
 import numpy as np
+from numpy.typing import NDArray
 
-from hisdb.algorithms.deconvolution.mixture import MIN_OVERLAP, Mixture
+from hisdb.algorithms.deconvolution.describe import combined_snr
+from hisdb.algorithms.deconvolution.mixture import Mixture
 from hisdb.algorithms.deconvolution.regression import sparse_fit
 from hisdb.algorithms.deconvolution.settings import UnimodalSettings
 from hisdb.algorithms.deconvolution.shapes import apexes, crossings, gaussian, gaussian_taps, smooth, widths
 from hisdb.algorithms.scans import Floats
 
-RATIO_DRIFT = 0.03
-SEED_Z = 3.0
-SEED_EVIDENCE = 25.0
+RATIO_DRIFT = 0.03  # relative misfit of an ion that suggests nothing
+SEED_Z = 3.0  # an ion's residual counts from here
+SEED_EVIDENCE = 12.0  # chi-squared beyond that, without the best ion, which may be a spike
+RETRY_FWHM = 0.35  # a seed this near to a failed one would fail too
 CLEAR_Z = 3.5
 OWN_SHARE = 0.6
-SAME_SPECTRUM = 0.93
+MIN_VISIBILITY = 0.5
+SLIVER_FWHM, SLIVER_SHARE = 0.6, 0.2  # so narrow, and so small a part of the signal: a larger peak's jitter
+SAME_SHAPE = 0.05  # relative misfit of a profile by its neighbours'
+SAME_SHAPE_CHI2 = 25.0  # misfit that noise explains, beyond the degrees of freedom
+SAME_APEX_SCANS = 0.4
+SAME_SPECTRUM = 0.93  # cosine of square roots
+SAME_SPECTRUM_OVERLOADED = 0.75  # the spectrum of an overloaded compound changes across its peak
+OVERLOADED_FWHM = 2.0
+MIN_PROMINENCE = 0.1  # of a component's own height
 
 
 def residual_seeds(mixture: Mixture, tried: list[float]) -> Floats:
     """Profiles for the places, not yet `tried`, where several ions rise together above the fit."""
-    fwhm, signal = mixture.segment.fwhm, mixture.signal()
-    weights = (mixture.weights > 0) / (mixture.variance + (RATIO_DRIFT * signal) ** 2)
+    fwhm, fitted = mixture.segment.fwhm, mixture.fitted()
+    weights = mixture.weights / (1 + mixture.weights * (RATIO_DRIFT * fitted) ** 2)
     taps = gaussian_taps(0.8 * fwhm)
-    excess = smooth((mixture.counts - signal - mixture.background()) * weights, taps).clip(0)
-    z_squared = excess**2 / smooth(weights, taps**2).clip(1e-300)
-    gains = (z_squared - SEED_Z**2).clip(0)
+    excess = np.maximum(smooth((mixture.counts - fitted) * weights, taps), 0)
+    gains = np.maximum(excess**2 / (smooth(weights, taps**2) + 1e-300) - SEED_Z**2, 0)
     evidence = gains.sum(axis=0) - (0 if mixture.segment.traces.selected_ions else gains.max(axis=0))
     middle = evidence[1:-1]
-    tops = 1 + np.flatnonzero((middle > evidence[:-2]) & (middle >= evidence[2:]) & (middle > SEED_EVIDENCE / 2))
+    tops = 1 + np.flatnonzero((middle > evidence[:-2]) & (middle >= evidence[2:]) & (middle > SEED_EVIDENCE))
     chosen: list[float] = []
-    for top in tops[np.argsort(-evidence[tops], kind="stable")]:
-        if all(abs(top - t) > 0.35 * fwhm for t in tried) and all(abs(top - t) > 2 * fwhm for t in chosen):
-            chosen.append(float(top))
+    for top in tops[np.argsort(-evidence[tops], kind="stable")].tolist():
+        # One missing compound leaves residuals on both sides of its neighbour.
+        if all(abs(top - t) > RETRY_FWHM * fwhm for t in tried) and all(abs(top - t) > 2 * fwhm for t in chosen):
+            chosen.append(top)
     tried += chosen
-    return gaussian(np.arange(len(evidence)) - np.array(chosen)[:, None], fwhm)
+    return gaussian(np.arange(len(evidence)) - np.array(chosen, dtype=np.float64)[:, None], fwhm)
 
 
 def prune(mixture: Mixture, settings: UnimodalSettings) -> bool:
-    """Remove unfounded components, the weakest of any that overlap first. Says whether there were any."""
+    """Remove unfounded components, of any that overlap only the weakest. Says whether there were any."""
     if not len(mixture):
         return False
-    profiles, spectra = mixture.profiles, mixture.spectra
-    z = mixture.scores() * mixture.seen()
-    strength = np.sqrt((z**2 * (z > 3)).sum(axis=1))
-    overlaps, apex, fwhm = mixture.overlaps(), apexes(profiles), widths(profiles)
-    near = mixture.neighbours()
-    own = ((z > CLEAR_Z) & (mixture.shares() > OWN_SHARE)).sum(axis=1)
-    need = 1 if mixture.segment.traces.selected_ions else 2
-    weak = (strength < 0.75 * settings.min_snr) | ((z > CLEAR_Z).sum(axis=1) < need)
+    profiles, heights, typical_fwhm = mixture.profiles, mixture.spectra.sum(axis=1), mixture.segment.fwhm
+    z, near, fwhm = mixture.scores(), mixture.neighbours(), widths(profiles)
+    snr, clear = combined_snr(z), z > CLEAR_Z
+    min_ions = 1 if mixture.segment.traces.selected_ions else min(2, settings.min_ions)
+    faint = (snr < 0.75 * settings.min_snr) | (clear.sum(axis=1) < min_ions) | (_visibility(mixture) < MIN_VISIBILITY)
+    crowd = heights @ profiles[:, profiles.argmax(axis=1)]
+    faint |= (fwhm < SLIVER_FWHM * typical_fwhm) & (heights < SLIVER_SHARE * crowd)
+    redundant = piece = np.zeros(len(mixture), dtype=bool)
+    mix, partners = np.zeros(near.shape), np.zeros(len(mixture), dtype=np.int64)
+    if near.any():
+        redundant = _same_shape(mixture, near, fwhm) | _same_apex(profiles, near, fwhm, settings.min_separation_fwhm)
+        mix, likeness = _spectra_from_neighbours(mixture, near)
+        partners = (mix * heights[:, None] + 1e-9 * near * (profiles @ profiles.T)).argmax(axis=0)
+        overloaded = np.maximum(fwhm, fwhm[partners]) > OVERLOADED_FWHM * typical_fwhm
+        piece = likeness > np.where(overloaded, SAME_SPECTRUM_OVERLOADED, SAME_SPECTRUM)
+        piece = near.any(axis=1) & (piece | ((clear & (mixture.shares() > OWN_SHARE)).sum(axis=1) < min_ions))
 
-    weak |= _visibility(mixture) < 0.5
-
-    information = spectra**2 @ mixture.weights
-    min_z = np.zeros(len(mixture))
-    parts, _ = sparse_fit(profiles, information, profiles, min_z, near)
-    misfit = ((profiles - parts.T @ profiles) ** 2 * information).sum(axis=1)
-    total = (profiles**2 * information).sum(axis=1)
-    same_shape = near.any(axis=1) & (misfit < 25 + 3 * fwhm + 0.05**2 * total)
-
-    mix, _ = sparse_fit(spectra, 1 / (spectra + 0.02 * spectra.max(axis=1, keepdims=True)), spectra, min_z, near)
-    rebuilt = mix.T @ spectra
-    likeness = np.sqrt(rebuilt * spectra).sum(axis=1) / np.sqrt(rebuilt.sum(axis=1) * spectra.sum(axis=1)).clip(1e-30)
-
-    kept, blocked = np.ones(len(mixture), dtype=bool), np.zeros(len(mixture), dtype=bool)
-    for k in np.argsort(strength, kind="stable"):
-        if blocked[k]:
+    unit = profiles / np.sqrt((profiles**2).sum(axis=1, keepdims=True))
+    affected = (unit @ unit.T > 0.2) | (mix.T > 0.2)
+    kept, waiting = np.ones(len(mixture), dtype=bool), np.zeros(len(mixture), dtype=bool)
+    suspects = np.flatnonzero(faint | redundant | piece)
+    for k in suspects[np.argsort(snr[suspects], kind="stable")]:
+        if waiting[k]:
             continue
-        narrower = np.minimum(fwhm, fwhm[k])
-        twins = near[k] & (np.abs(apex - apex[k]) < np.maximum(settings.min_separation_fwhm * narrower, 0.4))
-        twins &= np.maximum(fwhm, fwhm[k]) < 2 * narrower
-        partner = int((mix[:, k] * spectra.sum(axis=1) + 1e-9 * overlaps[k]).argmax())
-        wide = max(fwhm[k], fwhm[partner]) > 2 * mixture.segment.fwhm
-        if weak[k] or same_shape[k] or twins.any():
-            kept[k] = False
-        elif (
-            near[k].any()
-            and (likeness[k] > (0.75 if wide else SAME_SPECTRUM) or own[k] < need)
-            and not _has_own_maximum(mixture, k, partner)
-        ):
-            kept[k] = False
-            for j in np.flatnonzero(mix[:, k]):
-                joined = profiles[j] + mix[j, k] * profiles[k]
-                profiles[j] = joined / joined.max()
-        if not kept[k]:
-            blocked |= overlaps[k] > 0.2
-            blocked |= mix[:, k] > 0.2
+        if not (faint[k] or redundant[k]):
+            if _has_own_maximum(mixture, k, partners[k]):
+                continue
+            profiles += mix[:, k, None] * profiles[k]
+            profiles /= profiles.max(axis=1, keepdims=True)
+        kept[k] = False
+        waiting |= affected[k]
     if kept.all():
         return False
     mixture.keep(kept)
@@ -93,31 +95,53 @@ def prune(mixture: Mixture, settings: UnimodalSettings) -> bool:
 
 def _visibility(mixture: Mixture) -> Floats:
     """The share of each component's height that is a rise in the record, and no mere dip in the fitted background."""
-    rows, last = np.arange(len(mixture)), mixture.profiles.shape[1] - 1
-    tops = mixture.profiles.argmax(axis=1)
+    rows, tops = np.arange(len(mixture)), mixture.profiles.argmax(axis=1)
     lens = mixture.spectra / mixture.variance[:, tops].T
     beneath = (lens @ mixture.levels.T) @ mixture.segment.background / (lens * mixture.spectra).sum(axis=1)[:, None]
     rise, fall = crossings(mixture.profiles, 0.05)
-    early, late = rise.astype(int), np.ceil(fall).astype(int).clip(max=last)
+    early, late = rise.astype(int), np.ceil(fall).astype(int)
     part = (tops - early) / np.maximum(late - early, 1)
     return 1 + beneath[rows, tops] - (1 - part) * beneath[rows, early] - part * beneath[rows, late]
 
 
+def _same_shape(mixture: Mixture, near: NDArray[np.bool_], fwhm: Floats) -> NDArray[np.bool_]:
+    """Whether each profile is a sum of its neighbours', as is that of an ion which they share."""
+    profiles, information = mixture.profiles, mixture.spectra**2 @ mixture.weights
+    parts, _ = sparse_fit(profiles, information, profiles, np.zeros(len(mixture)), near)
+    misfit = ((profiles - parts.T @ profiles) ** 2 * information).sum(axis=1)
+    allowance = SAME_SHAPE_CHI2 + 3 * fwhm + SAME_SHAPE**2 * (profiles**2 * information).sum(axis=1)
+    return near.any(axis=1) & (misfit < allowance)
+
+
+def _same_apex(profiles: Floats, near: NDArray[np.bool_], fwhm: Floats, min_separation: float) -> NDArray[np.bool_]:
+    """Whether a neighbour of like width peaks at the same time. A detector's curvature alone can do that."""
+    apex, narrower = apexes(profiles), np.minimum(fwhm, fwhm[:, None])
+    together = np.abs(apex - apex[:, None]) < np.maximum(min_separation * narrower, SAME_APEX_SCANS)
+    return (near & together & (np.maximum(fwhm, fwhm[:, None]) < 2 * narrower)).sum(axis=1) > 0
+
+
+def _spectra_from_neighbours(mixture: Mixture, near: NDArray[np.bool_]) -> tuple[Floats, Floats]:
+    """Each spectrum as a sum of its neighbours': the amounts as (neighbour, component), and the likeness reached."""
+    spectra = mixture.spectra
+    scale = 0.02 * spectra.max(axis=1, keepdims=True)
+    weights = 1 / (scale * (spectra + scale) + mixture.errors**2)
+    mix, _ = sparse_fit(spectra, weights, spectra, np.zeros(len(mixture)), near)
+    rebuilt = mix.T @ spectra
+    rebuilt[(spectra == 0) & (rebuilt < 3 * mixture.errors)] = 0  # too weak to have been seen
+    return mix, np.sqrt(rebuilt * spectra).sum(axis=1) / np.sqrt(rebuilt.sum(axis=1) * spectra.sum(axis=1) + 1e-30)
+
+
 def _has_own_maximum(mixture: Mixture, k: int, partner: int) -> bool:
-    """Whether the recorded signal, seen through component k's spectrum, has a peak where k does."""
-    profile, spectrum = mixture.profiles[k], mixture.spectra[k]
-    top = int(profile.argmax())
-    ions = np.flatnonzero(spectrum * (mixture.weights[:, top] > 0))
-    lens = spectrum[ions] / mixture.variance[ions, top]
-    precision = lens @ spectrum[ions]
+    """Whether the record, seen through k's spectrum, peaks where k does, with a valley on the way to its partner."""
+    crest = np.flatnonzero(mixture.profiles[k] > 0.7)
+    ions = np.flatnonzero(mixture.spectra[k] * mixture.weights[:, crest].all(axis=1))
+    if not len(ions):
+        return False
+    lens = mixture.spectra[k, ions] / mixture.variance[ions, mixture.profiles[k].argmax()]
+    precision = lens @ mixture.spectra[k, ions]
     taps = gaussian_taps(0.4 * mixture.segment.fwhm)
     trace = smooth((lens @ mixture.counts[ions] / precision)[None], taps)[0]
-    crest = np.flatnonzero(profile > 0.7)
-    top = crest[trace[crest].argmax()]
-    depths = []
-    other = int(mixture.profiles[partner].argmax())
+    top, other = crest[trace[crest].argmax()], mixture.profiles[partner].argmax()
     sides = (trace[other : top + 1][::-1], trace[top:]) if other < top else (trace[top::-1], trace[top : other + 1])
-    for side in sides:
-        higher = np.flatnonzero(side > trace[top])
-        depths.append(trace[top] - side[: higher[0] if len(higher) else None].min())
-    return bool(min(depths) > max(0.1, 0.03 * trace[top], 5 * (2 * (taps @ taps) / precision) ** 0.5))
+    depth = min(trace[top] - side[np.maximum.accumulate(side) <= trace[top]].min() for side in sides)
+    return bool(depth > max(MIN_PROMINENCE, RATIO_DRIFT * trace[top], 5 * (2 * (taps @ taps) / precision) ** 0.5))

@@ -101,7 +101,7 @@ def _resample(counts: Floats, flags: NDArray[np.uint8], shifts: Floats, roots: F
                 counts[ion, t] = max(a * roots[t] + b * roots[t + 1] + c * roots[t + 2] + d * roots[t + 3], 0.0) ** 2
             else:
                 counts[ion, t] = (1 - x) * roots[t + 1] ** 2 + x * roots[t + 2] ** 2
-            flags[ion, t] = old[t + 1] | old[t + 2]
+            flags[ion, t] = old[t + 1] | old[t + 2] | (old[t] | old[t + 3]) & SATURATED
 
 
 def bin_scans(traces: Traces, size: int) -> Traces:

@@ -1,22 +1,31 @@
-"""The default deconvolution."""
+"""The default deconvolution: the model peaks of Dromey et al. (1976), refined by alternating least squares.
+
+1. Scans that come faster than the peaks need are averaged, and the run is cut into segments (`segments`).
+2. Each group of ion peaks that share an apex gives a first profile.
+3. Sparse spectra, a broken-line background and unimodal profiles are fitted in turn (`mixture`).
+4. Components that their neighbours explain are removed, and the residual seeds new ones (`selection`).
+5. When nothing changes, each ion's recorded counts are shared out among the components that have it.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from hisdb.algorithms.deconvolution.describe import describe
+from hisdb.algorithms.deconvolution.describe import Estimate, combined_snr, describe
 from hisdb.algorithms.deconvolution.mixture import Mixture
 from hisdb.algorithms.deconvolution.result import Component
 from hisdb.algorithms.deconvolution.segments import Segment, split_run
 from hisdb.algorithms.deconvolution.selection import prune, residual_seeds
 from hisdb.algorithms.deconvolution.settings import UnimodalSettings
-from hisdb.algorithms.deconvolution.shapes import apexes, crossings
+from hisdb.algorithms.deconvolution.shapes import crossings
 from hisdb.algorithms.deconvolution.survey import Survey
 from hisdb.algorithms.deconvolution.traces import bin_scans
+from hisdb.algorithms.scans import Floats
 
 ENOUGH_SCANS_PER_FWHM = 6
 MAX_ROUNDS = 6
+FIRST_PASSES, PASSES = 2, 4
 
 
 def find_components(survey: Survey, settings: UnimodalSettings) -> list[Component]:
@@ -24,7 +33,6 @@ def find_components(survey: Survey, settings: UnimodalSettings) -> list[Componen
 
 
 def _coarsen(survey: Survey) -> Survey:
-    """Average scans that come faster than the peaks need."""
     size = int(min(survey.fwhm_scans, len(survey.traces.rt_s) / 2) / ENOUGH_SCANS_PER_FWHM)
     if size < 2:
         return survey
@@ -35,32 +43,42 @@ def _coarsen(survey: Survey) -> Survey:
 def _fit(segment: Segment, settings: UnimodalSettings) -> Mixture:
     mixture = Mixture(segment)
     tried: list[float] = []
-    mixture.refine(2)
+    mixture.fill_censored()
+    settled = mixture.refine(FIRST_PASSES)
     for _ in range(MAX_ROUNDS):
         while prune(mixture, settings):
-            mixture.refine(1)
+            settled = mixture.refine(1)
+        mixture.fill_censored()
         seeds = residual_seeds(mixture, tried)
         if not len(seeds):
+            if settled:
+                return mixture
             break
         mixture.add(seeds)
-        mixture.refine(4)
-    mixture.refine(4)
+        settled = mixture.refine(PASSES)
+    mixture.refine(PASSES)
     while prune(mixture, settings):
         mixture.refine(1)
     return mixture
 
 
 def _report(mixture: Mixture, settings: UnimodalSettings) -> Iterator[Component]:
-    segment = mixture.segment
-    z, shares, apex = mixture.scores(), mixture.shares(), apexes(mixture.profiles)
+    traces, (start, stop) = mixture.segment.traces, mixture.segment.core
+    z, shares, spectra = mixture.scores(), mixture.shares(), _conserve_counts(mixture)
     rise, fall = crossings(mixture.profiles, 0.75)
-    whole = (rise > 0) & (fall < len(segment.traces.rt_s) - 1)
-    min_ions = 1 if segment.traces.selected_ions else settings.min_ions
-    for k in np.flatnonzero(whole & (apex >= segment.core[0]) & (apex < segment.core[1])):
-        if (z[k] > 3).sum() < min_ions:
-            continue
+    apex = (rise + fall) / 2
+    inside = (rise > 0) & (fall < len(traces.rt_s) - 1) & (apex >= start) & (apex < stop)
+    enough_ions = (z > 3).sum(axis=1) >= (1 if traces.selected_ions else settings.min_ions)
+    for k in np.flatnonzero(inside & enough_ions & (combined_snr(z) >= settings.min_snr)):
         selectivity = shares[k] ** 4 * z[k]
         model_ions = np.argsort(-selectivity, kind="stable")[: np.count_nonzero(selectivity)]
-        component = describe(segment.traces, mixture.profiles[k], mixture.spectra[k], z[k], shares[k], model_ions, 1.0)
-        if component.snr >= settings.min_snr:
-            yield component
+        yield describe(traces, Estimate(mixture.profiles[k], model_ions, spectra[k], z[k], shares[k]))
+
+
+def _conserve_counts(mixture: Mixture) -> Floats:
+    """The spectra, each ion scaled by recorded over fitted counts under the profile (a Poisson likelihood step).
+
+    Least squares on relative errors lets a peak's flanks decide its ion ratios, though its area lies under its top.
+    """
+    ratios = np.where(mixture.weights > 0, mixture.counts / (mixture.fitted() + 1e-30), 1.0).clip(max=2.0)
+    return mixture.spectra * (mixture.profiles @ ratios.T) / mixture.profiles.sum(axis=1, keepdims=True)
