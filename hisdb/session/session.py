@@ -10,6 +10,8 @@ import pyarrow as pa
 from hisdb.session.engine import Engine
 from hisdb.store import Store
 
+STREAMED_ROWS = 16_384
+
 Rows: TypeAlias = pa.Table | Sequence[Mapping[str, Any]]
 
 
@@ -51,6 +53,18 @@ class Session:
             finally:
                 for name in tables:
                     connection.unregister(name)
+
+    def stream(self, sql: str, /) -> pa.RecordBatchReader:
+        """For results too large to hold. Read it to its end before the next query."""
+        with self.engine.explaining_errors():
+            self.engine.binder.bind_mentioned(sql)
+            reader = self.engine.connection.sql(sql).to_arrow_reader(STREAMED_ROWS)
+
+        def batches() -> Iterator[pa.RecordBatch]:
+            with self.engine.explaining_errors():
+                yield from reader
+
+        return pa.RecordBatchReader.from_batches(reader.schema, batches())
 
     def rows(self, sql: str, /, **values: Any) -> list[dict[str, Any]]:
         return self.table(sql, **values).to_pylist()

@@ -2,6 +2,7 @@
 
 import logging
 import sqlite3
+import threading
 import time
 from collections.abc import Iterable
 from pathlib import Path
@@ -59,6 +60,7 @@ class Catalog:
 
     def __init__(self, folder: Path) -> None:
         self.path = folder / CATALOG_NAME
+        self._turn = threading.Lock()  # UDFs ask from DuckDB's threads
         try:
             self._db = sqlite3.connect(self.path, BUSY_TIMEOUT_S, isolation_level=None, check_same_thread=False)
         except sqlite3.Error as error:
@@ -114,10 +116,18 @@ class Catalog:
             self._ask(f"pragma busy_timeout = {1000 * BUSY_TIMEOUT_S}")
         return True
 
+    def initialise(self) -> None:
+        """In a transaction of its own, so that Parquet files beside an empty catalog always mean damage."""
+        try:
+            self.lock()
+            if not self.format_version():
+                for statement in _SCHEMA:
+                    self._ask(statement)
+                self.commit()
+        finally:
+            self.rollback()
+
     def start_commit(self, operation: str) -> int:
-        if not self.format_version():
-            for statement in _SCHEMA:
-                self._ask(statement)
         commit = self.latest_commit() + 1
         self._ask("insert into commits values (?, ?, ?, ?)", (commit, time.time(), operation, __version__))
         return commit
@@ -144,7 +154,8 @@ class Catalog:
 
     def _ask(self, statement: str, values: Any = ()) -> list[Any]:
         try:
-            return self._db.execute(statement, values).fetchall()
+            with self._turn:
+                return self._db.execute(statement, values).fetchall()
         except sqlite3.Error as error:
             raise self._failure(error) from error
 

@@ -30,9 +30,10 @@ class Store:
 
     @property
     def exists(self) -> bool:
-        if self._opened is None and not (self.folder / CATALOG_NAME).is_file():
-            return False
-        return self._open().format_version() > 0
+        """Whether anything has been committed."""
+        if not self._commit:
+            self.refresh()
+        return self._commit > 0
 
     @property
     def writing(self) -> bool:
@@ -45,9 +46,7 @@ class Store:
 
     def require(self) -> None:
         """Raise if there is no database to read."""
-        if not self._commit:
-            self.refresh()
-        if not self._commit:
+        if not self.exists:
             self._refuse_foreign_folder()
             raise NotFoundError(
                 f"There is no database at {self.folder}. `hisdb ingest` makes one; --db or HISDB_DB names another."
@@ -55,7 +54,7 @@ class Store:
 
     def refresh(self) -> None:
         """Move to the latest commit."""
-        if not self.writing and self.exists:
+        if not self.writing and self._is_initialised():
             self._move_to(self._open().latest_commit())
 
     def files(self, table: str | None = None, run: str | None = None) -> list[File]:
@@ -73,9 +72,10 @@ class Store:
     def commit(self, operation: str) -> Iterator[None]:
         """Hold the write lock. What the block adds and retires is kept whole, or not at all."""
         with self._explaining_os_errors():
-            if not self.exists:
+            if not self._is_initialised():
                 self._refuse_foreign_folder()
                 self.folder.mkdir(parents=True, exist_ok=True)
+                self._open().initialise()
         catalog, before = self._open(), self._commit
         written: list[Path] = []
         try:
@@ -131,23 +131,31 @@ class Store:
             self._move_to(catalog.latest_commit())
             limit = float("inf") if self._opened[1].is_only_holder() else time.time() - GRACE_S
             paths = [path for path, retired_at in catalog.retired() if retired_at < limit]
-            sizes = {path: _delete(self.folder / path) for path in paths + (self.orphans() if orphans else [])}
+            sizes = {path: _delete(self.folder / path) for path in paths + (self.unlisted()[0] if orphans else [])}
             catalog.forget(path for path in paths if sizes[path] is not None)
             catalog.commit()
             return [size for size in sizes.values() if size is not None]
         finally:
             catalog.rollback()
 
-    def orphans(self) -> list[str]:
-        on_disk = {
-            path.relative_to(self.folder).as_posix() for path in self.folder.glob(f"{TABLES_FOLDER}/*/*.parquet")
-        }
-        return sorted(on_disk - self.catalog.listed_paths())
+    def unlisted(self) -> tuple[list[str], list[str]]:
+        """Files that the catalog does not know: orphans of interrupted commits, and those of later commits."""
+        pattern = f"{TABLES_FOLDER}/*/{'[0-9]' * 8}-*.parquet"
+        on_disk = {path.relative_to(self.folder).as_posix() for path in self.folder.glob(pattern)}
+        paths = sorted(on_disk - self.catalog.listed_paths())
+        next_commit = self.catalog.latest_commit() + 1
+        later = [path for path in paths if int(Path(path).name.partition("-")[0]) > next_commit]
+        return [] if later else paths, later
 
     def close(self) -> None:
         for part in self._opened or ():
             part.close()
         self._opened, self._commit = None, 0
+
+    def _is_initialised(self) -> bool:
+        return (
+            self._opened is not None or (self.folder / CATALOG_NAME).is_file()
+        ) and self._open().format_version() > 0
 
     def _open(self) -> Catalog:
         if self._opened is None:
@@ -172,11 +180,11 @@ class Store:
         if self.folder.is_file():
             raise StoreError(f"{self.folder} is a file, but a database is a folder.")
         names = {path.name for path in self.folder.glob("[!.]*")}
-        if CATALOG_NAME in names or self.exists:
+        if self._is_initialised():  # by another command, just now
             return
         if TABLES_FOLDER in names:
-            raise StoreError(f"{self.folder}: {CATALOG_NAME} is missing. Restore the database from a backup.")
-        if names - {LEASE_NAME}:
+            raise StoreError(f"{self.folder}: {CATALOG_NAME} is missing or empty. Restore the database from a backup.")
+        if any(not name.startswith((CATALOG_NAME, LEASE_NAME)) for name in names):
             raise StoreError(f"{self.folder} holds other files and is no hisdb database. Name a new or empty folder.")
 
     @contextmanager

@@ -47,6 +47,11 @@ def check(session: Session, *, discard_damaged: bool = False, progress: Progress
     findings += [(file.path, f"{fault} ({_contents(file)})", _remedy(file)) for file, fault in damaged.items()]
     if all(file.run is not None for file in damaged) and files:  # references can be read only from whole tables
         findings += _broken_references(session)
+    if files and (later := store.unlisted()[1]):
+        fault = f"it is older than {len(later)} files, such as {later[0]}"
+        findings.append(
+            (CATALOG_NAME, fault, "Restore the newer catalog, or delete the files to go back to this state.")
+        )
     result = pa.Table.from_pylist([dict(zip(_FINDINGS.names, row, strict=True)) for row in findings], _FINDINGS)
     if findings:
         raise BatchError([StoreError(f"{place}: {fault}. {remedy}") for place, fault, remedy in findings], result)

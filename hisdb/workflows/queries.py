@@ -13,6 +13,7 @@ from hisdb.session.engine import Engine
 from hisdb.session.guard import allowed_statements
 
 _LISTS_THE_CATALOG = re.compile(r"\b(show|information_schema|duckdb_\w+|pragma\w*|query_table)\b", re.IGNORECASE)
+_CHANGES = ("CREATE", "ALTER", "DROP", "SET", "PREPARE", "INSERT", "UPDATE", "DELETE", "MERGE_INTO")
 _BINDING_ERRORS = (duckdb.CatalogException, duckdb.BinderException)
 
 
@@ -35,7 +36,7 @@ def fetch(session: Session, query: str) -> Iterator[pa.Table]:
             yield rows
 
 
-def _relations(session: Session, query: str, values: dict[str, Any]) -> Iterator[duckdb.DuckDBPyRelation]:
+def _relations(session: Session, query: str, values: dict[str, Any]) -> Iterator[Any]:
     session.store.require()
     engine = session.user_engine
     with engine.explaining_errors():
@@ -43,11 +44,11 @@ def _relations(session: Session, query: str, values: dict[str, Any]) -> Iterator
     if not statements:
         raise InputError("The query is empty.")
     for statement in statements:
+        own_values = {name: value for name, value in values.items() if name in statement.named_parameters}
         with engine.explaining_errors():
-            relation = _relation(
-                engine, statement.query.strip(), {n: values[n] for n in statement.named_parameters & {*values}}
-            )
-        yield relation
+            relation = _relation(engine, statement.query.strip(), own_values)
+        gives_rows = statement.type.name not in _CHANGES or re.search(r"\breturning\b", statement.query, re.IGNORECASE)
+        yield relation if gives_rows else None
 
 
 def _relation(engine: Engine, statement: str, values: dict[str, Any]) -> duckdb.DuckDBPyRelation:

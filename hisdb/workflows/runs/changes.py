@@ -12,7 +12,7 @@ from typing import Any
 import pyarrow as pa
 
 from hisdb.errors import BatchError, HisdbError, InputError
-from hisdb.readers.sample_sheets import SampleRow, read_sample_sheet
+from hisdb.readers.sample_sheets import SampleRow
 from hisdb.session import Session, query
 from hisdb.session.definitions import stored_tables
 from hisdb.store.scans import scan_file
@@ -82,6 +82,7 @@ def remove_runs(session: Session, runs: RunNames = (), *, where: str | None = No
     with session.write("runs remove"):
         chosen = select_runs(session, runs, where)
         removed = list_runs(session, chosen)
+        retention.withdraw_ladders(session, chosen)
         histories.withdraw_runs(session, chosen)
         for file in [file for run in chosen for file in session.store.files("scans", run)]:
             session.store.retire(file)
@@ -155,14 +156,14 @@ def _replace_components(session: Session, results: list[tuple[dict[str, Any], Re
 
 def _match_sheet(session: Session, path: Path, named: list[str] | None) -> dict[str, SampleRow]:
     """A row finds its run by the run's name, or by the name that its file had before a prefix."""
-    sheet, eligible = read_sample_sheet(path), set(named or all_runs(session))
+    rows, eligible = sheets.read_sheet(path), set(named or all_runs(session))
     by_name = defaultdict(list)
     for identity in session.rows(query("runs/identities")):
         if identity["run"] in eligible:
             for name in {identity["run"], identity["source_name"]}:
                 by_name[name].append(identity["run"])
     matched: dict[str, SampleRow] = {}
-    for row in sheet.rows:
+    for row in rows:
         candidates = by_name.get(row.run, [])
         if len(candidates) > 1:
             raise InputError(
@@ -171,7 +172,8 @@ def _match_sheet(session: Session, path: Path, named: list[str] | None) -> dict[
             )
         matched |= dict.fromkeys(candidates, row)
     if not matched:
-        raise InputError(f"{path}: no row matches a run. `hisdb runs list` shows the runs' names.")
+        hint = sheets.near_miss([row.run for row in rows], list(by_name)) or " `hisdb runs list` shows the names."
+        raise InputError(f"{path}: no row matches a run.{hint}")
     unlisted = [run for run in named or [] if run not in matched]
-    sheets.warn_unmatched(str(path), [row.run for row in sheet.rows if row.run not in by_name], unlisted)
+    sheets.warn_unmatched(path, [row.run for row in rows if row.run not in by_name], unlisted)
     return matched

@@ -11,7 +11,7 @@ import pyarrow as pa
 
 from hisdb.errors import BatchError, HisdbError, InputError, NotARunError
 from hisdb.readers.runs import RunSource, content_sha256, find_runs
-from hisdb.readers.sample_sheets import SampleRow, read_sample_sheet
+from hisdb.readers.sample_sheets import SampleRow
 from hisdb.session import Session, query
 from hisdb.version import __version__
 from hisdb.workflows import retention
@@ -54,23 +54,27 @@ def ingest(
     BatchError is raised once the rest are stored, and holds that table.
     """
     named = [os.fspath(path) for path in ([paths] if isinstance(paths, str | os.PathLike) else paths)]
-    rows = {row.run: row for row in read_sample_sheet(Path(samples)).rows} if samples is not None else {}
+    rows = {row.run: row for row in sheets.read_sheet(Path(samples))} if samples is not None else {}
     batch = _Batch(session, find_method(session, method), rows, prefix)
     found = find_runs(named)
     for note in found.notes:
         log.info("%s", note)
     batch.errors += found.errors
+    _warn_of_empty_folders(named, found.sources)
 
     with start_workers(len(found.sources), jobs, scheduler) as workers:
         batch.report = (lambda done: progress(done, len(found.sources))) if progress else None
         work_through(workers, batch.jobs(found.sources), batch.commit, batch.advance)
     if batch.known and (rows or method is not None):
-        apply_to_runs(session, list(batch.known), batch.rows_of_known(), None if method is None else batch.method)
+        try:
+            apply_to_runs(session, list(batch.known), batch.rows_of_known(), None if method is None else batch.method)
+        except BatchError as error:
+            batch.errors += error.errors
 
     if passed_over := len(found.passed_over) + batch.passed_over:
         log.info("Passed over %d file%s holding no run.", passed_over, "s" * (passed_over > 1))
     if samples is not None and batch.outcomes:
-        batch.warn_unmatched(str(samples), found.sources)
+        batch.warn_unmatched(Path(samples), found.sources)
     if not batch.outcomes and not batch.errors:
         raise InputError(f"{', '.join(named)}: no GC/MS run found.")
     outcomes = [batch.outcomes[source.path] for source in found.sources if source.path in batch.outcomes]
@@ -78,6 +82,13 @@ def ingest(
     if batch.errors:
         raise BatchError(batch.errors, result)
     return result
+
+
+def _warn_of_empty_folders(named: Sequence[str], sources: Sequence[RunSource]) -> None:
+    holding = {folder for source in sources for folder in source.path.parents}
+    for folder in map(Path, named if sources else ()):
+        if folder.is_dir() and folder not in holding:
+            log.warning("%s holds no GC/MS run.", folder)
 
 
 class _Arrival(NamedTuple):
@@ -144,7 +155,7 @@ class _Batch:
         rows = {run: self.rows.get(run) or self._row(source) for run, source in self.known.items()}
         return {run: row for run, row in rows.items() if row and run not in self._added}
 
-    def warn_unmatched(self, sheet: str, sources: Sequence[RunSource]) -> None:
+    def warn_unmatched(self, sheet: Path, sources: Sequence[RunSource]) -> None:
         names = {name for source in sources for name in (source.name, self.prefix + source.name)} | set(self.known)
         unlisted = [
             source.name

@@ -3,12 +3,15 @@
 import logging
 from collections.abc import Mapping, Sequence
 from datetime import date, datetime
+from pathlib import Path
 from typing import Any
 
 import pyarrow as pa
 
-from hisdb.readers.sample_sheets import SampleRow
+from hisdb.readers.sample_sheets import SampleRow, read_sample_sheet
 from hisdb.session import Session, query
+from hisdb.session.definitions import definitions
+from hisdb.session.sheet_columns import CLASH_PREFIX
 from hisdb.workflows.runs.selection import run_table
 
 DEFAULT_ROLE = "sample"
@@ -60,11 +63,34 @@ def replace_records(session: Session, before: list[dict[str, Any]], after: list[
         session.append("runs", changed)
 
 
-def warn_unmatched(sheet: str, rows: Sequence[str], runs: Sequence[str]) -> None:
+def read_sheet(path: Path) -> list[SampleRow]:
+    sheet = read_sample_sheet(path)
+    for note in sheet.notes:
+        log.warning("%s", note)
+    _, built_in = definitions()["runs"].described()
+    for name in dict.fromkeys(name for row in sheet.rows for name in row.values):
+        if name in built_in and name not in _RUN_COLUMNS:
+            log.info("%s: `runs` has a column %s of its own, so the sheet's is %s%s.", path, name, CLASH_PREFIX, name)
+    return sheet.rows
+
+
+def warn_unmatched(sheet: Path, rows: Sequence[str], runs: Sequence[str]) -> None:
+    """`rows` found no run, and `runs` no row."""
     if rows:
-        log.warning("%s: no run matches the row%s for %s.", sheet, "s" * (len(rows) > 1), some(rows))
+        log.warning(
+            "%s: no run matches the row%s for %s.%s", sheet, "s" * (len(rows) > 1), some(rows), near_miss(rows, runs)
+        )
     if runs:
         log.warning("%s has no row for %s.", sheet, some(runs))
+
+
+def near_miss(rows: Sequence[str], runs: Sequence[str]) -> str:
+    """Excel turns 007 into 7."""
+    by_key = {run.casefold().lstrip("0"): run for run in runs}
+    for row in rows:
+        if run := by_key.get(row.casefold().lstrip("0")):
+            return f" Is {row!r} meant for {run!r}? Case and leading zeros must agree."
+    return ""
 
 
 def some(names: Sequence[str]) -> str:

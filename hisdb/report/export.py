@@ -1,0 +1,97 @@
+"""Views as files that need no hisdb, and runs' components as MSP."""
+
+import os
+from collections.abc import Callable, Sequence
+from contextlib import nullcontext
+from pathlib import Path
+from typing import BinaryIO
+
+import pyarrow as pa
+
+from hisdb.errors import InputError, NotFoundError, did_you_mean
+from hisdb.readers.spectra.msp_writer import msp_record
+from hisdb.report.files import replacing, write_rows, write_workbook
+from hisdb.session import Session, query
+from hisdb.session.definitions import definitions
+from hisdb.workflows.runs.selection import RunNames, all_runs, run_table, select_runs
+
+FORMATS = ("parquet", "csv", "json", "xlsx", "msp")
+BULKY = ("scans",)  # exported only when named
+
+
+def export(
+    session: Session,
+    relations: str | Sequence[str] = (),
+    output: str | os.PathLike[str] | BinaryIO = "hisdb-export",
+    *,
+    format: str | None = None,
+    runs: RunNames = (),
+    where: str | None = None,
+) -> list[Path]:
+    """Write views to a file, a workbook with a sheet for each, or a folder with a file for each. Returns the files.
+
+    With none named, every view that has rows is written, except `scans`. `runs` and `where` keep only those runs'
+    rows. The format follows the ending of `output`, else is Parquet; `msp` holds the components of the runs.
+    """
+    names = [relations] if isinstance(relations, str) else list(relations)
+    target = Path(output) if isinstance(output, str | os.PathLike) else output
+    ending = target.suffix.lower().removeprefix(".") if isinstance(target, Path) else ""
+    format = format or (ending if ending in FORMATS else "parquet")
+    if format not in FORMATS:
+        raise InputError(f"The format must be {', '.join(FORMATS)}, not {format!r}.")
+    if format == "msp":
+        named = [*([runs] if isinstance(runs, str) else runs), *(name for name in names if name != "components")]
+        chosen = select_runs(session, named, where)
+        return _one_file(target, lambda handle: _write_components(session, chosen, handle))
+
+    kept = select_runs(session, runs, where) if runs or where else None
+    views = _views(session, names, by_run=kept is not None)
+    if format == "xlsx":
+        return _one_file(target, lambda handle: write_workbook(((v, _rows(session, v, kept)) for v in views), handle))
+    if len(names) == 1 and not (isinstance(target, Path) and (target.is_dir() or not ending)):
+        return _one_file(target, lambda handle: write_rows(_rows(session, views[0], kept), format, handle))
+    if not isinstance(target, Path) or ending in FORMATS:
+        raise InputError(f"A {format} file holds one view. Name one, or give a folder or an .xlsx file as --output.")
+    target.mkdir(parents=True, exist_ok=True)
+    for view in views:
+        with replacing(target / f"{view}.{format}") as handle:
+            write_rows(_rows(session, view, kept), format, handle)
+    return [target / f"{view}.{format}" for view in views]
+
+
+def _one_file(target: Path | BinaryIO, write: Callable[[BinaryIO], None]) -> list[Path]:
+    with replacing(target) if isinstance(target, Path) else nullcontext(target) as handle:
+        write(handle)
+    return [target] if isinstance(target, Path) else []
+
+
+def _write_components(session: Session, runs: list[str], handle: BinaryIO) -> None:
+    for run in runs:
+        handle.writelines(msp_record(row).encode() for row in session.rows(query("runs/spectra"), run=run))
+
+
+def _views(session: Session, names: list[str], by_run: bool) -> list[str]:
+    public = {name: d for name, d in definitions().items() if d.public and not d.is_macro}
+    per_run = {name for name, definition in public.items() if "run" in definition.described()[1]}
+    for name in names:
+        if name not in public:
+            hint = did_you_mean(name, public) or " `hisdb sql QUERY --output FILE` saves any query."
+            raise NotFoundError(
+                f"There is no view {name!r}.{' For a run, use --run.' if name in all_runs(session) else hint}"
+            )
+        if by_run and name not in per_run:
+            raise InputError(f"The rows of {name} belong to no run, so --run and --where cannot narrow them.")
+    if names:
+        return list(dict.fromkeys(names))
+    wanted = [name for name in public if name not in BULKY and (name in per_run or not by_run)]
+    return [name for name in wanted if session.value(f"select true from {name} limit 1")]
+
+
+def _rows(session: Session, view: str, runs: list[str] | None) -> pa.Table | pa.RecordBatchReader:
+    if view == "scans":  # a run at a time, so that memory stays flat
+        parts = (session.table("from run_scans($run)", run=run) for run in runs or all_runs(session))
+        schema = session.schema("scans")
+        return pa.RecordBatchReader.from_batches(schema, (b for p in parts for b in p.cast(schema).to_batches()))
+    if runs is not None:
+        return session.table(f"from {view} where run in (from chosen)", chosen=run_table(runs))
+    return session.stream(f"from {view}")
