@@ -23,7 +23,7 @@ _MATCHES = (
 )
 _RECORDING = f"""STRUCT(run VARCHAR, acquired_mz {_RANGES}, noise_floor DOUBLE, saturation_level DOUBLE,
     axis_knots_mz DOUBLE[], axis_offsets_mz DOUBLE[])"""
-_SIGHTINGS = "STRUCT(height DOUBLE, ceiling DOUBLE, visible BOOLEAN)[]"
+_SIGHTINGS = "STRUCT(height DOUBLE, ceiling DOUBLE, visible BOOLEAN, snr DOUBLE)[]"
 _SPECTRA = ["DOUBLE[]"] * 4
 
 _PROBE_TYPE = pa.struct(
@@ -34,7 +34,9 @@ _MATCH_TYPE = pa.struct(
     {"component": pa.int32(), "entry": pa.int32(), "score": pa.float64(), "can_found": pa.bool_()}
     | {"entry_height": pa.float64(), "probe": _PROBE_TYPE}
 )
-_SIGHTING_TYPE = pa.struct({"height": pa.float64(), "ceiling": pa.float64(), "visible": pa.bool_()})
+_SIGHTING_TYPE = pa.struct(
+    {"height": pa.float64(), "ceiling": pa.float64(), "visible": pa.bool_(), "snr": pa.float64()}
+)
 
 
 @udf([_PEAKS, _ENTRIES, _ASSIGNMENTS, "VARCHAR"], _MATCHES, side_effects=True)

@@ -21,8 +21,11 @@ MIN_ACQUIRED = 0.25  # of a spectrum's ion current
 FLANK_WIDTHS = 2.5
 MIN_FLANK_SCANS = 4
 CLIPPED = 0.97  # of the detector's ceiling
-VISIBLE_SNR = 3.0
-AGREEMENT_FOLD = 2.0  # between the ions of a peak that counts as seen
+NOISE_SCANS = 30  # on each side
+NOISE_QUANTILE, NOISE_QUANTILE_SDS = 0.85, 1.44
+ALLOWED_SDS = 2.0
+VISIBLE_SNR = 4.0
+AGREEMENT_FOLD = 2.5  # between the ions of a peak that counts as seen
 
 
 class Traces(NamedTuple):
@@ -39,6 +42,7 @@ class Sighting(NamedTuple):
     height: float  # counts at the apex, over all ions
     ceiling: float
     visible: bool  # the ions rise together, clear of the noise and in their proportions
+    snr: float  # over the ions that should show at that height
 
 
 def as_traces(
@@ -48,7 +52,7 @@ def as_traces(
     counts = np.zeros((len(scans), int(mz.max(initial=0)) + 1), dtype=np.float32)
     np.add.at(counts.reshape(-1), scans.scan_of_points() * counts.shape[1] + mz, scans.intensity.astype(np.float32))
     threshold = scans.intensity.min(initial=np.inf, where=scans.intensity > 0)
-    floor = noise_floor or (float(threshold) if np.isfinite(threshold) else 0.0)
+    floor = noise_floor or (float(threshold) if np.isfinite(threshold) else 1.0)
     return Traces(scans.rt_s, counts, acquired_mz, floor, CLIPPED * saturation_level if saturation_level else np.inf)
 
 
@@ -57,35 +61,37 @@ def look_for(traces: Traces, spectrum: Spectrum, rt_s: float, fwhm_s: float, win
     ions = _main_ions(spectrum, traces.acquired_mz)
     if ions is None or len(traces.rt_s) < 3 or not traces.rt_s[0] + fwhm_s / 2 <= rt_s <= traces.rt_s[-1] - fwhm_s / 2:
         return None
-    centre = int(np.clip(np.searchsorted(traces.rt_s, rt_s), 1, len(traces.rt_s) - 1))
-    step_s = float(np.median(np.diff(traces.rt_s[max(centre - 10, 0) : centre + 10])))
-    if step_s <= 0 or np.abs(traces.rt_s[centre - 1 : centre + 1] - rt_s).min() > max(fwhm_s, 2 * step_s):
+    after = int(np.clip(np.searchsorted(traces.rt_s, rt_s), 1, len(traces.rt_s) - 1))
+    centre = after - bool(rt_s - traces.rt_s[after - 1] < traces.rt_s[after] - rt_s)
+    step_s = float(np.median(np.diff(traces.rt_s[max(after - 10, 0) : after + 10])))
+    if step_s <= 0 or abs(traces.rt_s[centre] - rt_s) > max(fwhm_s, 2 * step_s):
         return None  # the detector was off
-    reach, flank = max(1, round(window_s / step_s)), max(MIN_FLANK_SCANS, round(FLANK_WIDTHS * fwhm_s / step_s))
-    centre -= bool(rt_s - traces.rt_s[centre - 1] < traces.rt_s[centre] - rt_s)
+    reach = 1 + max(1, round(window_s / step_s))  # one more, to tell an apex from a neighbour's flank
+    flank = max(MIN_FLANK_SCANS, round(FLANK_WIDTHS * fwhm_s / step_s))
     half = int(fwhm_s / step_s / 4)
-    scans = np.clip(
-        np.arange(centre - reach - flank - half, centre + reach + flank + half + 1), 0, len(traces.rt_s) - 1
-    )
-    recorded = ions.mz < traces.counts.shape[1]
-    raw = traces.counts[scans[:, None], ions.mz * recorded].astype(np.float64) * recorded
-    smooth = _windows(raw, 2 * half + 1).mean(axis=2)
+    raw = _counts(traces, ions, centre, reach + flank + half)
+    noise = _noise(_counts(traces, ions, centre, max(NOISE_SCANS, 2 * flank)), ions) / np.sqrt(2 * half + 1)
+    noise = np.maximum(noise, traces.noise_floor / ALLOWED_SDS)
 
+    smooth = _windows(raw, 2 * half + 1).mean(axis=2)
     lowest = _windows(smooth, flank + 1).min(axis=2)
     left, right, apex = lowest[: 2 * reach + 1], lowest[flank:], smooth[flank:-flank]
     clipped = _windows(raw, 2 * half + 1).max(axis=2)[flank:-flank] >= traces.saturation_level
+    unbounded = np.where(clipped, np.inf, ALLOWED_SDS * noise)
     rise = apex - np.maximum(left, right)
-    heights = np.where(clipped & ~clipped.all(axis=1, keepdims=True), np.inf, rise / ions.intensity)
-    ceilings = np.where(clipped, np.inf, (apex - np.minimum(left, right) + traces.noise_floor) / ions.intensity)
 
     rank = len(ions.mz) // 5  # with five ions or more, one may be a stray
-    height = _ranked(heights, rank)
-    best = int(height.argmax())
-    noise = np.maximum(_noise(raw) / np.sqrt(2 * half + 1), traces.noise_floor / VISIBLE_SNR)
-    agreeing = (heights[best] <= AGREEMENT_FOLD * height[best]) & (rise[best] >= VISIBLE_SNR * noise)
-    visible = height[best] > 0 and (agreeing | clipped[best]).sum() >= min(len(ions.mz), max(2, len(ions.mz) // 2))
-    ceiling = float(np.sort(ceilings, axis=1)[:, rank].max())
-    return Sighting(float(height[best]), ceiling, bool(visible))
+    ceiling = np.sort((apex - np.minimum(left, right) + unbounded) / ions.intensity, axis=1)[1:-1, rank].max()
+    allowed = np.sort((rise + unbounded) / ions.intensity, axis=1)[:, rank]
+    heights = np.minimum(
+        allowed, _weighted_median(rise / ions.intensity, ions.intensity / noise * (1 - 0.99 * clipped))
+    )
+    best = 1 + int(heights[1:-1].argmax())
+    height, snr = heights[best], rise[best] / noise
+    due = height * ions.intensity >= VISIBLE_SNR * noise
+    shown = due & (snr >= VISIBLE_SNR) & (rise[best] <= AGREEMENT_FOLD * height * ions.intensity)
+    visible = height >= heights[best - 1 : best + 2].max() and shown.any() and 2 * shown.sum() >= due.sum()
+    return Sighting(float(height), float(ceiling), bool(visible), float(np.linalg.norm(snr[due])))
 
 
 def _main_ions(spectrum: Spectrum, acquired_mz: MassRanges) -> Spectrum | None:
@@ -103,17 +109,36 @@ def _main_ions(spectrum: Spectrum, acquired_mz: MassRanges) -> Spectrum | None:
     return Spectrum(mz[chosen], shares[chosen])
 
 
+def _counts(traces: Traces, ions: Spectrum, centre: int, reach: int) -> Floats:
+    scans = np.abs(np.arange(centre - reach, centre + reach + 1))  # mirrored at the ends of the run
+    scans = np.maximum(len(traces.rt_s) - 1 - np.abs(len(traces.rt_s) - 1 - scans), 0)
+    recorded = ions.mz < traces.counts.shape[1]
+    return traces.counts[scans[:, None], ions.mz * recorded].astype(np.float64) * recorded
+
+
 def _windows(values: Floats, length: int) -> Floats:
     return np.lib.stride_tricks.sliding_window_view(values, length, axis=0)
 
 
-def _ranked(heights: Floats, rank: int) -> Floats:
-    """For each scan the value of that rank from below, or the highest finite one."""
-    ordered = np.sort(heights, axis=1)
-    return ordered[np.arange(len(ordered)), np.minimum(rank, np.isfinite(ordered).sum(axis=1) - 1)]
+def _weighted_median(values: Floats, weights: Floats) -> Floats:
+    order = np.argsort(values, axis=1)
+    rows = np.arange(len(values))
+    passed = weights[rows[:, None], order].cumsum(axis=1)
+    return values[rows, order[rows, (passed >= passed[:, -1:] / 2).argmax(axis=1)]]
 
 
-def _noise(raw: Floats) -> Floats:
-    """Each ion's SD, from the lower quartile of its second differences so that peaks do not count."""
-    bends = np.sort(np.abs(np.diff(raw, 2, axis=0)), axis=0)
-    return bends[len(bends) // 4] / (0.3186 * np.sqrt(6))
+def _noise(counts: Floats, ions: Spectrum) -> Floats:
+    """Each ion's SD, from an upper quantile of its second differences, since thresholded noise is mostly zeros.
+
+    What the ions do together is taken out first: a crowd of homologues is not noise.
+    """
+    bends = np.diff(counts, 2, axis=0)
+    place = int(NOISE_QUANTILE * len(bends))
+    plain = np.sort(np.abs(bends), axis=0)[place]
+    if len(ions.mz) >= 3:
+        together = np.sort(bends / ions.intensity, axis=1)[:, (len(ions.mz) - 1) // 2 : len(ions.mz) // 2 + 1].mean(
+            axis=1
+        )
+        apart = np.sort(np.abs(bends - together[:, None] * ions.intensity), axis=0)[place]
+        plain = np.clip(apart, plain / 4, plain)
+    return plain / NOISE_QUANTILE_SDS / np.sqrt(6)

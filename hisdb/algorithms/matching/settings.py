@@ -17,7 +17,7 @@ class AlignedSettings:
     window_widths: float = 1.0  # how far a component may lie from its entry once drift is corrected
     max_drift_s: float = 120.0
     min_quality: float = 0.5  # to found an entry, or be NEW
-    usual_fraction: float = 0.75  # of the members must hold an entry before it can be MISSING
+    usual_fraction: float = 0.8  # of the members must hold an entry before it can be MISSING
     like_fold: float = 3.0  # levels within this factor are alike
     false_discovery_rate: float = 0.05  # among a run's HIGH and LOW
     look_back_runs: int = 6  # members whose raw scans are read

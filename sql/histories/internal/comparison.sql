@@ -5,7 +5,7 @@ with chosen as materialized (
 ),
 subject as materialized (
     select
-        r.method, r.sequence, r.acquired_at, r.ingest_order, r.recording, b.by_standards, b.reference_area
+        r.method, r.role, r.sequence, r.acquired_at, r.ingest_order, r.recording, b.by_standards, b.reference_area
     from run_recordings as r
     join run_amount_bases as b on b.run = r.run
     where r.run = the_run and b.run = the_run
@@ -14,7 +14,7 @@ own as materialized (
     select component, area, ri_scale, name, peak from run_peaks where run = the_run
 ),
 others as materialized (
-    select s.run, s.by_standards, s.unit_per_area, s.amount_per_area, r.method, r.start_s, r.end_s, r.ingest_order
+    select s.run, s.by_standards, s.unit_per_area, s.amount_per_area, r.role, r.start_s, r.end_s, r.ingest_order
     from member_scales(the_history, the_run) as s
     join stored.runs as r on r.run = s.run
 ),
@@ -53,9 +53,8 @@ matched as materialized (
         m.component, m.entry, m.score, m.can_found, m.entry_height, m.probe,
         o.area, o.peak.rt_s as rt_s, o.peak.ri as ri, o.name, base_peak(o.peak.mz, o.peak.intensity) as base_mz,
         k.n, k.amount_count, k.log_mean, k.log_variance,
-        k.n >= c.usual_fraction * (select count(*) from others where k.rt_s between start_s and end_s) as usual
+        k.n / greatest(k.n, (select count(*) from others where k.rt_s between start_s and end_s)) as held_share
     from (select unnest(matches) as m from matching)
-    cross join chosen as c
     left join own as o on o.component = m.component
     left join known as k on k.entry = m.entry
 ),
@@ -65,6 +64,7 @@ usual_level as (
     select exp(median(log_mean - ln(area))) as amount_per_area
     from matched
     where n >= (select count(*) / 2 from others)
+        and (select role != 'blank' from subject) and (select avg((role = 'blank')::integer) < 0.5 from others)
     having count(log_mean - area) >= least_shared_entries()
 ),
 scaled as materialized (
@@ -100,13 +100,16 @@ steadied as materialized (
             p.prior_df * exp(p.intercept + p.slope * ln(m.entry_height))
             + (df - p.prior_df) * (coalesce(m.log_variance, 0) + least_log_variance())
         ) / df as variance
-    from matched as m, scaled as s, prior as p
-    where m.component is not null or m.usual
+    from matched as m, scaled as s, prior as p, chosen as c
+    where m.component is not null or m.held_share >= c.usual_fraction / 2
 ),
 
 -- 4. Look for whatever might be flagged in the raw scans: the run's, and those of members spread over the history.
 doubtful as materialized (
-    select list(line order by line) as lines, list(probe order by line) as probes
+    select
+        list(line order by line) as lines,
+        list(probe order by line) as probes,
+        list(if(component is null, probe, struct_update(probe, window_s := probe.fwhm_s / 4)) order by line) as own_probes
     from steadied, chosen
     where not as_published and (
         component is null or entry is null
@@ -124,7 +127,7 @@ witnesses as materialized (
     group by stratum
 ),
 own_sightings as materialized (
-    select unnest(d.lines) as line, unnest(look_in_scans(s.recording, d.probes, [0.0], [0.0], false)) as sighting
+    select unnest(d.lines) as line, unnest(look_in_scans(s.recording, d.own_probes, [0.0], [0.0], false)) as sighting
     from doubtful as d, subject as s
 ),
 witness_sightings as materialized (
@@ -147,10 +150,13 @@ testimony as (
         count(*) filter (w.sighting.visible) as seen,
         max(w.sighting.ceiling * greatest(w.gain, 1)) as highest_ceiling,
         max(w.sighting.height * w.gain) as highest,
+        max(w.sighting.height * w.gain) filter (w.sighting.visible) as highest_seen,
         min(w.sighting.height * w.gain) as lowest,
         median(w.sighting.height * w.gain) filter (w.sighting.visible) as seen_level,
         median(w.sighting.height * w.gain) filter (a.run is not null) as held_level,
-        median(w.sighting.height * least(w.gain, 1)) filter (a.run is not null) as least_held_level
+        quantile_cont(w.sighting.height * least(w.gain, 1), 0.2)
+            filter (a.run is not null or w.sighting.visible) as least_held_level,
+        avg(w.sighting.visible::integer) filter (a.run is null) as overlooked_share
     from witness_sightings as w
     join steadied as s on s.line = w.line
     left join stored.history_assignments as a on a.history = the_history and a.run = w.run and a.entry = s.entry
@@ -167,6 +173,8 @@ weighed as materialized (
             when s.component is null and o.sighting.visible and level > 0 then ln(o.sighting.height / level)
             when s.entry is null and t.seen > 0 and o.sighting.height > 0 then ln(o.sighting.height / level)
         end as log_fold,
+        -- A shard of a large peak is no peak of its own size in the raw scans.
+        s.can_found and o.sighting.snr >= 10 and o.sighting.height / s.entry_height between 0.2 and 3 as resolved,
         coalesce(nullif(s.amount_count, 0), nullif(t.seen, 0)) as reference_count
     from steadied as s
     left join own_sightings as o on o.line = s.line
@@ -180,23 +188,24 @@ tested as materialized (
             when entry is null and as_published then 'NEW'
             when component is null and sighting is null then 'NOT_ACQUIRED'
             when entry is null and looked = 0 then 'NOT_ACQUIRED'
-            when component is null and not sighting.visible then case
-                when like_fold * sighting.ceiling <= coalesce(least_held_level, entry_height) then 'MISSING'
-                else 'TRACE'
-            end
-            when entry is null and can_found and sighting.height >= like_fold * highest_ceiling
-                and (2 * seen <= looked or sighting.height >= like_fold ^ 2 * seen_level) then 'NEW'
+            when component is null and like_fold ^ if(sighting.visible, 3, 1) * sighting.ceiling
+                <= coalesce(least_held_level, entry_height) then 'MISSING'
+            when component is null and not sighting.visible then 'TRACE'
+            when entry is null and resolved and sighting.height >= like_fold * highest_ceiling
+                and sighting.height >= like_fold ^ 2 * coalesce(highest_seen, 0) then 'NEW'
             when entry is null and log_fold is null then 'TRACE'
             when log_fold is null then 'NO_AMOUNT'
         end as verdict,
         case when verdict is null then two_sided_t(log_fold / sqrt(variance * (1 + 1 / reference_count)), df) end as p_value,
         -- A split or merged peak changes a component's area, but not the raw signal under it.
         coalesce(case
-            when entry is null then can_found and log_fold >= ln(like_fold) and sighting.height > highest_ceiling
+            when entry is null then resolved and log_fold >= ln(like_fold) and sighting.height > highest_ceiling
             when log_fold > 0 then sighting.height > highest and sighting.height >= level * exp(log_fold / 3)
             else sighting.height < lowest and sighting.ceiling <= level * exp(log_fold / 3)
         end, true) as confirmed
     from weighed, chosen
+    -- An entry is usual if the members hold it, counting those in whose raw scans it was only overlooked.
+    where component is not null or held_share + (1 - held_share) * coalesce(overlooked_share, 0) >= usual_fraction - 1e-9
 ),
 -- False discoveries within the run (Benjamini and Hochberg 1995).
 ranked as (
@@ -280,7 +289,7 @@ select
         when l.status = 'NOT_ACQUIRED' then 'outside the times or masses of the run'
         when l.status = 'NO_AMOUNT' then 'an internal standard was not found'
         when l.status = 'TRACE' and l.component is null then 'noise or neighbours could hide it in the run'
-        when l.status = 'TRACE' and not l.can_found then 'not resolved well enough to be called new'
+        when l.status = 'TRACE' and not l.resolved then 'not resolved well enough to be called new'
         when l.status = 'TRACE' then 'noise or neighbours could hide it in the members'
         when l.entry is null and l.seen > 0 and l.status = 'NEW' then 'traces in the members'' raw scans'
         when l.entry is null and l.seen > 0 then format('in the raw scans of {} of {} members', l.seen, l.looked)

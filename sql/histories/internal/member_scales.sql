@@ -1,10 +1,13 @@
 -- One row per member of a history (of all, given null), less `without_run`: how its areas become amounts.
 -- Internal standards decide where there are any. Otherwise a run's `loading` is the median ratio of its areas to
 -- those of the usual entries (Anders and Huber 2010), so that one large compound does not move all the others.
+-- Blanks have no loading, and stay as they were recorded.
 create macro member_scales(of_history, without_run) as table
 with joined as materialized (
-    select h.history, h.run, b.by_standards, b.reference_area, count(*) over (partition by h.history) as run_count
+    select
+        h.history, h.run, r.role, b.by_standards, b.reference_area, count(*) over (partition by h.history) as run_count
     from stored.history_runs as h
+    join stored.runs as r on r.run = h.run
     join run_amount_bases as b on b.run = h.run
     where (of_history is null or h.history = of_history) and h.run is distinct from without_run
 ),
@@ -12,7 +15,7 @@ log_areas as materialized (
     select a.history, a.entry, a.run, ln(a.area) as log_area, j.run_count
     from stored.history_assignments as a
     join joined as j on j.history = a.history and j.run = a.run
-    where (of_history is null or a.history = of_history)
+    where (of_history is null or a.history = of_history) and j.role != 'blank'
         and a.history in (select history from joined where not by_standards)
 ),
 first_levels as materialized (
