@@ -1,7 +1,8 @@
-"""Reports and exports."""
+"""Reports."""
 
-from hisdb.api import Operations
+from hisdb.api import Operations, operation
+from hisdb.report import choice
 
 
 class ReportOperations(Operations):
-    pass
+    report = operation(choice.report)

@@ -1,0 +1,57 @@
+"""hisdb report"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from hisdb.cli.frame import RunsArgument, WhereOption, command
+from hisdb.cli.messages import harmless, tell
+
+if TYPE_CHECKING:
+    from hisdb import Database
+
+app = typer.Typer()
+
+
+@command(app, "report", rows=False)
+def report(
+    db: "Database",
+    runs: RunsArgument = None,
+    where: WhereOption = None,
+    history: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Compare the runs with this history; with no runs, show it.")
+    ] = None,
+    against: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Show how --history differs from this one.")
+    ] = None,
+    sequence: Annotated[str | None, typer.Option(metavar="NAME", help="Show a quantified sequence.")] = None,
+    compound: Annotated[str | None, typer.Option(metavar="NAME", help="Show a compound's literature RIs.")] = None,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="FILE", help="Where to write; else report_SUBJECT.html.")
+    ] = None,
+    show: Annotated[bool, typer.Option("--open", help="Open it in the browser.")] = False,
+) -> None:
+    """Write one HTML file that works offline and can be mailed, and print its path.
+
+    \b
+    Examples:
+      hisdb report patient --history controls
+      hisdb report patient
+      hisdb report --history controls
+      hisdb report --history cases --against controls
+      hisdb report --sequence march
+      hisdb report --compound limonene
+    """
+    from hisdb.report.document import checked_target
+
+    target = checked_target(output)
+    made = db.report(runs or (), where=where, history=history, against=against, sequence=sequence, compound=compound)
+    path = made.save(target).absolute()
+    tell(made.headline)
+    print(harmless(str(path)))
+    if show:
+        import webbrowser
+
+        if not webbrowser.open(path.as_uri()):
+            tell("warning: no browser was found to open it.")

@@ -1,0 +1,147 @@
+// Draws the figures that hisdb made, and ties them to the main table. Text is only ever set as text.
+"use strict";
+
+const PRINTED_FINDINGS = 12;
+const DOWNLOAD_SIZE = { width: 900, height: 380 };
+
+const element = (tag, properties) => Object.assign(document.createElement(tag), properties);
+
+async function readPayload() {
+  const bytes = Uint8Array.from(atob(document.getElementById("payload").textContent), (c) => c.charCodeAt(0));
+  const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip")).pipeThrough(new TextDecoderStream());
+  let text = "";
+  for (let reader = stream.getReader(), part; !(part = await reader.read()).done;) text += part.value;
+  const [lists, body] = text.split("\n");
+  const shared = JSON.parse(lists);
+  return JSON.parse(body, (_, value) => (value?.$shared === undefined ? value : shared[value.$shared]));
+}
+
+// Rings around the points that stand for a row.
+function rings(traces, row) {
+  return traces.filter((trace) => trace.customdata?.includes(row)).map((trace) => {
+    const at = trace.customdata.indexOf(row);
+    return {
+      x: [trace.x[at]], y: [trace.y[at]], xaxis: trace.xaxis, yaxis: trace.yaxis, meta: "ring",
+      mode: "markers", marker: { symbol: "circle-open", size: 19, color: "#1c2630", line: { width: 1.5 } },
+      hoverinfo: "skip", showlegend: false, cliponaxis: trace.cliponaxis,
+    };
+  });
+}
+
+function start({ theme, overviews, details, sections }) {
+  const groupChoice = document.getElementById("group");
+  const table = document.getElementById("rows");
+  let row = null;
+  let choose = () => {};
+
+  function addFigure(holder) {
+    const figure = holder.appendChild(element("figure"));
+    figure.append(element("figcaption"), element("div", { role: "group" }));
+    return figure;
+  }
+
+  // A plot keeps its zoom for as long as `revision` stays the same.
+  function draw(holder, plots, revision, ringed = null) {
+    for (const spare of [...holder.children].slice(plots.length)) {
+      Plotly.purge(spare.lastChild);
+      spare.remove();
+    }
+    const figures = plots.map((plot, index) => {
+      const figure = holder.children[index] ?? addFigure(holder);
+      figure.classList.toggle("wide", plot.wide);
+      figure.dataset.name = plot.name;
+      figure.firstChild.textContent = figure.lastChild.ariaLabel = plot.title;
+      figure.lastChild.style.cssText = `height: ${plot.height_px}px; contain: size`;
+      return figure;
+    });
+    const byRi = document.querySelector("input[name=axis]:checked")?.value === "ri";
+    plots.forEach((plot, index) => {
+      const area = figures[index].lastChild;
+      const { data, layout } = structuredClone((byRi && plot.by_ri) || plot.figure);
+      const isNew = !area.on;
+      Object.assign(layout, { template: theme, uirevision: `${revision} ${byRi}`, width: area.clientWidth, height: plot.height_px });
+      Plotly.react(area, [...data, ...(ringed === null ? [] : rings(data, ringed))], layout, {
+        displaylogo: false,
+        showTips: false,
+        modeBarButtons: [["toImage", "resetScale2d"]],
+        toImageButtonOptions: { format: "svg", filename: plot.name, ...DOWNLOAD_SIZE },
+      });
+      if (isNew) area.on("plotly_click", ({ points: [point] }) => {
+        const clicked = point.customdata ?? point.data.meta?.rows?.[point.x];
+        if (Number.isInteger(clicked)) choose(clicked);
+      });
+    });
+  }
+
+  function describe(holder, position) {
+    const detail = details[position];
+    const badge = table.querySelector(`tr[data-row="${position}"] .status`)?.cloneNode(true) ?? "";
+    holder.querySelector("h2").replaceChildren(badge, element("bdi", { textContent: detail.title }));
+    holder.querySelector("p").textContent = detail.text;
+    draw(holder.querySelector(".plots"), detail.plots, position);
+  }
+
+  function drawOverview() {
+    const group = groupChoice?.selectedIndex ?? 0;
+    if (overviews.length) draw(document.querySelector("#overview .plots"), overviews[group].plots, group, row);
+  }
+
+  function drawAll() {
+    drawOverview();
+    if (row !== null && !document.body.classList.contains("printing")) describe(document.getElementById("detail"), row);
+    document.querySelectorAll(".further .plots").forEach((holder, index) => draw(holder, sections[index].plots, index));
+  }
+
+  // Paper cannot be clicked, so it gets the plots of the chosen row and of the first findings.
+  function printEvidence() {
+    const findings = [...details.keys()].filter((position) => details[position].brief).slice(0, PRINTED_FINDINGS);
+    for (const position of new Set([row, ...findings])) {
+      const holder = element("div", { className: "detail" });
+      holder.append(element("h2"), element("p", { className: "note" }), element("div", { className: "plots" }));
+      describe(document.getElementById("evidence").appendChild(holder), position);
+    }
+  }
+
+  function setPrinting(printing) {
+    document.body.classList.toggle("printing", printing);
+    document.querySelectorAll("#evidence .js-plotly-plot").forEach((area) => Plotly.purge(area));
+    document.getElementById("evidence")?.replaceChildren();
+    if (printing && table) printEvidence();
+    drawAll();
+  }
+
+  document.querySelectorAll("table").forEach(makeSortable);
+  if (table) {
+    choose = makeChoosable(table, (position) => {
+      row = position;
+      if (groupChoice) groupChoice.selectedIndex = overviews.findIndex(({ group }) => group === details[row].group);
+      describe(document.getElementById("detail"), row);
+      drawOverview();
+    });
+    choose(0);
+  }
+  drawAll();
+  for (const button of document.querySelectorAll("#attention button")) {
+    button.addEventListener("click", () => choose(+button.dataset.row, { focus: true }));
+  }
+  groupChoice?.addEventListener("change", () => {
+    const first = details.findIndex(({ group }) => group === overviews[groupChoice.selectedIndex].group);
+    if (first >= 0) choose(first);
+    drawOverview();
+  });
+  document.querySelectorAll("input[name=axis]").forEach((input) => input.addEventListener("change", drawOverview));
+  let resizing;
+  addEventListener("resize", () => {
+    clearTimeout(resizing);
+    resizing = setTimeout(drawAll, 100);
+  });
+  addEventListener("beforeprint", () => setPrinting(true));
+  addEventListener("afterprint", () => setPrinting(false));
+  document.body.dataset.ready = "true";
+}
+
+readPayload().then(start).catch((error) => {
+  const text = `The figures could not be drawn (${error.message}). They need a browser from 2023 or later.`;
+  document.getElementById("attention").append(element("p", { className: "warning", textContent: text }));
+  throw error;
+});

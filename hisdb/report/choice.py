@@ -1,0 +1,77 @@
+"""Which report is meant."""
+
+import logging
+import shlex
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from hisdb.errors import InputError
+from hisdb.session import Session
+from hisdb.workflows.runs.selection import RunNames, select_runs
+
+if TYPE_CHECKING:
+    from hisdb.report.document import Report
+    from hisdb.report.page import Page
+
+
+def report(
+    session: Session,
+    runs: RunNames = (),
+    *,
+    where: str | None = None,
+    history: str | None = None,
+    against: str | None = None,
+    sequence: str | None = None,
+    compound: str | None = None,
+) -> "Report":
+    """A report to `save` as one HTML file, or to look at in a notebook. It is of one of these:
+
+    - `runs`, alone or compared with `history`
+    - `history`, alone or `against` another
+    - a quantified `sequence`
+    - a `compound`'s literature retention indices
+    """
+    from hisdb.report.document import Report
+
+    options = {"history": history, "against": against, "sequence": sequence, "compound": compound}
+    given = {option: value for option, value in options.items() if value is not None}
+    with _warnings_kept() as warnings:
+        page = _page(session, runs, where, given)
+    return Report(replace(page, warnings=list(dict.fromkeys([*warnings, *page.warnings]))))
+
+
+def _page(session: Session, runs: RunNames, where: str | None, given: dict[str, str]) -> "Page":
+    from hisdb.report import pages
+
+    kind = " ".join(["runs"] * bool(runs or where) + list(given))
+    if kind not in ("runs", "runs history", "history", "history against", "sequence", "compound"):
+        raise InputError(
+            f"{'Those options do not go together' if kind else 'Say what to report'}. Give RUN..., "
+            "RUN... --history NAME, --history NAME, --history NAME --against OTHER, --sequence NAME or --compound NAME."
+        )
+    chosen = select_runs(session, runs, where) if runs or where else []
+    command = shlex.join(["hisdb", "report", *chosen, *(word for k, v in given.items() for word in (f"--{k}", v))])
+    if chosen:
+        return pages.run_page(session, chosen, given.get("history"), command)
+    return pages.history_page(session, given["history"], command)
+
+
+@contextmanager
+def _warnings_kept() -> Iterator[list[str]]:
+    """Whoever is sent the page should see what its author was warned of."""
+    messages, thread = list[str](), threading.get_ident()
+
+    def keep(record: logging.LogRecord) -> bool:
+        if record.levelno >= logging.WARNING and record.thread == thread:
+            messages.append(record.getMessage())
+        return True
+
+    log = logging.getLogger("hisdb")
+    log.addFilter(keep)
+    try:
+        yield messages
+    finally:
+        log.removeFilter(keep)

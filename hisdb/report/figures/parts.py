@@ -1,0 +1,166 @@
+"""What the figures share: safe text, short numbers, sticks, labels and scales."""
+
+import html
+from collections.abc import Sequence
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hisdb.report import words
+from hisdb.report.page import Record, Status
+from hisdb.report.statuses import GREY, INK
+
+Trace = dict[str, Any]
+
+TIME_TITLE = "Retention time (min)"
+RI_TITLE = "Retention index"
+RUN_TICKS = 4
+HEADROOM = 1.2  # above the tallest bar, for its label
+
+
+def literal(text: str) -> str:
+    """Plotly reads tags in any text, `%{...}` in templates and, in a notebook, LaTeX between dollar signs."""
+    return html.escape(" ".join(text.splitlines()), quote=False).replace("$", "&#36;").replace("%{", "%&#123;")
+
+
+def hover(*lines: str | None) -> str:
+    return "<br>".join(literal(line) for line in lines if line)
+
+
+def rounded(values: ArrayLike | Sequence[float | None], digits: int = 4) -> list[float | None]:
+    """To significant digits, which keeps the page small. What is not finite becomes a gap."""
+    numbers = np.asarray(values, dtype=float)
+    finite = np.isfinite(numbers).tolist()
+    return [float(f"{value:.{digits}g}") if ok else None for value, ok in zip(numbers.tolist(), finite, strict=True)]
+
+
+def in_minutes(seconds: ArrayLike | Sequence[float | None]) -> list[float | None]:
+    return rounded(np.round(np.asarray(seconds, dtype=float) / 60, 4), 8)
+
+
+def axis(title: str, **more: Any) -> dict[str, Any]:
+    return {"title": {"text": literal(title)}, **more}
+
+
+def marker(status: Status, size: float = 9) -> dict[str, Any]:
+    size *= 1.2 if status.symbol == "star" else 1
+    return {"symbol": status.symbol, "color": status.colour, "size": size}
+
+
+def sized(status: Status, shares: Sequence[float]) -> dict[str, Any]:
+    """Markers that grow with each one's share of the largest, so that many small flags do not hide a large one."""
+    sizes = marker(status, 1)["size"] * (5.5 + 7 * np.asarray(shares, dtype=float) ** 0.3)
+    return marker(status) | {"size": rounded(sizes, 2), "opacity": 1, "line": {"width": 0}}
+
+
+def points(x: Sequence[Any], y: Sequence[Any], texts: Sequence[str], **more: Any) -> Trace:
+    """`texts` are from `hover`."""
+    return {"mode": "markers", "x": x, "y": y, "hovertext": texts, "hoverinfo": "text", "cliponaxis": False, **more}
+
+
+def line(
+    x: Sequence[Any], y: Sequence[Any], colour: str, width: float = 1.2, dash: str = "solid", **more: Any
+) -> Trace:
+    style = {"color": colour, "width": width, "dash": dash}
+    return {"mode": "lines", "x": x, "y": y, "line": style, "hoverinfo": "skip", "showlegend": "name" in more, **more}
+
+
+def sticks(colour: str, *, downwards: bool = False, thickness: float = 1.2) -> dict[str, Any]:
+    """An `error_y` that joins each point to zero. Unlike a bar, it keeps its width at any zoom."""
+    reach = {"value": 100, "valueminus": 0} if downwards else {"value": 0, "valueminus": 100}
+    return {"type": "percent", "symmetric": False, "width": 0, "thickness": thickness, "color": colour, **reach}
+
+
+def rule(*, x: Any = None, y: float | None = None, dash: str = "dot", colour: str = GREY, on: str = "") -> Trace:
+    """A shape: a line across the whole plot, or across the one whose y axis has the number `on`."""
+    across = {"x0": x, "x1": x, "yref": f"y{on} domain", "y0": 0, "y1": 1}
+    along = {"y0": y, "y1": y, "yref": f"y{on}", "xref": "x domain", "x0": 0, "x1": 1}
+    style = {"color": colour, "width": 1, "dash": dash}
+    return {"type": "line", "layer": "below", "line": style, **(across if y is None else along)}
+
+
+def remark(text: str) -> dict[str, Any]:
+    """An annotation in the middle of a plot that has nothing to draw."""
+    return {"text": literal(text), "xref": "paper", "yref": "paper", "x": 0.5, "y": 0.5, "font": {"color": GREY}}
+
+
+def labels(x: Sequence[Any], y: Sequence[Any], texts: Sequence[str], position: str, colour: str = INK) -> Trace:
+    """They stand clear of a marker and of the ring around a chosen one."""
+    return {
+        "mode": "markers+text",
+        "x": x,
+        "y": y,
+        "text": [literal(text) for text in texts],
+        "textposition": position,
+        "textfont": {"size": 10, "color": colour},
+        "marker": {"size": 15, "opacity": 0},
+        "hoverinfo": "skip",
+        "showlegend": False,
+        "cliponaxis": False,
+    }
+
+
+def spread(count: int, at_most: int) -> list[int]:
+    """Positions spread evenly over `count` things, with the first and the last."""
+    return np.unique(np.linspace(0, count - 1, min(count, at_most)).round().astype(int)).tolist()
+
+
+def uncrowded(x: Sequence[float], y: Sequence[float], gap_x: float, gap_y: float, at_most: int) -> list[int]:
+    """Positions of the points that get a label: earlier ones first, and none within the gaps of another."""
+    kept: list[int] = []
+    for index in range(len(x)):
+        if len(kept) < at_most and all(abs(x[index] - x[k]) > gap_x or abs(y[index] - y[k]) > gap_y for k in kept):
+            kept.append(index)
+    return kept
+
+
+def root_axis(title: str, top: float, *, mirrored: bool = False, **more: Any) -> dict[str, Any]:
+    """An axis for square roots, labelled with the values: it shows a trace beside a peak 1,000 times its size."""
+    nice = np.outer(10.0 ** np.arange(-9, 15), [1, 2, 5]).ravel()
+    ticks = [0.0]
+    for value in nice[nice <= 1.2 * top]:
+        if np.sqrt(value) - np.sqrt(ticks[-1]) > (0.22 if mirrored else 0.12) * np.sqrt(top):
+            ticks.append(float(value))
+    values, texts = np.sqrt(ticks).tolist(), [f"{tick:g}" for tick in ticks]
+    if mirrored:
+        values, texts = [-value for value in values[1:]] + values, texts[1:] + texts
+    end = (1.35 if mirrored else HEADROOM) * float(np.sqrt(top))
+    return axis(title, tickvals=values, ticktext=texts, range=[-end if mirrored else 0, end], **more)
+
+
+def log_scale(values: Sequence[float]) -> dict[str, Any]:
+    """A logarithmic axis whose ticks are plain numbers."""
+    decades = np.log10(max(values) / min(values)) if values else 0
+    ticks = np.outer(10.0 ** np.arange(-9, 13), [1] if decades > 2.5 else [1, 2, 5] if decades > 0.8 else range(1, 10))
+    return {"type": "log", "tickvals": rounded(ticks.ravel()), "ticktext": [f"{tick:g}" for tick in ticks.ravel()]}
+
+
+def run_axis(runs: Sequence[Record]) -> dict[str, Any]:
+    """Runs stand at 1, 2, 3... and are labelled by time: on a true time axis a day's runs would fall on one spot."""
+    places = [index + 1 for index in spread(len(runs), RUN_TICKS)]
+    ticks = {"range": [0.4, len(runs) + 0.6], "tickangle": 0}
+    moments: list[datetime] = [runs[place - 1]["acquired_at"] for place in places]
+    if not all(run["acquired_at"] for run in runs):
+        return axis("Runs in order", tickvals=places, **ticks)
+    days = {moment.date() for moment in moments}
+    if len(days) == 1:
+        return axis(
+            f"Runs of {days.pop()}", tickvals=places, ticktext=[f"{moment:%H:%M}" for moment in moments], **ticks
+        )
+    firsts = {f"{moment:%Y-%m-%d}": place for moment, place in reversed(list(zip(moments, places, strict=True)))}
+    return axis("Runs in order of acquisition", tickvals=list(firsts.values()), ticktext=list(firsts), **ticks)
+
+
+def margin_for(names: Sequence[str]) -> int:
+    """The left margin, in pixels, that these labels need."""
+    return min(300, max(54, 10 + 7 * max(map(len, names), default=0)))
+
+
+def categories(names: Sequence[str]) -> list[str]:
+    """Labels for an axis of names: shortened, unless that would merge two."""
+    for texts in ([words.shortened(name) for name in names], names):
+        if len({literal(text) for text in texts}) == len(names):
+            return [literal(text) for text in texts]
+    return [literal(f"{number}. {name}") for number, name in enumerate(names, 1)]

@@ -1,0 +1,298 @@
+"""Runs, alone or against a history. One run lists every component; several list what is flagged."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from hisdb.report import words
+from hisdb.report.figures import chromatograms, peaks
+from hisdb.report.figures.amounts import Series, Timeline
+from hisdb.report.page import DETAIL_HEIGHT_PX, Column, Detail, Page, Plot, Record, Table
+from hisdb.report.pages import columns
+from hisdb.report.pages.members import Members
+from hisdb.report.pages.names import library_sources, named_components
+from hisdb.report.pages.provenance import provenance
+from hisdb.report.signals import Excerpt, Shifts, read_excerpts, telling_ions, window_around
+from hisdb.report.statuses import COMPARED, INK, OK, SLATE, compared
+from hisdb.session import Session, query
+from hisdb.workflows.histories.comparing import compare
+from hisdb.workflows.runs.listing import list_runs
+
+SAME_FINDING_WIDTHS = 3.0
+LARGEST_LISTED = 30  # of each of several runs, where there is no history to flag any
+
+COLUMNS = (
+    columns.STATUS,
+    Column("run", "Run"),
+    *columns.COMPOUND,
+    Column("rel_conc", "Amount", words.number, "Percent of the internal standards, or of the summed area"),
+    Column("history_rel_conc", "Usual", words.number, "Mean amount in the members that hold it"),
+    Column("fold", "Fold", words.fold, "Amount over the members' geometric mean"),
+    Column("z", "z", words.signed, "Distance from the members' mean, in standard deviations"),
+    Column("in_blanks", "Blanks", lambda held: "in blanks" if held else "", "The blanks hold it at a like level"),
+    Column("entry", "Entry", meaning="Its number in the history"),
+)
+ALONE_COLUMNS = (
+    Column("area", "Area", words.number, "Counts × seconds, over all ions"),
+    Column("snr", "S/N", words.whole, "Signal to noise"),
+    Column("quality", "Quality", words.hundredths, "From 0 to 1"),
+    Column("saturated", "Saturated", words.yes, "An ion reached the detector's ceiling and was rebuilt"),
+)
+
+
+def run_page(session: Session, names: Sequence[str], history: str | None, command: str) -> Page:
+    runs = list_runs(session, names).to_pylist()
+    by_run = {run["run"]: _records(session, run["run"], history) for run in runs}
+    listed = sorted((r for records in by_run.values() for r in _worth_listing(records, len(runs))), key=_importance)
+    for row, record in enumerate(listed):
+        record["row"] = row
+    _name_findings(list(filter(_flagged, listed)), runs)
+    details: dict[int, Detail] = {}
+    members = Members(session, history) if history else None
+    for run in runs:
+        others = Members(session, members.history, run["run"]) if members and run["run"] in members.names else members
+        details.update(_details(session, run, by_run[run["run"]], others, len(runs) > 1))
+    shared = [_flag_map(runs, listed)] if history and len(runs) > 1 else []
+    subject = runs[0]["run"] if len(runs) == 1 else words.listed(by_run, 5)
+    shown = [c for c in COLUMNS + (() if history else ALONE_COLUMNS) if c.key != "run" or len(runs) > 1]
+    involved = list(dict.fromkeys([*by_run, *(members.names if members else ())]))
+    return Page(
+        name="_vs_".join(filter(None, [subject if len(runs) == 1 else f"{len(runs)}_runs", history])),
+        title=f"{subject} against the history {history}" if history else subject,
+        subtitle=_subtitle(runs, members),
+        headline=_headline(runs, listed) if history else _census(by_run),
+        warnings=[warning for run in runs for warning in _warnings(run)],
+        overviews={run["run"]: [*shared, _chromatogram(session, run, by_run[run["run"]], shared)] for run in runs},
+        group_label="Run",
+        table=Table("Components", shown, listed),
+        details=[details[row] for row in range(len(listed))],
+        statuses=COMPARED,
+        provenance=provenance(
+            session,
+            command,
+            runs=involved,
+            histories=[history] if history else [],
+            **library_sources(session, list(by_run), [history] if history else []),
+        ),
+    )
+
+
+def _records(session: Session, run: str, history: str | None) -> list[Record]:
+    components = {record["component"]: record for record in session.rows(query("report/components"), run=run)}
+    for component, match in named_components(session, run).items():
+        components[component]["library"] = match
+    verdicts = compare(session, [run], history=history).to_pylist() if history else components.values()
+    records: list[Record] = [
+        {"status": None, "row": None} | components.get(row["component"], {}) | row for row in verdicts
+    ]
+    total_area = sum(component["area"] for component in components.values())
+    unscaled = all(record["rel_conc"] is None for record in records)
+    for record in records:  # a run that lacks its standard has no amounts, and is drawn by its areas
+        own = 100 * record["area"] / total_area if unscaled and record["component"] else record["rel_conc"]
+        record["bar"] = (None if record["status"] == "MISSING" else own) or record.get("history_rel_conc") or 0.0
+    return records
+
+
+def _flagged(record: Record) -> bool:
+    return bool(record["status"]) and compared(record["status"]).needs_attention
+
+
+def _importance(record: Record) -> tuple[bool, bool, float]:
+    """Flags first, those that the blanks explain after the others, and the largest change first."""
+    change = abs((record["rel_conc"] or 0) - (record.get("history_rel_conc") or 0))
+    flagged = _flagged(record)
+    return not flagged, flagged and record["in_blanks"], -(change if flagged and change else record["bar"])
+
+
+def _worth_listing(records: list[Record], run_count: int) -> list[Record]:
+    if run_count == 1:
+        return records
+    if any(record["status"] for record in records):
+        return list(filter(_flagged, records))
+    return sorted(records, key=_importance)[:LARGEST_LISTED]
+
+
+def _chromatogram(session: Session, run: Record, records: Sequence[Record], shared: Sequence[Plot]) -> Plot:
+    scans = session.table(query("report/total_ion_current"), run=run["run"])
+    rt_s, ri, tic = (scans[name].to_numpy() for name in ("rt_s", "ri", "tic"))
+    has_amounts = any(record["rel_conc"] is not None for record in records)
+    title = "Amount (%)" if has_amounts else "Area (% of sum)"
+    return Plot(
+        "chromatogram",
+        f"{run['run']}: components over the total ion current, on a square-root scale",
+        chromatograms.chromatogram(rt_s, tic, records, title, by_ri=False),
+        height_px=160 if shared else 200,
+        wide=True,
+        by_ri=chromatograms.chromatogram(ri, tic, records, title, by_ri=True) if np.isfinite(ri).any() else None,
+    )
+
+
+def _flag_map(runs: Sequence[Record], flags: Sequence[Record]) -> Plot:
+    names, span_s = [run["run"] for run in runs], np.array([[run["start_s"], run["end_s"]] for run in runs]).ravel()
+    has_ri = any(record["ri"] is not None for record in flags)
+    return Plot(
+        "flags",
+        "Flags in each run; a larger mark is a larger amount",
+        chromatograms.flag_map(names, flags, span_s, by_ri=False),
+        height_px=min(420, 64 + 17 * len(runs)),
+        wide=True,
+        by_ri=chromatograms.flag_map(names, flags, span_s, by_ri=True) if has_ri else None,
+    )
+
+
+def _details(
+    session: Session, run: Record, everything: Sequence[Record], members: Members | None, among_others: bool
+) -> Iterator[tuple[int, Detail]]:
+    records = [record for record in everything if record["row"] is not None]
+    to_history = Shifts.between([(r["rt_s"], r.get("history_rt_s")) for r in everything if r["component"]])
+    times_s = [r["rt_s"] - (0 if r["component"] else to_history.at(r["rt_s"])) for r in records]
+    windows = [
+        members.window(members.entries[r["entry"]], rt_s)
+        if members and r["component"] is None
+        else window_around(rt_s, r["fwhm_s"], telling_ions(r), run)
+        for r, rt_s in zip(records, times_s, strict=True)
+    ]
+    raws = read_excerpts(session, run["run"], windows)
+    if members:
+        loading = next((r["rel_conc"] / r["area"] for r in everything if r["component"] and r["rel_conc"]), None)
+        overlays = members.overlaid(windows, list(map(to_history.at, times_s)), loading)
+        timeline = Timeline(_in_order([*members.runs, run]))
+    for index, (record, raw, rt_s) in enumerate(zip(records, raws, times_s, strict=True)):
+        plots = [_traces(record, raw, rt_s), _spectrum(record, members)]
+        if members:
+            plots.insert(1, _overlay(record, raw, overlays[index], members.history, rt_s))
+            plots.append(_trend(record, members, timeline))
+        detail = Detail(
+            title=words.joined(words.placed(record), run["run"] if among_others else None),
+            text=_sentence(record, members),
+            plots=plots,
+            status=compared(record["status"]) if record["status"] else None,
+            group=run["run"],
+            brief=record.get("brief", ""),
+        )
+        yield record["row"], detail
+
+
+def _in_order(runs: Sequence[Record]) -> list[Record]:
+    timed = all(run["acquired_at"] for run in runs)
+    return sorted(runs, key=lambda run: run["acquired_at"] if timed else run["ingest_order"])
+
+
+def _traces(record: Record, raw: Excerpt, rt_s: float) -> Plot:
+    if record["component"] is None:
+        return Plot("ion_traces", "Raw scans where it should be", peaks.ion_traces(raw, None, [rt_s]), DETAIL_HEIGHT_PX)
+    return Plot("ion_traces", "Raw scans (points) and resolved peak", peaks.ion_traces(raw, record), DETAIL_HEIGHT_PX)
+
+
+def _overlay(record: Record, raw: Excerpt, others: Sequence[Excerpt], history: str, rt_s: float) -> Plot:
+    colour = compared(record["status"]).colour if _flagged(record) else INK
+    bundles = [peaks.Bundle(history, others, "#8794a5"), peaks.Bundle(record["run"], [raw], colour, 2.2)]
+    title = f"m/z {raw.masses[0]} here and in {words.counted(len(others), 'member')}, aligned"
+    return Plot("overlay", title, peaks.ion_overlay(bundles, rt_s), DETAIL_HEIGHT_PX)
+
+
+def _spectrum(record: Record, members: Members | None) -> Plot:
+    own = (record["run"], record) if record["component"] else None
+    title, other = "Spectrum", None
+    if members and record["entry"] is not None:
+        title = "Spectrum against the history's mean" if own else "The history's mean spectrum"
+        other = (members.history, members.entries[record["entry"]])
+    elif match := record.get("library"):
+        title, other = f"Spectrum against the library {match['library']}", (match["name"], match)
+    return Plot("spectrum", title, peaks.mirror(own, other), DETAIL_HEIGHT_PX, wide=members is None)
+
+
+def _trend(record: Record, members: Members, timeline: Timeline) -> Plot:
+    look = compared(record["status"]) if _flagged(record) else OK._replace(symbol="diamond", colour=INK)
+    series = [
+        Series(members.names, members.amounts_of(record["entry"]), OK._replace(word=members.history, colour=SLATE)),
+        Series([record["run"]], np.array([record["rel_conc"]], dtype=float), look._replace(word=record["run"])),
+    ]
+    figure = timeline.figure(series, record["history_rel_conc"], record["history_rel_conc_rsd"])
+    band = ", with mean ± 2 SD" if record["history_rel_conc_rsd"] is not None else ""
+    return Plot("amounts", f"Amount in each run{band}", figure, DETAIL_HEIGHT_PX)
+
+
+def _name_findings(flags: Sequence[Record], runs: Sequence[Record]) -> None:
+    """Give each flag its `brief`. The same finding in several runs is told once, by its most important row."""
+    reach_s = SAME_FINDING_WIDTHS * max(run["fwhm_s"] or 0 for run in runs)
+    findings: defaultdict[tuple[bool, int], list[list[Record]]] = defaultdict(list)
+    for flag in flags:
+        alike = findings[flag["status"] in ("NEW", "HIGH"), flag["base_mz"]]
+        for same in alike:
+            if abs(same[0]["rt_s"] - flag["rt_s"]) <= reach_s and all(other["run"] != flag["run"] for other in same):
+                same.append(flag)
+                break
+        else:
+            alike.append([flag])
+    for first, *others in (same for alike in findings.values() for same in alike):
+        size = words.fold(first["fold"]) if first["status"] in ("HIGH", "LOW") and first["fold"] else None
+        if first["status"] == "NEW" and first["rel_conc"]:
+            size = f"{words.number(first['rel_conc'])}%"
+        where = f"{1 + len(others)} runs" if others else words.shortened(first["run"]) if len(runs) > 1 else None
+        blanks = "in blanks" if first["in_blanks"] else None
+        first["brief"] = words.joined(words.compound(first), None if others else size, where, blanks)
+
+
+def _sentence(record: Record, members: Members | None) -> str:
+    facts = [f"Amount {words.number(record['rel_conc'])}%" if record["rel_conc"] is not None else None]
+    if members and record["history_rel_conc"] is not None:
+        holders = f"{record['n']} of {words.counted(len(members.runs), 'member')}"
+        facts.append(f"usually {words.number(record['history_rel_conc'])}%, in {holders}")
+    elif members and record["entry"] is None:
+        facts.append("no entry matches")
+    if record.get("score") is not None:
+        facts.append(f"match {words.hundredths(record['score'])}")
+    if record["component"] and record["snr"] is not None:
+        facts.append(f"S/N {words.whole(record['snr'])}")
+    facts.append(words.library_match(record.get("library")))
+    facts += [
+        "saturated" if record.get("saturated") else None,
+        "the blanks hold it" if record.get("in_blanks") else None,
+    ]
+    return words.joined(*facts, record.get("note"))
+
+
+def _subtitle(runs: Sequence[Record], members: Members | None) -> str:
+    first, facts = runs[0], []
+    if len(runs) == 1:
+        sample = first["sample_name"] if first["sample_name"] != first["run"] else None
+        facts = [sample, first["role"] if first["role"] != "sample" else None, f"method {first['method']}"]
+        facts.append(first["acquired_at"] and words.moment(first["acquired_at"]))
+    if members:
+        facts.append(f"history of {words.counted(len(members.runs), 'run')}")
+        if any(run["run"] in members.names for run in runs):
+            facts.append("a member is compared with the others")
+    return words.joined(*facts)
+
+
+def _headline(runs: Sequence[Record], listed: Sequence[Record]) -> str:
+    flags = list(filter(_flagged, listed))
+    if not flags:
+        undecided = sum(record["status"] != OK.word for record in listed)
+        doubt = f" {words.counted(undecided, 'compound')} could not be decided." if undecided else ""
+        return f"Nothing is new, missing, high or low.{doubt}"
+    counts = Counter(record["status"] for record in flags)
+    kinds = words.listed(f"{counts[status.word]} {status.word.lower()}" for status in COMPARED if counts[status.word])
+    where = f" in {len({record['run'] for record in flags})} of {len(runs)} runs" if len(runs) > 1 else ""
+    explained = sum(record["in_blanks"] for record in flags)
+    blanks = f" The blanks hold {explained} of them." if explained else ""
+    return f"{words.counted(len(flags), 'flag')}{where}: {kinds}.{blanks}"
+
+
+def _census(by_run: dict[str, list[Record]]) -> str:
+    records = [record for own in by_run.values() for record in own]
+    named, saturated = sum(bool(r["name"]) for r in records), sum(bool(r["saturated"]) for r in records)
+    counts = [
+        words.counted(len(records), "component"),
+        f"{named} named" * bool(named),
+        f"{saturated} saturated" * bool(saturated),
+    ]
+    several = f" in {len(by_run)} runs; the table lists each run's {LARGEST_LISTED} largest" if len(by_run) > 1 else ""
+    return f"{', '.join(filter(None, counts))}{several}. Add --history to see what is unusual."
+
+
+def _warnings(run: Record) -> Iterator[str]:
+    if (run["standards_found"] or 0) < (run["standards_expected"] or 0):
+        yield f"{run['run']}: only {run['standards_found'] or 0} of {run['standards_expected']} standards were found."

@@ -1,0 +1,21 @@
+"""How each verdict looks. The colours are told apart with any colour vision, and are dark enough for text."""
+
+from hisdb.report.page import Status
+
+RED, AMBER, BLUE, PURPLE, GREEN = "#c2330f", "#a86400", "#0b63b0", "#8b3a9b", "#00785a"
+INK, SLATE, GREY, PALE = "#1c2630", "#56657a", "#6b7480", "#c9d0d8"
+
+NEW = Status("NEW", "★", "star", RED, True)
+MISSING = Status("MISSING", "✕", "x", PURPLE, True)
+HIGH = Status("HIGH", "▲", "triangle-up", AMBER, True)
+LOW = Status("LOW", "▼", "triangle-down", BLUE, True)
+OK = Status("OK", "●", "circle", SLATE)
+COMPARED = (NEW, MISSING, HIGH, LOW, OK)
+
+
+def undecided(word: str) -> Status:
+    return Status(word, "◇", "diamond-open", GREY)
+
+
+def compared(word: str) -> Status:
+    return next((status for status in COMPARED if status.word == word), undecided(word))
