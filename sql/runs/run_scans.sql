@@ -5,6 +5,6 @@
 --   tic: total ion current, the sum of `intensity`
 --   mz: m/z of each centroid, as recorded
 --   intensity: counts of each centroid
-create macro run_scans(run) as table
+create macro run_scans(run_name) as table
 select s.run, s.scan, s.rt_s, s.tic, s.mz, s.intensity
-from read_parquet(scan_file_pattern(run), hive_partitioning = false) as s;
+from read_parquet(scan_file_pattern(run_name), hive_partitioning = false) as s;

@@ -1,4 +1,4 @@
--- One row per scan, as recorded. It opens every run's file: for one run, `run_scans(run)` is faster.
+-- One row per scan, as recorded. It opens every run's file: for one run, `run_scans(run_name)` is faster.
 --   run: the run's name
 --   scan: position in the run, from 1
 --   rt_s: time since injection
