@@ -1,8 +1,8 @@
 """From recorded m/z to nominal mass.
 
 Mass defects and a drifting calibration can move ions more than half a unit, so rounding is not enough. Ions still
-lie one unit apart, so the offset is the phase of that comb: it is measured block by block and followed upwards from
-the lowest masses, where it is taken to be under one half.
+lie one unit apart, so the offset is the phase of that comb: a straight line is fitted to the phases of blocks
+of the axis, with an offset under one half at the lowest masses, and each clear block then bends it a little.
 """
 
 from collections.abc import Sequence
@@ -14,9 +14,11 @@ from numpy.typing import ArrayLike
 from hisdb.algorithms.scans import Floats, Integers, Scans
 
 BLOCK_MZ = 25.0
-ORGANIC_DEFECT_PER_MZ = 0.0005  # between siloxanes and hydrocarbons; expected where a run has no ions to go by
-MIN_COHERENCE = 0.2  # below this a block is noise, spread evenly between the integers
-PRIOR_POINTS = 3.0  # the weight of the expected offset against a block's own
+ORGANIC_DEFECT_PER_MZ = 0.0005  # between siloxanes and hydrocarbons; expected where a run has few ions to go by
+MAX_DRIFT_PER_MZ = 0.008
+DRIFT_COST = 0.3  # of the largest drift, in clear blocks: a drift must be borne out by several
+HALF_CLEAR = 6.0  # Rayleigh's statistic of a block; ions spread evenly between the integers give about 1
+BEND = 0.6  # of a block's departure from the line. The rest is more likely its compounds' than the axis's
 MAX_POINTS = 100_000  # more add time and no precision
 
 
@@ -42,19 +44,19 @@ def estimate_axis(scans: Scans) -> MassAxis:
     block -= block.min()
     angle = (2 * np.pi * (mz - np.rint(mz))).astype(np.float32)
     phasors = np.bincount(block, weight * np.cos(angle)) + 1j * np.bincount(block, weight * np.sin(angle))
-    points, totals, moments = np.bincount(block), np.bincount(block, weight), np.bincount(block, weight * mz)
-    knots, offsets = [0.0], [0.0]
-    for index in np.flatnonzero(points):
-        coherence = abs(phasors[index]) / totals[index]
-        if coherence < MIN_COHERENCE:
-            continue
-        knot = moments[index] / totals[index]
-        expected = offsets[-1] + ORGANIC_DEFECT_PER_MZ * (knot - knots[-1])
-        step = (np.angle(phasors[index]) / (2 * np.pi) - expected + 0.5) % 1 - 0.5
-        evidence = points[index] * coherence**2
-        knots.append(round(float(knot), 2))
-        offsets.append(round(float(expected + step * evidence / (evidence + PRIOR_POINTS)), 3))
-    return MassAxis(tuple(knots[1:]), tuple(offsets[1:])) if len(knots) > 1 else MassAxis()
+    used = np.flatnonzero(np.bincount(block))
+    phasors, knots = phasors[used], np.bincount(block, weight * mz)[used] / np.bincount(block, weight)[used]
+    rayleigh = np.abs(phasors) ** 2 / np.bincount(block, weight**2)[used]
+    phases, clarity = np.angle(phasors) / (2 * np.pi), rayleigh**2 / (rayleigh**2 + HALF_CLEAR**2)
+
+    drifts = np.linspace(-MAX_DRIFT_PER_MZ, MAX_DRIFT_PER_MZ, 321)
+    slopes = ORGANIC_DEFECT_PER_MZ + drifts
+    sums = np.exp(2j * np.pi * (phases - np.outer(slopes, knots - knots[0]))) @ clarity
+    best = np.argmax(np.abs(sums) - DRIFT_COST * np.sqrt(np.abs(drifts) / MAX_DRIFT_PER_MZ))
+    knots = np.concatenate([[mz.min() - 1], knots, [mz.max() + 1]])
+    offsets = np.angle(sums[best]) / (2 * np.pi) + slopes[best] * (knots - knots[1])
+    offsets[1:-1] += BEND * clarity * ((phases - offsets[1:-1] + 0.5) % 1 - 0.5)
+    return MassAxis(tuple(knots.round(2).tolist()), tuple(offsets.round(3).tolist()))
 
 
 def ion_traces(scans: Scans, axis: MassAxis, masses: ArrayLike) -> Floats:
