@@ -5,7 +5,7 @@ from dataclasses import asdict
 from typing import Any
 
 from hisdb.algorithms.deconvolution.result import Component, Deconvolution, Measurements
-from hisdb.algorithms.deconvolution.settings import parse_settings, resolve_settings
+from hisdb.algorithms.deconvolution.settings import CleanupSettings, parse_settings, resolve_settings
 from hisdb.algorithms.scans import Scans
 
 __all__ = ["Component", "Deconvolution", "Measurements", "deconvolve", "resolve_settings"]
@@ -13,10 +13,15 @@ __all__ = ["Component", "Deconvolution", "Measurements", "deconvolve", "resolve_
 
 def deconvolve(scans: Scans, settings: Mapping[str, Any] | None = None) -> Deconvolution:
     """Resolve a run into components. What `settings` leaves out is measured from the run."""
+    from hisdb.algorithms.deconvolution import cleanup, unimodal
     from hisdb.algorithms.deconvolution.survey import survey_run
-    from hisdb.algorithms.deconvolution.unimodal import find_components
 
     chosen = parse_settings(settings or {}, "deconvolution")
     survey, measurements = survey_run(scans, chosen)
-    components = find_components(survey, chosen) if survey else []
+    if survey is None:
+        components = []
+    elif isinstance(chosen, CleanupSettings):
+        components = cleanup.find_components(survey, chosen)
+    else:
+        components = unimodal.find_components(survey, chosen)
     return Deconvolution(sorted(components, key=lambda c: c.rt_s), measurements, asdict(chosen))

@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hisdb.algorithms.deconvolution.ion_peaks import IonPeaks, find_ion_peaks, group_by_apex
 from hisdb.algorithms.deconvolution.noise import Noise
@@ -104,10 +106,10 @@ def _local_fwhm(seeds: IonPeaks, fwhm: float, length: int) -> Floats:
 def _cost_of_cutting(seeds: IonPeaks, scans: Integers, shapes: Floats, fwhm: Floats) -> Floats:
     """Highest at the top of a clear peak, and lowest far from any."""
     under, length = shapes > 0, len(fwhm)
-    cost = np.bincount(scans[under], np.log1p((shapes * seeds.snr[:, None])[under] / MIN_ION_SNR), length)
+    cost: NDArray[Any] = np.bincount(scans[under], np.log1p((shapes * seeds.snr[:, None])[under] / MIN_ION_SNR), length)
     spreading = (np.abs(scans - seeds.apex[:, None]) > 2 * fwhm[seeds.top, None]) | (shapes > 0.5)
     barred = spreading & (shapes > 0.02) & (shapes * seeds.snr[:, None] > 2 * MIN_ION_SNR)
-    cost += BARRED * np.bincount(scans[barred], shapes[barred] * 50, length)
+    cost = cost + BARRED * np.bincount(scans[barred], shapes[barred] * 50, length)
     scans = np.arange(length)
     after = np.searchsorted(seeds.apex, scans)
     bounds = np.concatenate([[-np.inf], seeds.apex, [np.inf]])

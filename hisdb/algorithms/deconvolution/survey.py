@@ -4,6 +4,7 @@
 2. Noise, spikes and the detector's ceiling.
 3. From the clearest ion peaks: the typical width, and the skew (how an apex moves with mass), which is then removed.
 4. Flicker: how far the ratio of two strong ions scatters across the top of a peak.
+5. Scans that come faster than the peaks need are averaged.
 """
 
 from dataclasses import dataclass, replace
@@ -13,8 +14,8 @@ import numpy as np
 from hisdb.algorithms.deconvolution.ion_peaks import IonPeaks, find_ion_peaks, group_by_apex
 from hisdb.algorithms.deconvolution.noise import MAD_TO_SD, MIN_FLICKER, Noise, measure_noise
 from hisdb.algorithms.deconvolution.result import Measurements
-from hisdb.algorithms.deconvolution.settings import InstrumentSettings
-from hisdb.algorithms.deconvolution.traces import SATURATED, Traces, build_traces, remove_skew, remove_spikes
+from hisdb.algorithms.deconvolution.settings import CleanupSettings, InstrumentSettings
+from hisdb.algorithms.deconvolution.traces import SATURATED, Traces, bin_scans, build_traces, remove_skew, remove_spikes
 from hisdb.algorithms.mass_axis import estimate_axis
 from hisdb.algorithms.scans import Floats, Integers, Scans
 
@@ -24,6 +25,7 @@ SMOOTHING_FWHM_SCANS = 2.0
 CLEAR_SNR = 12.0
 ASSUMED_FWHM_SCANS = 6.0  # for a run with no clear peak
 MIN_FWHM_SCANS = 1.5
+ENOUGH_SCANS_PER_FWHM = 6
 MIN_PAIRS = 8
 MIN_LEVER_MZ = 20
 CEILING_TOLERANCE = 1e-4
@@ -31,9 +33,10 @@ CEILING_TOLERANCE = 1e-4
 
 @dataclass(frozen=True, eq=False)
 class Survey:
-    traces: Traces  # without spikes or skew
+    traces: Traces  # without spikes
     noise: Noise
     fwhm_scans: float
+    delays: Floats  # in scans: how much later than its scan's time each ion's trace was read
 
 
 def survey_run(scans: Scans, settings: InstrumentSettings) -> tuple[Survey | None, Measurements]:
@@ -56,10 +59,11 @@ def survey_run(scans: Scans, settings: InstrumentSettings) -> tuple[Survey | Non
     leaders = group_by_apex(peaks, len(scans))
     fwhm = settings.fwhm_s / interval_s if settings.fwhm_s else _typical_fwhm(peaks, leaders)
     skew = _skew(traces, peaks, leaders) if settings.skew_s_per_mz is None else settings.skew_s_per_mz / interval_s
-    if skew:
-        centre_mz = np.average(traces.mz, weights=traces.counts.sum(axis=1))
-        remove_skew(traces, (-skew * (traces.mz - centre_mz)).clip(-0.999, 0.999))
-    noise = replace(noise, flicker=_flicker(traces.counts, noise, peaks, leaders))
+    centre_mz = np.average(traces.mz, weights=traces.counts.sum(axis=1))
+    delays = ((skew or 0.0) * (traces.mz - centre_mz)).clip(-0.999, 0.999)
+    if not isinstance(settings, CleanupSettings):  # which aligns its ions in its own way
+        remove_skew(traces, -delays)
+        noise, delays = replace(noise, flicker=_flicker(traces.counts, noise, peaks, leaders)), 0 * delays
     measured = replace(
         measured,
         noise_factor=noise.factor,
@@ -68,7 +72,15 @@ def survey_run(scans: Scans, settings: InstrumentSettings) -> tuple[Survey | Non
         skew_s_per_mz=skew and skew * interval_s,
         saturation_level=ceiling,
     )
-    return Survey(traces, noise, max(fwhm or ASSUMED_FWHM_SCANS, MIN_FWHM_SCANS)), measured
+    return _coarsen(Survey(traces, noise, max(fwhm or ASSUMED_FWHM_SCANS, MIN_FWHM_SCANS), delays)), measured
+
+
+def _coarsen(survey: Survey) -> Survey:
+    size = int(min(survey.fwhm_scans, len(survey.traces.rt_s) / 2) / ENOUGH_SCANS_PER_FWHM)
+    if size < 2:
+        return survey
+    noise = replace(survey.noise, floor=survey.noise.floor / size**0.5, factor=survey.noise.factor / size**0.5)
+    return Survey(bin_scans(survey.traces, size), noise, survey.fwhm_scans / size, survey.delays / size)
 
 
 def _ceiling(counts: Floats) -> float | None:

@@ -1,6 +1,6 @@
 """The default deconvolution: the model peaks of Dromey et al. (1976), refined by alternating least squares.
 
-1. Scans that come faster than the peaks need are averaged, and the run is cut into segments (`segments`).
+1. The run is cut into segments (`segments`).
 2. Each group of ion peaks that share an apex gives a first profile.
 3. Sparse spectra, a broken-line background and unimodal profiles are fitted in turn (`mixture`).
 4. Components that their neighbours explain are removed, and the residual seeds new ones (`selection`).
@@ -8,7 +8,6 @@
 """
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -20,24 +19,14 @@ from hisdb.algorithms.deconvolution.selection import prune, residual_seeds
 from hisdb.algorithms.deconvolution.settings import UnimodalSettings
 from hisdb.algorithms.deconvolution.shapes import crossings
 from hisdb.algorithms.deconvolution.survey import Survey
-from hisdb.algorithms.deconvolution.traces import bin_scans
 from hisdb.algorithms.scans import Floats
 
-ENOUGH_SCANS_PER_FWHM = 6
 MAX_ROUNDS = 6
 FIRST_PASSES, PASSES = 2, 4
 
 
 def find_components(survey: Survey, settings: UnimodalSettings) -> list[Component]:
-    return [c for segment in split_run(_coarsen(survey)) for c in _report(_fit(segment, settings), settings)]
-
-
-def _coarsen(survey: Survey) -> Survey:
-    size = int(min(survey.fwhm_scans, len(survey.traces.rt_s) / 2) / ENOUGH_SCANS_PER_FWHM)
-    if size < 2:
-        return survey
-    noise = replace(survey.noise, floor=survey.noise.floor / size**0.5, factor=survey.noise.factor / size**0.5)
-    return Survey(bin_scans(survey.traces, size), noise, survey.fwhm_scans / size)
+    return [c for segment in split_run(survey) for c in _report(_fit(segment, settings), settings)]
 
 
 def _fit(segment: Segment, settings: UnimodalSettings) -> Mixture:
