@@ -19,7 +19,7 @@ CH2_MZ = 14
 CARBONS = np.arange(5, 61)
 MOLECULAR_MZ = {"alkane": CH2_MZ * CARBONS + 2, "fame": CH2_MZ * CARBONS + 46}
 LOSSES_MZ = {"alkane": np.array([29, 43, 57, 71]), "fame": np.array([31, 43])}
-LEAST_MOLECULAR_ION = {"alkane": 0.08, "fame": 0.02}  # of the largest of those fragments; less is a stray
+LEAST_MOLECULAR_ION = 0.04  # of the weakest of those fragments; less is a stray
 SPECTRUM_SIZE = 1000
 SILOXANE_MZ = [73, 147, 207, 208, 209, 221, 253, 267, 281, 282, 283, 295, 327, 341, 355, 429]
 
@@ -89,8 +89,9 @@ def _carbons(spectrum: Floats, scale: Scale) -> tuple[int | None, bool]:
         if ion <= max(below, spectrum[mz - 2]) or clean[mz + CH2_MZ - 1 :: CH2_MZ].sum() >= ion / 2:
             continue
         heavier, fragments = clean[mz + 3 :].max(), spectrum[mz - LOSSES_MZ[scale]]
-        if heavier < 2 * ion and ion > LEAST_MOLECULAR_ION[scale] * fragments.max():
-            candidates.append((ion, carbons, bool(heavier < ion and np.count_nonzero(fragments) >= 2)))
+        fragments = fragments[fragments > 0]
+        if heavier < 2 * ion and ion > LEAST_MOLECULAR_ION * min(fragments, default=0):
+            candidates.append((ion, carbons, bool(heavier < ion and len(fragments) >= 2)))
     _, best, certain = max(candidates, default=(0.0, None, False))
     if scale == "fame" and not certain:
         return _ester_carbons_by_methoxy_loss(clean) or best, False

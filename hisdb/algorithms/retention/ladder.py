@@ -27,7 +27,7 @@ TRACE_AREA = 0.08  # of a neighbouring member
 MOST_ANCHORS = 80
 FREE_BEND = 0.25  # change in log seconds per carbon, for each carbon, that any oven program may give
 BEND_COST = 4.0  # members' worth, for each unit of change beyond that
-UNEVEN_BEND = 0.35
+UNEVEN_BEND = 0.3
 SPACING_TOLERANCE = 0.22  # log ratio of a found to an expected gap
 GAP_TOLERANCE_CARBONS = 0.15
 GROWTH_RANGE = (0.85, 1.9)  # of the spacing from one carbon to the next: a ramp shrinks it, a hold widens it
@@ -66,8 +66,8 @@ def find_ladder(
         peaks = [homologue.eluent for homologue in _prominent(homologues)]
         if len(best.markers) < FEWEST_MEMBERS and _stands_out(peaks, eluents):
             raise InputError(
-                f"{place} has {len(peaks)} peaks like {SERIES[one]}, but too few molecular ions to number them. "
-                "List its members with --carbons, such as --carbons 10-30."
+                f"{place} is no ladder that can be numbered: {len(peaks)} peaks look like {SERIES[one]}, but too few "
+                "molecular ions show. If it is one, list its members, as in --carbons 10-30."
             )
     names = ", ".join(f"C{marker.carbons}" for marker in best.markers)
     if len(best.markers) >= FEWEST_MEMBERS:
@@ -157,7 +157,7 @@ def _extend(markers: list[Marker], homologues: list[Homologue]) -> list[Marker]:
         last, step = markers[-1], markers[-1].carbons - markers[-2].carbons
         direction = 1 if step > 0 else -1
         options = [
-            (miss + 0.1 * abs(math.log(one.eluent.area / last.eluent.area)) + 0.3 * skip, skip, one)
+            (miss + 0.25 * abs(math.log(one.eluent.area / last.eluent.area)) + 0.3 * skip, skip, one)
             for skip in range(1, min(2 * abs(step), 4) + 1)
             for one in homologues
             if one.may_have(last.carbons + direction * skip) and one.eluent.area > TRACE_AREA * last.eluent.area
@@ -231,4 +231,6 @@ def uneven_members(ri: Sequence[float], rt_s: Sequence[float]) -> list[float]:
     """Members at which the spacing jumps and jumps back, as at a mistyped time or a skipped carbon number."""
     bends = np.diff(np.log(np.diff(rt_s) / np.diff(ri)))
     sharp = np.minimum(np.abs(bends[:-1]), np.abs(bends[1:])) > UNEVEN_BEND
-    return [ri[index + 2] for index in np.flatnonzero(sharp & (bends[:-1] * bends[1:] < 0)).tolist()]
+    pairs = np.flatnonzero(sharp & (bends[:-1] * bends[1:] < 0))
+    sharper = pairs + (np.abs(bends[pairs + 1]) > np.abs(bends[pairs]))
+    return [ri[index + 1] for index in np.unique(sharper).tolist()]

@@ -63,12 +63,12 @@ def calibrate(
     scale = scale and RI_SCALES[scale.lower()]
 
     if run is not None:
-        run = select_run(session, run)
+        members, run = _carbon_numbers(carbons), select_run(session, run)
         with session.write("calibrate"):
             owner = find_method(
                 session, method or session.value("select method from stored.runs where run = $r", r=run)
             )
-            ladder = _from_run(session, run, scale or owner.get("ri_scale"), _carbon_numbers(carbons))
+            ladder = _from_run(session, run, scale or owner.get("ri_scale"), members)
             ladder |= {"method": owner["method"] if method else None, "isothermal": isothermal}
             return _add(session, owner, ladder, replace)
     if table is not None:
@@ -177,7 +177,7 @@ def _relocating(session: Session, *, also: str | None = None, sparing: Sequence[
 
 def _delete(session: Session, ladder: Row) -> None:
     if session.delete("ladders", "calibration_order = $order", order=ladder["calibration_order"]):
-        log.info("The earlier ladder %r is taken out of method %r.", ladder["ladder"], ladder["method"])
+        log.info("Took the ladder %r out of method %r.", ladder["ladder"], ladder["method"])
 
 
 def _named(session: Session, name: str, method: FilePath | None) -> Row:

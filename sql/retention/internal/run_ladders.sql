@@ -27,5 +27,5 @@ select
 from best_by_each_clock
 qualify row_number() over (
     partition by run
-    order by own desc, precedes desc, abs(ingests_since), calibration_order desc
+    order by own desc, precedes desc, if(precedes, ingests_since, abs(ingests_since)), calibration_order desc
 ) = 1;
