@@ -29,6 +29,7 @@ COLUMNS = {
     ),
     "name": ("compound name", "compound", "alkane", "n-alkane", "fame", "name of hydrocarbon", "standard", "marker"),
 }
+_SUMMARY = re.compile(r"(?i)(grand )?(total|sum|mean|average):?")
 _CAL_NUMBER = r"(\d+(?:[.,]\d*)?)"
 _CAL_LINE = re.compile(rf"{_CAL_NUMBER}\s+{_CAL_NUMBER}(?:\s+[-\d.,]+\s+[-\d.,]+(?:\s+(.*))?)?")
 
@@ -58,7 +59,9 @@ def read_ladder(path: str | Path) -> TypedLadder:
     column, times_s = _times_s(table)
     members, untimed = [], []
     for row, (ri, rt_s, name) in enumerate(zip(_indices(table), times_s, table.text("name"), strict=True)):
-        if rt_s and ri is None:
+        if _SUMMARY.fullmatch(name):
+            table.notes.append(f"{table.place(row)}: the row {name!r} is left out.")
+        elif rt_s and ri is None:
             table.reject(row, f"{name[:60]!r} gives no carbon number" if name else "the carbon number or RI is missing")
         elif rt_s and ri:
             members.append(Member(ri, rt_s, name, table.place(row)))
@@ -112,10 +115,15 @@ def _indices(table: Table) -> list[float | None]:
     indices: list[float | None] = []
     typed = zip(table.numbers("ri", within=RI_RANGE), table.text("carbons"), table.text("name"), strict=True)
     for row, (ri, cell, name) in enumerate(typed):
-        carbons = carbons_in_name(cell or name)
+        if _SUMMARY.fullmatch(name):
+            indices.append(None)
+            continue
+        carbons, named = carbons_in_name(cell or name), None if name.isdigit() else carbons_in_name(name)
         if cell and (carbons is None or not CARBONS_RANGE[0] <= carbons <= CARBONS_RANGE[1]):
             hint = " If these are retention indices, name the column ri" * (carbons is not None and carbons > 0)
             table.reject(row, f"{cell[:60]!r} is not a carbon number.{hint}", "carbons")
+        if named not in (None, carbons):
+            table.reject(row, f"{name[:60]!r} has {named} carbons, not {carbons}")
         if ri is not None:
             _checked_ri(ri, table.place(row, "ri"))
             if cell and carbons and ri % 100 == 0 and ri != 100 * carbons:

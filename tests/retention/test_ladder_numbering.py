@@ -95,6 +95,11 @@ def test_without_molecular_ions_the_members_must_be_listed():
         numbered(run, carbons=range(20, 26))
 
 
+def test_a_ladder_in_sim():
+    run = [eluent(rt_s, (np.array([43, 57, 71]), np.array([70.0, 100, 60]))) for rt_s in truth([10, 12, 14]).values()]
+    assert numbered(run, carbons=[10, 12, 14]) == truth([10, 12, 14])
+
+
 def test_a_list_that_contradicts_the_spectra_is_refused():
     with pytest.raises(InputError, match="molecular ion is that of C10"):
         numbered(members([10, 11, 12]), carbons=[13, 14, 15])

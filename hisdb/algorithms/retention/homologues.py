@@ -45,20 +45,23 @@ class Homologue:
 def find_homologues(eluents: Sequence[Eluent], scale: Scale) -> list[Homologue]:
     """The components of a run that look like members of the series, in order of elution."""
     looks_right = _is_straight_alkane if scale == "alkane" else _is_saturated_ester
-    first_mz = min((int(eluent.mz.min()) for eluent in eluents if len(eluent.mz)), default=0)
+    seen = {mz for eluent in eluents for mz in eluent.mz.tolist()}
+    first_mz = min(seen, default=0)
     found = []
     for eluent in sorted(eluents, key=lambda eluent: eluent.rt_s):
         spectrum = eluent.relative(SPECTRUM_SIZE)
         spectrum[:LOWEST_USEFUL_MZ] = 0
-        if spectrum.any() and looks_right(spectrum := spectrum / spectrum.max(), first_mz):
+        if spectrum.any() and looks_right(spectrum := spectrum / spectrum.max(), seen):
             found.append(Homologue(eluent, *_carbons(spectrum, scale), _least_carbons(spectrum, scale, first_mz)))
     return found
 
 
-def _is_straight_alkane(spectrum: Floats, first_mz: int) -> bool:
-    """Some labs start their scans at m/z 70 or 85, so a mark counts only if it lies above `first_mz`."""
-    marks = [spectrum[mz] >= least for mz, least in ((57, 0.2), (71, 0.03), (85, 0.003)) if mz >= first_mz]
-    if spectrum.argmax() not in (41, 43, 57, 71, 85) or not all(marks) or spectrum[58] > 0.3:  # 58 marks a ketone
+def _is_straight_alkane(spectrum: Floats, seen: set[int]) -> bool:
+    """SIM, or scans from m/z 70 or 85, miss some marks. So only the masses `seen` in the run count."""
+    marks = [spectrum[mz] >= least for mz, least in ((57, 0.2), (71, 0.03), (85, 0.003)) if mz in seen]
+    if (
+        spectrum.argmax() not in (41, 43, 57, 71, 85) or not (marks and all(marks)) or spectrum[58] > 0.3
+    ):  # 58 marks a ketone
         return False
     light = spectrum[102:].sum() < 0.02  # heptane puts as much into m/z 41, 42, 56 and 70 as into its alkyl ions
     if spectrum[43::CH2_MZ].sum() < ALKYL_SHARE * (0.8 if light else 1.0) * spectrum.sum():
@@ -71,8 +74,8 @@ def _is_straight_alkane(spectrum: Floats, first_mz: int) -> bool:
     return not np.any((spectrum[mz] > BRANCH_FLOOR) & (spectrum[mz] > BRANCH_RISE * before))
 
 
-def _is_saturated_ester(spectrum: Floats, first_mz: int) -> bool:
-    marks = spectrum[74] > 0.5 and spectrum[87] > 0.2 if first_mz <= 74 else spectrum[87] == 1
+def _is_saturated_ester(spectrum: Floats, seen: set[int]) -> bool:
+    marks = spectrum[74] > 0.5 and spectrum[87] > 0.2 if 74 in seen else spectrum[87] == 1
     share = (spectrum[74] + spectrum[87::CH2_MZ].sum()) / (spectrum[50:].sum() or 1)
     unsaturated = spectrum[55] >= max(spectrum[74], spectrum[87])
     return bool(marks and share > ESTER_SHARE and not unsaturated)
