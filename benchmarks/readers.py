@@ -7,8 +7,10 @@ With HISDB_REFERENCE_DATA set, the peers are compared on real runs, else on simu
 """
 
 import contextlib
+import csv
 import gzip
 import io
+import logging
 import os
 import tempfile
 import time
@@ -19,6 +21,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 import numpy as np
+from measure import print_ratio
 
 from hisdb.algorithms.scans import Scans
 from hisdb.readers.runs import read_run
@@ -83,7 +86,7 @@ def vocabulary():
 def pymzml(path):
     import pymzml
 
-    with pymzml.run.Reader(str(path)) as spectra:
+    with contextlib.redirect_stdout(io.StringIO()), pymzml.run.Reader(str(path)) as spectra:
         scans = [(spectrum.scan_time_in_minutes(), spectrum.mz, spectrum.i) for spectrum in spectra]
     return sum(intensity.sum(dtype=float) for *_, intensity in scans)
 
@@ -107,7 +110,8 @@ def against_peers(folder):
             print(f"{name} is not installed")
             continue
         ours, theirs = cpu_seconds(hisdb, path), cpu_seconds(peer, path, repeats=3)
-        print(f"{label}: {1000 * ours:.1f} ms, {theirs / ours:.1f} times as fast as {name} {version(name)}")
+        aim = "at least 10" if kind == "andi" else "above 1"
+        print_ratio(f"{name} {version(name)} / hisdb, {label}", 1000 * theirs, 1000 * ours, "ms", aim)
 
 
 def growth(folder):
@@ -115,11 +119,8 @@ def growth(folder):
     for kind, write in WRITERS.items():
         paths = write(folder / "short", short), write(folder / "long", long)
         seconds, peaks = [cpu_seconds(read_run, path) for path in paths], [peak_bytes(path) for path in paths]
-        print(
-            f"{kind}, ten times as long: {seconds[1] / seconds[0]:.1f} times the time, {peaks[1] / peaks[0]:.1f} times "
-            f"the memory ({len(long.mz) / seconds[1] / 1e6:.0f} million points a second, "
-            f"{peaks[1] / len(long.mz):.0f} bytes a point at the peak)"
-        )
+        print_ratio(f"{kind}, ten times as long: time", 1000 * seconds[1], 1000 * seconds[0], "ms", "at most 12")
+        print_ratio(f"{kind}, ten times as long: memory", peaks[1] / 2**20, peaks[0] / 2**20, "MB", "at most 12")
 
 
 def long_table(folder, rows=350_000):
@@ -127,11 +128,13 @@ def long_table(folder, rows=350_000):
     lines = (f"compound {k // 5};{800 + k % 2000},{k % 7};standard polar;ramp" for k in range(rows))
     path.write_text("compound;ri;column_class;program\n" + "\n".join(lines), "utf-8")
     seconds = cpu_seconds(lambda path: read_table(path, {"ri": ()}, required=["ri"]).numbers("ri"), path, repeats=2)
-    print(f"a table of {rows:,} rows with decimal commas: {seconds:.2f} s")
+    split = cpu_seconds(lambda path: list(csv.reader(path.read_text("utf-8").splitlines(), delimiter=";")), path, 2)
+    print_ratio(f"a table of {rows:,} rows / csv.reader alone", seconds, split, "s", "none")
 
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
+    logging.disable()
     with tempfile.TemporaryDirectory() as scratch:
         for measure in (against_peers, growth, long_table):
             measure(Path(scratch))

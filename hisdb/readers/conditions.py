@@ -17,11 +17,11 @@ PROGRAM_SPELLINGS = {
     "ramp": ("ramp", "ramped", "temperatureramp", "linearramp"),
     "complex": ("complex", "custom", "customprogram", "customtemperatureprogram", "multiramp"),
 }
+BRANDS = "db|hp|rtx|rxi|zb|vf|bpx?|spb|at|cbp|tg|tr|slb|ec|mdn|pte|elite|equity|optima|ov|inertcap"
 PHASES = {  # searched in the lower-case name without its punctuation, in this order
     POLAR: r"wax|^peg|^cw20|ffap|polyethyleneglycol|^bp2[01]$|^at1000|^sp1000|^ov351|nukol",
-    SEMI_NON_POLAR: r"^(db|hp|rtx|rxi|zb|vf|bpx?|spb|at|cbp|tg|tr|slb|ec|mdn|pte|elite|equity|optima|ov)5(?!\d)"
-    r"|^se5[24]|^cpsil8|^ultra2|^5phenyl|^5diphenyl",
-    NON_POLAR: r"^(db|hp|rtx|rxi|zb|vf|bpx?|spb|at|cbp|tg|tr|ec|elite|equity|optima|ov|ultra)1(?!\d)"
+    SEMI_NON_POLAR: rf"^({BRANDS})5(?!\d)|^se5[24]|^cpsil8|^ultra2|^5phenyl|^5diphenyl",
+    NON_POLAR: rf"^({BRANDS}|ultra)1(?!\d)"
     r"|^(ov|hp)101|^se30|^cpsil5|^sp2100|^sf96|^dc200|petrocol|pona|^(100|poly)?(di)?methyl(poly)?sil",
 }
 TYPING_SLIP_SIMILARITY = 0.92  # one wrong letter in "standardpolar"; "nonstandardpolar" is further off
@@ -42,7 +42,9 @@ def program(text: str) -> str | None:
 @lru_cache(maxsize=4096)
 def class_of_phase(phase: str) -> str | None:
     """The class of a stationary phase such as "DB-5ms", or None for one outside the common families."""
-    return next((name for name, pattern in PHASES.items() if re.search(pattern, _key(phase))), None)
+    words = re.split(r"(?<=\d)[^a-z0-9]+(?=\d)", phase.lower())  # "HP-5 30 m" is not an HP-530
+    key = " ".join(map(_key, words))
+    return next((name for name, pattern in PHASES.items() if re.search(pattern, key)), None)
 
 
 def _spelled(text: str, spellings: dict[str, tuple[str, ...]]) -> str | None:

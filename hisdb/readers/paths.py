@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from hisdb.errors import InputError, did_you_mean
+from hisdb.readers.text import STRAY_BYTES
 
 
 def expand_paths(patterns: Iterable[str | Path]) -> list[Path]:
@@ -28,6 +29,11 @@ def expand_path(pattern: str | Path) -> list[Path]:
         if matches:
             return sorted(map(Path, matches), key=natural_order)
     raise InputError(f"{pattern}: no file or folder matches.")
+
+
+def path_text(path: Path) -> str:
+    """A path as text that can be stored. Old archives unpack to names in Windows-1252, which are not valid Unicode."""
+    return str(path).translate(STRAY_BYTES)
 
 
 def natural_order(path: Path) -> tuple[list[str], str]:

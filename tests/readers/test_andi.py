@@ -1,5 +1,6 @@
 """The files here are written by SciPy and h5py, not by our own writer."""
 
+import contextlib
 from datetime import datetime
 
 import h5py
@@ -168,6 +169,16 @@ def test_netcdf4_cut_anywhere_is_damaged(netcdf4):
         netcdf4.write_bytes(whole[:size])
         with pytest.raises(DamagedRunError):
             read_run(netcdf4)
+
+
+def test_netcdf4_with_a_damaged_heap_does_not_hang(netcdf4):
+    whole = netcdf4.read_bytes()
+    heap = whole.index(b"GCOL")
+    for at in range(heap, heap + 56):
+        for byte in (b"\x00", b"\xff"):
+            netcdf4.write_bytes(whole[:at] + byte + whole[at + 1 :])
+            with contextlib.suppress(DamagedRunError):
+                assert spectra(netcdf4) == SPECTRA
 
 
 def test_netcdf4_that_claims_more_than_it_holds(netcdf4):

@@ -6,7 +6,7 @@ import zipfile
 import pytest
 
 from hisdb.errors import DamagedRunError, InputError, NotARunError
-from hisdb.readers.paths import expand_paths
+from hisdb.readers.paths import expand_paths, path_text
 from hisdb.readers.runs import find_runs, read_run, run_name
 from hisdb.simulate.writers import write_agilent, write_andi, write_mzml
 
@@ -30,6 +30,7 @@ def names(found):
         ("seq/x.D/", "x"),
         (r"C:\data\x.d\DATA.MS", "x"),
         ("plain/data.ms.gz", "plain"),
+        ("caf\udce9.cdf", "café"),
         ("terpenes.MS", "terpenes"),
         (unicodedata.normalize("NFD", "é.cdf"), "é"),
     ],
@@ -154,3 +155,7 @@ def test_a_missing_path_costs_only_itself(tmp_path, scans):
     found = find_runs([tmp_path / "contrl.cdf", path])
     assert names(found) == ["control"]
     assert str(found.errors[0]).endswith("no such file or folder. Did you mean 'control.cdf'?")
+
+
+def test_a_name_in_windows_1252_becomes_text(tmp_path):
+    assert path_text(tmp_path / "caf\udce9") == str(tmp_path / "café")

@@ -108,7 +108,11 @@ def test_bad_ions(text):
         (program, "ramp", ["Temperature ramp"]),
         (program, None, ["unknown", "non-isothermal"]),
         (class_of_phase, "standard non-polar", ["OV-1", "SE-30", "DB-1", "OV-101", "Methyl Silicone", "CP Sil 5 CB"]),
-        (class_of_phase, "semi-standard non-polar", ["DB-5", "HP-5MS", "SE-54", "5 % Phenyl methyl siloxane"]),
+        (
+            class_of_phase,
+            "semi-standard non-polar",
+            ["DB-5", "HP-5MS", "HP-5 30x0.32", "InertCap 5MS/NP 0.25 mm", "SE-54", "5 % Phenyl methyl siloxane"],
+        ),
         (class_of_phase, "standard polar", ["DB-Wax", "Carbowax 20M", "HP-FFAP"]),
         (class_of_phase, None, ["DB-17", "DB-1701", "OV-17", "HP-50+", "Squalane"]),
     ],

@@ -2,6 +2,8 @@
 
 import io
 import math
+import re
+import struct
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,6 +17,7 @@ DIMENSIONS, VARIABLES, ATTRIBUTES = 10, 11, 12
 TYPES = dict(enumerate(("i1", "S1", ">i2", ">i4", ">f4", ">f8", "u1", ">u2", ">u4", ">i8", ">u8"), start=1))
 MAX_HEADER_ITEMS = 8192
 MAX_RANK = 8
+HEAP_HEAD = struct.Struct("<H6xQ")  # an HDF5 heap object's index and size
 BAD_HEADER = "its netCDF header is damaged. Export or copy the file again"
 
 
@@ -131,6 +134,7 @@ def parse_hdf5(content: bytearray, wanted: tuple[str, ...]) -> Dataset:
         found = {name: holder.attrs[name] for name in holder.attrs if not name.endswith("_LIST")}
         return {name: _hdf5_attribute(value) for name, value in found.items() if not isinstance(value, h5py.Empty)}
 
+    _check_heaps(content)
     try:
         with h5py.File(io.BytesIO(content), "r") as file:
             variables = {}
@@ -147,6 +151,18 @@ def parse_hdf5(content: bytearray, wanted: tuple[str, ...]) -> Dataset:
     except (OSError, KeyError, ValueError, TypeError, RuntimeError, AttributeError, OverflowError) as error:
         cause = "is cut short" if "truncated" in str(error) else "is damaged"
         raise ContentError(f"this netCDF-4 file {cause}. Copy or export it again") from None
+
+
+def _check_heaps(content: bytearray) -> None:
+    """The HDF5 library loops for ever on a global heap (where text is kept) whose objects do not fill it exactly."""
+    for heap in re.finditer(rb"GCOL\x01", content):
+        position = heap.start() + HEAP_HEAD.size
+        end = heap.start() + int.from_bytes(content[position - 8 : position], "little")
+        while position + HEAP_HEAD.size <= end <= len(content):  # the library refuses a heap that leaves the file
+            index, size = HEAP_HEAD.unpack_from(content, position)
+            position += HEAP_HEAD.size + size + -size % 8 if index else size  # object 0 is the free space
+            if position > end or not (index or size):
+                raise ContentError("this netCDF-4 file is damaged. Copy or export it again")
 
 
 def _hdf5_attribute(value: Any) -> Any:
