@@ -1,7 +1,8 @@
 """Target compounds."""
 
-from hisdb.api import Operations
+from hisdb.api import Operations, operation
+from hisdb.workflows.targets import quantitation
 
 
 class TargetOperations(Operations):
-    pass
+    quantify = operation(quantitation.quantify)

@@ -1,0 +1,98 @@
+"""A target's traces made ready for one peak width: saturation mended, skew and background removed, noise known."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+
+from hisdb.algorithms.scans import Floats
+from hisdb.algorithms.targets.records import RunFacts
+from hisdb.algorithms.targets.traces import Stretch
+
+FWHM_PER_SIGMA = 2.355
+SMOOTHING_FWHM = 0.4  # widens a peak by 8%
+MIN_SMOOTHING_SCANS = 0.6  # SD of the narrowest kernel that can be shifted by part of a scan
+BACKGROUND_FWHM = 10.0  # what is wider than this is background
+FLICKER = 0.01  # share of its height by which any trace scatters
+QUARTILE_TO_SD = 3.139  # SD over the lower quartile of a normal deviate's size
+CEILING_TOLERANCE = 1e-3
+RATIO_SCANS = 6  # the highest unsaturated scans, which give a saturated ion's ratio to another
+BOUND_SD = 3.0
+
+
+@dataclass(frozen=True, eq=False)
+class Cleaned:
+    """By ion and scan, on the scale of the main ion."""
+
+    raw: Floats  # f, with saturated scans mended
+    smooth: Floats
+    net: Floats  # `smooth` less the background
+    background: Floats
+    variance: Floats  # of `raw`
+    smooth_sd: Floats
+    unseen: Floats  # by ion: the height that the data system's threshold can hide
+
+
+def clean(stretch: Stretch, counts: Floats, facts: RunFacts, fwhm_scans: float, interval_s: float) -> Cleaned:
+    scale = stretch.abundance[:, None]
+    raw = counts / scale
+    sd_scans = max(SMOOTHING_FWHM * fwhm_scans / FWHM_PER_SIGMA, MIN_SMOOTHING_SCANS)
+    reach = int(3 * sd_scans + 1.5)
+    lags = (0 if facts.sim else (facts.skew_s_per_mz or 0)) * (stretch.mz - stretch.mz[0]) / interval_s
+    kernels = np.exp(-0.5 * ((np.arange(-reach, reach + 1) + lags.clip(-1, 1)[:, None]) / sd_scans) ** 2)
+    kernels /= kernels.sum(axis=1, keepdims=True)
+    padded = raw[:, np.arange(-reach, raw.shape[1] + reach).clip(0, raw.shape[1] - 1)]
+    smooth = np.array([np.correlate(trace, kernel) for trace, kernel in zip(padded, kernels, strict=True)])
+
+    size = int(BACKGROUND_FWHM * fwhm_scans) | 1
+    floor = scipy.ndimage.minimum_filter1d(smooth, size, mode="nearest")
+    background = scipy.ndimage.maximum_filter1d(floor, size, mode="nearest")
+
+    threshold = np.where(counts.min(axis=1) > 0, 0.0, facts.noise_floor or 0.0)
+    base_sd = np.maximum(_scatter(counts, fwhm_scans), max((facts.noise_floor or 0) / 2, 1e-7 * counts.max(), 1e-30))
+    factor = facts.noise_factor or 0.0
+    base = np.maximum(base_sd[:, None] ** 2, factor**2 * background * scale)
+    above = (smooth - background) * scale
+    variance = (base + factor**2 * above + (FLICKER * above) ** 2) / scale**2
+    damping = (kernels**2).sum(axis=1, keepdims=True)
+    # The lowest points of a noisy trace lie under its mean.
+    lift = np.minimum(_quantile(smooth - background, 0.5)[:, None], 2 * np.sqrt(base * damping) / scale)
+    background = background + lift
+    return Cleaned(
+        raw, smooth, smooth - background, background, variance, np.sqrt(variance * damping), threshold / scale[:, 0]
+    )
+
+
+def least_affected(net: Floats, sd: Floats, unseen: Floats, weights: Floats) -> Floats:
+    """Eq. 7's least ion without its bias under noise: a mean in which no ion may exceed another by more than noise."""
+    cap = (net + BOUND_SD * sd + unseen[:, None]).min(axis=0)
+    return (np.minimum(net, cap) * weights).sum(axis=0) / weights.sum(axis=0)
+
+
+def mend_saturation(counts: Floats, ceiling: float | None) -> tuple[Floats, np.ndarray]:
+    """Rebuild clipped tops from the ion that is clipped least. Also gives the clipped points."""
+    clipped = counts >= (ceiling or np.inf) * (1 - CEILING_TOLERANCE)
+    if not clipped.any():
+        return counts, clipped
+    mended, guide = counts.copy(), int(np.argmin(clipped.sum(axis=1)))
+    follows = counts[guide] - counts[guide].min()
+    for ion in np.flatnonzero(clipped.any(axis=1)):
+        usable = np.flatnonzero(~clipped[ion] & ~clipped[guide] & (follows > 0))
+        near = usable[np.argsort(counts[ion, usable])[-RATIO_SCANS:]]
+        if ion != guide and len(near):
+            base = counts[ion].min()
+            ratio = (counts[ion, near] - base).sum() / follows[near].sum()
+            mended[ion, clipped[ion]] = np.maximum(counts[ion], base + ratio * follows)[clipped[ion]]
+    return mended, clipped
+
+
+def _scatter(counts: Floats, fwhm_scans: float) -> Floats:
+    """Each trace's noise. Points are compared some scans apart, because data systems smooth SIM traces."""
+    lag = min(max(2, round(fwhm_scans / 2)), (counts.shape[1] - 1) // 2)
+    bends = counts[:, 2 * lag :] + counts[:, : -2 * lag] - 2 * counts[:, lag:-lag]
+    return QUARTILE_TO_SD * _quantile(np.abs(bends), 0.25) / 6**0.5
+
+
+def _quantile(rows: Floats, share: float) -> Floats:
+    rank = int(share * rows.shape[1])
+    return np.partition(rows, rank, axis=1)[:, rank]

@@ -1,0 +1,91 @@
+"""Whether a peak's ions are the target's.
+
+Interference can only add to an ion. So the reference is the most abundant ion that leaves no other too low; ions
+above it are interfered with, and the rest must be two or more.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hisdb.algorithms.scans import Floats
+from hisdb.algorithms.targets.fitting import IonFits
+from hisdb.algorithms.targets.records import DETECTED, MISMATCH, TRACE, masses_text
+from hisdb.algorithms.targets.settings import ShapeSettings
+from hisdb.algorithms.targets.traces import Stretch
+
+MARGIN_SD = 2.0
+ABUNDANCE_ERROR = 0.005  # of the main ion: lists round their minor ions, and those drift most
+MAX_SLACK = 0.25
+FIRM_SNR = 10.0
+FIRM_IONS = 3
+EXCESS = 0.1  # by which an ion may raise the signal above the least affected ion
+
+
+@dataclass(frozen=True, eq=False)
+class Verdict:
+    status: str
+    reason: str
+    height: float = 0.0
+    snr: float | None = None
+    interfered_mz: tuple[int, ...] = ()
+    tentative: bool = False  # chance could give such a match, so its time must fit the standards'
+
+
+def judge(fits: IonFits, stretch: Stretch, settings: ShapeSettings) -> Verdict:
+    tolerance, mz = settings.tolerance_percent / 100, stretch.mz
+    slack = np.minimum(ABUNDANCE_ERROR / stretch.abundance, MAX_SLACK)
+    height, sd = fits.height, fits.sd
+    seen = height > settings.min_snr * sd
+    measured = ~fits.distorted | fits.separated
+    references = np.flatnonzero(seen & ~fits.distorted)
+    if not len(references):
+        if seen.any():
+            return Verdict(MISMATCH, "the ions do not rise and fall together")
+        return Verdict(TRACE, f"no ion reaches a signal-to-noise ratio of {settings.min_snr:g}")
+    for reference in references:
+        level = height[reference]
+        noise = slack * level + MARGIN_SD * np.hypot(sd, sd[reference])
+        low = np.where(fits.distorted, fits.room, height) < (1 - tolerance) * level - noise
+        if not low.any():
+            break
+    else:
+        return Verdict(MISMATCH, _ratios_text(height, stretch))
+
+    gap = np.abs(height - level)
+    within = measured & (gap <= tolerance * level + np.minimum(noise, level * (1 - tolerance)))
+    agreeing = within & seen
+    interfered = (fits.distorted & (fits.room > 0)) | (seen & ~within)
+    unexplained = int((interfered & ~agreeing).sum())
+    close = bool((gap <= tolerance / 2 * level + noise)[agreeing].all())
+    count = int(agreeing.sum())
+    if count < 2 and not unexplained:
+        return Verdict(TRACE, f"only {masses_text(mz[agreeing])} stands above the noise")
+    if count < max(2, unexplained) or (unexplained and count < FIRM_IONS and not close):
+        return Verdict(MISMATCH, _ratios_text(height, stretch))
+
+    snr = float(np.sort((height / sd)[agreeing])[-2])
+    clean = agreeing & ~interfered
+    many = count >= FIRM_IONS
+    firm = snr >= FIRM_SNR and ((close and many) if interfered.any() else (close or many))
+    parts = [f"{masses_text(mz[agreeing])} agree within {max(1, np.ceil(100 * gap[agreeing].max() / level)):.0f}%"]
+    for ions, words in (
+        (interfered & agreeing, "separated from a neighbouring peak"),
+        (interfered & ~agreeing, "interfered with"),
+        (~interfered & ~agreeing, "too weak to test"),
+    ):
+        if ions.any():
+            parts.append(f"{masses_text(mz[ions])} {words}")
+    cap = (1 + EXCESS) * (height * (1 + slack) + MARGIN_SD * sd)[clean].min()
+    mean = np.average(np.minimum(height, cap)[clean], weights=stretch.abundance[clean])
+    return Verdict(DETECTED, "; ".join(parts), float(mean), snr, tuple(mz[interfered].tolist()), not firm)
+
+
+def _ratios_text(height: Floats, stretch: Stretch) -> str:
+    def listed(abundance: Floats) -> str:
+        percent = 100 * abundance.clip(0) / max(abundance.max(), np.finfo(float).tiny)
+        return " ".join(
+            f"{mz}:{round(value, int(value < 10)):g}" for mz, value in zip(stretch.mz, percent, strict=True)
+        )
+
+    return f"the ions are {listed(height * stretch.abundance)}, not {listed(stretch.abundance)}"

@@ -1,0 +1,95 @@
+"""hisdb quantify"""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from hisdb.cli.frame import RunsArgument, Shown, WhereOption, command
+from hisdb.cli.messages import progress_bar
+from hisdb.cli.tables import table_text
+from hisdb.errors import InputError
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+    from hisdb import Database
+
+app = typer.Typer()
+
+_ROWS = ["run", "target", "status", "rt_s", "signal", "response", "amount", "unit", "flags", "reason"]
+_CURVES = ["target", "curve", "weighting", "levels", "lowest", "highest", "unit", "rse_percent", "lod", "loq", "flags"]
+
+
+@command(app, "quantify")
+def quantify(
+    db: "Database",
+    targets: Annotated[Path, typer.Option("--targets", metavar="FILE", help="The target list.")],
+    runs: RunsArgument = None,
+    where: WhereOption = None,
+    standards: Annotated[
+        list[str] | None,
+        typer.Option("--standards", metavar="RUN", help="Calibrate with these runs: a name or glob; may be repeated."),
+    ] = None,
+    curve: Annotated[
+        str, typer.Option("--curve", metavar="NAME", help="auto, response-factor, linear or quadratic.")
+    ] = "auto",
+    weighting: Annotated[str, typer.Option("--weighting", metavar="NAME", help="auto, none, 1/x or 1/x2.")] = "auto",
+    algorithm: Annotated[
+        str, typer.Option("--algorithm", metavar="NAME", help="shape, or published for Gankin's tests on raw scans.")
+    ] = "shape",
+    setting: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="KEY=VALUE", help="A setting of the algorithm, such as tolerance_percent=20."),
+    ] = None,
+    detected: Annotated[bool, typer.Option("--detected", help="Print only the targets that were detected.")] = False,
+) -> Shown:
+    """Find and measure a list of targets in stored runs, calibrated by the standards of each run's sequence.
+
+    Example: hisdb quantify 'day1_*' --targets targets.csv
+    """
+    with progress_bar("Quantifying") as progress:
+        rows = db.quantify(
+            runs or (),
+            targets=targets,
+            where=where,
+            standards=standards or (),
+            curve=curve,
+            weighting=weighting,
+            algorithm=algorithm,
+            settings=dict(map(_setting, setting or [])),
+            progress=progress,
+        )
+    return Shown(rows.filter(rows["detected"]) if detected else rows, lambda shown: quantify_text(db, rows, shown))
+
+
+def quantify_text(db: "Database", rows: "pa.Table", shown: "pa.Table") -> str:
+    """The rows `shown` of a batch's `rows`, then its curves."""
+    from hisdb.session import query
+
+    if not len(shown):
+        return "No target was detected."
+    parts = [table_text(_with_words(shown), _ROWS)]
+    if rows["amount"].null_count < len(rows):
+        curves = db.sql(query("targets/curves"), batch=rows["batch"][0].as_py()).to_arrow_table()
+        several = len(set(curves["calibration"].to_pylist())) > 1
+        parts.append(table_text(_with_words(curves), ["calibration"] * several + _CURVES))
+    return "\n\n".join(parts)
+
+
+def _with_words(rows: "pa.Table") -> "pa.Table":
+    import pyarrow as pa
+
+    words = pa.array([" ".join(flags) or None for flags in rows["flags"].to_pylist()], pa.string())
+    return rows.set_column(rows.column_names.index("flags"), "flags", words)
+
+
+def _setting(text: str) -> tuple[str, Any]:
+    key, equals, value = (part.strip() for part in text.partition("="))
+    if not equals:
+        raise InputError(f"--set takes KEY=VALUE, such as tolerance_percent=20, not {text!r}.")
+    try:
+        return key, json.loads(value)
+    except ValueError:
+        return key, value

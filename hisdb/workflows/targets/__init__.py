@@ -1,0 +1,1 @@
+"""Target compounds: making a list of them, and measuring it."""

@@ -1,0 +1,20 @@
+-- One row per internal standard in a run.
+--   run: the run's name
+--   internal_standard: its name in the target list
+--   role: the run's role
+--   sequence: the run's sequence
+--   acquired_at: when it was acquired
+--   signal: null if it was not detected
+--   recovery_percent: of its mean signal in the standards; without standards, of its median in the sequence
+--   shift_s: its time less its time in the standards
+--   passed: whether it was detected with a recovery of 50 to 200%
+create view qc_recoveries as
+select
+    run, target as internal_standard, role, sequence, acquired_at, signal,
+    100 * signal / coalesce(standard_signal, median(signal) over (partition by sequence, target)) as recovery_percent,
+    rt_s - (earliest_s + latest_s) / 2 as shift_s,
+    coalesce(100 * signal / coalesce(standard_signal, median(signal) over (partition by sequence, target))
+        between 50 and 200, false) as passed
+from latest_amounts
+where is_internal
+order by acquired_at, ingest_order, position;

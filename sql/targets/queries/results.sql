@@ -1,0 +1,1 @@
+from quantify_batch($batch);
