@@ -3,12 +3,13 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from hisdb.algorithms.deconvolution.compiled import kernel
 from hisdb.algorithms.deconvolution.regression import sparse_fit, unimodal_fit
 from hisdb.algorithms.deconvolution.rotation import rotate
 from hisdb.algorithms.deconvolution.segments import Segment
 from hisdb.algorithms.deconvolution.shapes import gaussian_taps, lone_peaks, smooth, widths
 from hisdb.algorithms.deconvolution.tails import decay_shapes, smooth_tails
-from hisdb.algorithms.scans import Floats
+from hisdb.algorithms.scans import Floats, Integers
 
 ION_Z = 2.0  # standard errors that admit an ion to a spectrum
 STEP, STEP_FLOOR = 0.3, 0.02  # how far a profile is expected to move in one pass: of its value, and of its apex
@@ -17,6 +18,8 @@ MIN_RISE = 0.15  # of a valley's level: a profile that rises again by more has m
 CONVERGED = 0.01  # of the apex
 WANDER = 0.02  # of the background, over one typical width; it grows with the square of the width
 MAX_WANDER = 0.3
+DRIFT = 0.1  # of the neighbours' signal in an ion
+ROUGHNESS_FWHM = 3.0  # on each side of an apex
 CENSORED_TRUST, CENSORED_LEVEL = 0.8, 0.7  # a zero becomes this much of the fit, up to this much of the threshold
 
 
@@ -33,6 +36,9 @@ class Mixture:
         self._weights_by_scan = np.ascontiguousarray(self.weights.T)
         self._taps = gaussian_taps(0.5 * segment.fwhm)
         self._decays = decay_shapes(self.counts.shape[1], segment.fwhm)
+        # What an ion never falls below is background, whatever else would fit it.
+        self._lowest = smooth(self.counts, gaussian_taps(segment.fwhm)).min(axis=1)
+        self._above_lowest = self.counts - self._lowest[:, None]
         self.fit_spectra()
 
     def __len__(self) -> int:
@@ -55,8 +61,8 @@ class Mixture:
         n, tents = len(self), self.segment.background
         min_z = np.zeros(n + len(tents))
         min_z[:n] = ION_Z
-        amounts, errors = sparse_fit(self.counts, self.weights, np.concatenate([self.profiles, tents]), min_z)
-        self.spectra, self.errors, self.levels = amounts[:n], errors[:n], amounts[n:]
+        amounts, errors = sparse_fit(self._above_lowest, self.weights, np.concatenate([self.profiles, tents]), min_z)
+        self.spectra, self.errors, self.levels = amounts[:n], errors[:n], amounts[n:] + self._lowest
         self.keep(self.spectra.sum(axis=1) > 0)
 
     def fit_profiles(self) -> float:
@@ -87,6 +93,7 @@ class Mixture:
         if threshold := self.segment.noise.threshold:
             expected = np.minimum(CENSORED_TRUST * self.fitted(), CENSORED_LEVEL * threshold)
             self.counts = np.maximum(self.segment.traces.counts, expected)
+            self._above_lowest = self.counts - self._lowest[:, None]
 
     def add(self, profiles: Floats) -> None:
         self.profiles = np.concatenate([self.profiles, profiles])
@@ -106,17 +113,40 @@ class Mixture:
         return touching + touching.T > 0
 
     def scores(self) -> Floats:
-        """(component, ion): the ion's height over its error, which includes the wander of the background beneath.
+        """(component, ion): the ion's height over its error, for deciding whether the component is real.
 
-        An ion that is saturated at the apex scores zero, since any profile would fit it there.
+        The error includes the wander of the background, the drift of the neighbours' ion ratios, and any roughness of
+        the ion beyond the run's noise (a doubly charged ion hops between two masses). An ion that is saturated at the
+        apex scores zero, since any profile would fit it there.
         """
-        tops = self.profiles.argmax(axis=1)
+        tops, fwhm = self.profiles.argmax(axis=1), widths(self.profiles)
         beneath = self.segment.background[:, tops].T @ self.levels + self.segment.noise.threshold
-        wander = np.minimum(WANDER * (widths(self.profiles) / self.segment.fwhm) ** 2, MAX_WANDER)
-        errors = np.sqrt(self.errors**2 + (wander[:, None] * beneath) ** 2)
+        wander = np.minimum(WANDER * (fwhm / self.segment.fwhm) ** 2, MAX_WANDER)[:, None] * beneath
+        drift = DRIFT * (self.profiles[:, tops].T @ self.spectra - self.spectra)
+        roughness = np.empty(self.spectra.shape)
+        reach = (ROUGHNESS_FWHM * np.maximum(fwhm, self.segment.fwhm)).astype(np.int64)
+        _roughness(self.counts, self.fitted(), self.weights, tops, reach, self.spectra, roughness)
+        errors = np.sqrt(self.errors**2 * roughness + wander**2 + drift**2)
         return self.spectra / errors * (self._weights_by_scan[tops] > 0)
 
     def shares(self) -> Floats:
         """(component, ion): its part of all the components' signal in that ion, under its own profile."""
         products = self.profiles @ self.profiles.T
         return self.spectra * products.diagonal()[:, None] / (products @ self.spectra + 1e-30)
+
+
+@kernel
+def _roughness(
+    counts: Floats, fitted: Floats, weights: Floats, tops: Integers, reach: Integers, spectra: Floats, ratios: Floats
+) -> None:
+    """The variance of the residual's second differences around each apex, over the expected; at least 1."""
+    for k in range(len(tops)):
+        first, stop = max(tops[k] - reach[k] - 1, 0), min(tops[k] + reach[k], counts.shape[1] - 2)
+        for ion in range(len(counts)):
+            total = 0.0
+            if spectra[k, ion] > 0:
+                y, fit, weight = counts[ion, first:], fitted[ion, first:], weights[ion, first:]
+                for t in range(stop - first):
+                    bend = y[t] - fit[t] - 2 * (y[t + 1] - fit[t + 1]) + y[t + 2] - fit[t + 2]
+                    total += bend * bend * weight[t + 1]
+            ratios[k, ion] = max(total / (6 * max(stop - first, 1)), 1.0)

@@ -38,6 +38,7 @@ def _rotate(
             for i in range(clear):
                 ion = ions[i]
                 limits[i], votes[i] = (spectra[j, ion] + 2 * errors[j, ion]) / spectra[k, ion], spectra[k, ion]
+                votes[i] *= spectra[k, ion] > 3 * errors[j, ion]  # else j could hold much of it unseen
                 total += votes[i]
                 absent += votes[i] * (spectra[j, ion] == 0)
             if absent >= (1 - STRAY_SHARE) * total:
@@ -55,7 +56,10 @@ def _rotate(
             move = precision = 0.0
             for i in range(clear):
                 ion = ions[i]
-                if -2.001 * errors[j, ion] <= spectra[j, ion] - bound * spectra[k, ion] <= errors[j, ion]:
+                if (
+                    spectra[k, ion] > 3 * errors[j, ion]
+                    and -2.001 * errors[j, ion] <= spectra[j, ion] - bound * spectra[k, ion] <= errors[j, ion]
+                ):
                     move += spectra[j, ion] * spectra[k, ion] / errors[j, ion] ** 2
                     precision += (spectra[k, ion] / errors[j, ion]) ** 2
             if move * move <= precision:

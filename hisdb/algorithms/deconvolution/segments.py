@@ -59,7 +59,14 @@ def split_run(survey: Survey) -> Iterator[Segment]:
         profiles /= profiles.max(axis=1, keepdims=True)
         if ((seeds.top >= start - fwhm) & (seeds.top < stop + fwhm)).any():
             core = (start - first - 0.5, stop - first - 0.5)
-            yield Segment(_excerpt(traces, first, end), survey.noise, fwhm, core, profiles, _tents(profiles, fwhm))
+            yield Segment(
+                _excerpt(traces, first, end, survey.noise.threshold),
+                survey.noise,
+                fwhm,
+                core,
+                profiles,
+                _tents(profiles, fwhm),
+            )
         start = stop
 
 
@@ -131,10 +138,10 @@ def _margin(cost: Floats, fwhm: float) -> int:
     return int(np.logical_and.accumulate(cost[1 : int(MARGIN_FWHM * fwhm) + 1] < 2 * cost[0] + 0.5).sum())
 
 
-def _excerpt(traces: Traces, first: int, end: int) -> Traces:
+def _excerpt(traces: Traces, first: int, end: int, threshold: float) -> Traces:
     """Some scans, with the ions that occur in them more than by accident."""
     counts, flags = traces.counts[:, first:end], traces.flags[:, first:end]
-    present = counts > 0
+    present = counts > 0.8 * threshold
     ions = np.flatnonzero((present[:, 1:] & present[:, :-1]).any(axis=1) & (flags == 0).any(axis=1))
     return Traces(traces.rt_s[first:end], traces.mz[ions], counts[ions], flags[ions], traces.selected_ions)
 

@@ -15,7 +15,15 @@ from hisdb.algorithms.deconvolution.ion_peaks import IonPeaks, find_ion_peaks, g
 from hisdb.algorithms.deconvolution.noise import MAD_TO_SD, MIN_FLICKER, Noise, measure_noise
 from hisdb.algorithms.deconvolution.result import Measurements
 from hisdb.algorithms.deconvolution.settings import CleanupSettings, InstrumentSettings
-from hisdb.algorithms.deconvolution.traces import SATURATED, Traces, bin_scans, build_traces, remove_skew, remove_spikes
+from hisdb.algorithms.deconvolution.traces import (
+    SATURATED,
+    Traces,
+    bin_scans,
+    build_traces,
+    fill_hidden_background,
+    remove_skew,
+    remove_spikes,
+)
 from hisdb.algorithms.mass_axis import estimate_axis
 from hisdb.algorithms.scans import Floats, Integers, Scans
 
@@ -62,6 +70,7 @@ def survey_run(scans: Scans, settings: InstrumentSettings) -> tuple[Survey | Non
     centre_mz = np.average(traces.mz, weights=traces.counts.sum(axis=1))
     delays = ((skew or 0.0) * (traces.mz - centre_mz)).clip(-0.999, 0.999)
     if not isinstance(settings, CleanupSettings):  # which aligns its ions in its own way
+        fill_hidden_background(traces, noise)
         remove_skew(traces, -delays)
         noise, delays = replace(noise, flicker=_flicker(traces.counts, noise, peaks, leaders)), 0 * delays
     measured = replace(

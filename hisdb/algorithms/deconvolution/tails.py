@@ -26,7 +26,7 @@ def smooth_tails(values: Floats, errors: Floats, profiles: Floats, spectra: Floa
     """Draw the tails of `values`, new estimates of `profiles`, towards sums of `decays`: in place, as far as unsure."""
     n, length = values.shape
     products = spectra @ spectra.T
-    covering = (products / products.diagonal()[:, None]) @ profiles - profiles
+    covering = (products / (products.diagonal()[:, None] + 1e-30)) @ profiles - profiles
     variance = errors**2 + (TRADE * covering) ** 2
     rise, fall = crossings(profiles, TAIL_START)
     starts = np.concatenate([np.floor(rise), np.ceil(fall)]).astype(int)

@@ -1,6 +1,7 @@
 """A run as a matrix of ion traces, and the repairs that make it bilinear."""
 
 from dataclasses import dataclass, replace
+from statistics import NormalDist
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +15,8 @@ SATURATED, UNKNOWN = 1, 2  # flags of cells whose counts are not measurements
 SIM_MAX_IONS = 60
 SIM_MAX_CHANGES = 0.05  # share of scans whose ions differ from the last scan's
 DROPOUT_MIN_IONS = 10  # this many ions do not all fall under the threshold for one scan by chance
+HIDDEN_STEPS = 100
+HIDDEN_REACH_SCANS = 200
 SPIKE_Z = 6.0
 SPIKE_FLANK = 0.08  # a Gaussian only one scan wide at half height still has flanks of 0.06
 
@@ -75,6 +78,40 @@ def _despike(counts: Floats, floor_squared: float, factor_squared: float) -> Non
                 between = (y[t - 1] + y[t + 1]) / 2
                 if between - (y[t - 2] + y[t + 2]) / 2 < SPIKE_FLANK * excess and excess > flank:
                     y[t] = between
+
+
+def fill_hidden_background(traces: Traces, noise: Noise) -> None:
+    """Replace zeros, in place, by the background that the threshold hides. Left out, it would add to every peak.
+
+    Its level follows from how often noise lifts the ion over the threshold between two zeros.
+    """
+    if noise.threshold and noise.factor:
+        z = np.array([NormalDist().inv_cdf(1 - (step + 0.5) / (2 * HIDDEN_STEPS)) for step in range(HIDDEN_STEPS)])
+        root = (np.sqrt((z * noise.factor) ** 2 + 4 * noise.threshold) - z * noise.factor) / 2  # of the mean level
+        below = np.exp(-z * z / 2) / (2 * np.pi) ** 0.5 / np.linspace(1, 0.5, HIDDEN_STEPS)  # truncated normal
+        levels = np.maximum(root * (root - noise.factor * below), 0)
+        _fill(traces.counts, levels, np.zeros((2, traces.counts.shape[1]), dtype=np.int64))
+
+
+@kernel
+def _fill(counts: Floats, levels: Floats, totals: Integers) -> None:
+    length = counts.shape[1]
+    for ion in range(len(counts)):
+        y, chances, lifts = counts[ion], 0, 0
+        for t in range(1, length - 1):
+            between_zeros = (y[t - 1] == 0) & (y[t + 1] == 0)
+            chances += between_zeros
+            lifts += between_zeros & (y[t] > 0)
+            totals[0, t], totals[1, t] = chances, lifts
+        if lifts < 2:
+            continue
+        for first in range(0, length, 8):
+            early, late = max(first - HIDDEN_REACH_SCANS, 0), min(first + HIDDEN_REACH_SCANS, length - 2)
+            chances, lifts = totals[0, late] - totals[0, early], totals[1, late] - totals[1, early]
+            step = min(2 * len(levels) * lifts // max(chances, 1), len(levels) - 1)
+            level = levels[step] * min(max(lifts - 1, 0) / 3, 1.0)  # one lift may be a spike
+            for t in range(first, min(first + 8, length)):
+                y[t] = level if y[t] == 0 else y[t]
 
 
 def remove_skew(traces: Traces, shifts: Floats) -> None:

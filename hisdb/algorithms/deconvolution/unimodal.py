@@ -17,10 +17,12 @@ from hisdb.algorithms.deconvolution.result import Component
 from hisdb.algorithms.deconvolution.segments import Segment, split_run
 from hisdb.algorithms.deconvolution.selection import prune, residual_seeds
 from hisdb.algorithms.deconvolution.settings import UnimodalSettings
-from hisdb.algorithms.deconvolution.shapes import crossings
+from hisdb.algorithms.deconvolution.shapes import crossings, widths
 from hisdb.algorithms.deconvolution.survey import Survey
 from hisdb.algorithms.scans import Floats
 
+# This holds 99.5% of any exponential tail. Counting a slower one would make the area depend on where the run was cut.
+MAX_TAIL_FWHM = 8
 MAX_ROUNDS = 6
 FIRST_PASSES, PASSES = 2, 4
 
@@ -55,13 +57,14 @@ def _report(mixture: Mixture, settings: UnimodalSettings) -> Iterator[Component]
     traces, (start, stop) = mixture.segment.traces, mixture.segment.core
     z, shares, spectra = mixture.scores(), mixture.shares(), _conserve_counts(mixture)
     rise, fall = crossings(mixture.profiles, 0.75)
-    apex = (rise + fall) / 2
+    apex, fwhm = (rise + fall) / 2, widths(mixture.profiles)
     inside = (rise > 0) & (fall < len(traces.rt_s) - 1) & (apex >= start) & (apex < stop)
     enough_ions = (z > 3).sum(axis=1) >= (1 if traces.selected_ions else settings.min_ions)
     for k in np.flatnonzero(inside & enough_ions & (combined_snr(z) >= settings.min_snr)):
         selectivity = shares[k] ** 4 * z[k]
         model_ions = np.argsort(-selectivity, kind="stable")[: np.count_nonzero(selectivity)]
-        yield describe(traces, Estimate(mixture.profiles[k], model_ions, spectra[k], z[k], shares[k]))
+        profile = mixture.profiles[k] * (np.abs(np.arange(len(traces.rt_s)) - apex[k]) <= MAX_TAIL_FWHM * fwhm[k])
+        yield describe(traces, Estimate(profile, model_ions, spectra[k], z[k], shares[k]))
 
 
 def _conserve_counts(mixture: Mixture) -> Floats:
