@@ -1,0 +1,183 @@
+"""Tables: any that has a compound and a value, the NIST WebBook's, and those of webchem's nist_ri()."""
+
+import re
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+
+from hisdb.errors import InputError
+from hisdb.readers import conditions
+from hisdb.readers.ri import spellings
+from hisdb.readers.ri.records import HIGHEST_RI, Conditions, Given, RiFile, fault_of
+from hisdb.readers.ri.spellings import Compound
+from hisdb.readers.tables import Table, read_table, snake_case
+from hisdb.readers.tables.numbers import is_missing, is_number
+
+COLUMNS = {
+    "ri": (
+        *("retention index", "retention indices", "ri value", "literature ri", "ri lit", "lit ri", "ri literature"),
+        *("kovats", "kovats ri", "kovats index", "kovats retention", "kovats retention index", "ki", "kri", "lri"),
+        *("linear retention index", "linear ri", "rti", "kovats rti", "ri exp", "experimental ri", "ri iu"),
+        *("median", "median ri", "ri median", "i", "value"),
+    ),
+    "lee": ("lee ri", "lee index", "lee retention index"),
+    "compound": (
+        *("name", "compound name", "common name", "chemical name", "substance", "analyte", "component"),
+        *("metabolite", "metabolite name", "molecule", "constituent", "chemical", "compounds", "iupac name", "query"),
+    ),
+    "cas": ("cas number", "cas no", "cas nr", "cas rn", "cas registry number", "cas id"),
+    "inchikey": ("std inchikey", "standard inchikey"),
+    "cid": ("pubchem cid", "pubchem id", "pubchem", "compound cid"),
+    "column_class": ("class", "phase class", "polarity", "column polarity", "phase polarity"),
+    "phase": ("active phase", "stationary phase", "column phase", "column name"),
+    "program": ("program type", "temperature program", "temp prog", "temp program", "programme"),
+    "data_type": ("ri type", "index type"),
+    "column_type": (),
+    "column": ("gc column",),
+    "type": (),
+    "reference": ("ref", "citation", "literature", "source", "doi"),
+    "deviation": ("mad", "median absolute deviation", "dev"),
+    "count": ("n", "data", "values"),
+}
+CONDITION_COLUMNS = ("column_class", "phase", "program", "data_type", "column_type", "column", "type")
+IDENTIFIER_COLUMNS = ("compound", "cas", "inchikey", "cid")
+USUAL_RI = (100, 10_000)  # settles whether 1,250 has a decimal comma
+MAX_SUMMARY_N = 1_000_000
+
+
+def read_ri_table(path: Path, given: Given) -> RiFile:
+    table = read_table(path, COLUMNS, required=[("ri", "lee")], skip_bad_rows=True)
+    if not given.compound and not any(column in table for column in IDENTIFIER_COLUMNS):
+        raise InputError(
+            f"{table.source}: no column names the compound. Head one 'compound', 'cas', 'inchikey' or 'cid', "
+            "or give --compound if all the rows are of one."
+        )
+    result = RiFile(_layout(table), given, notes=table.notes)
+    value_column = "ri" if "ri" in table else "lee"
+    ris, summaries = table.numbers(value_column, within=USUAL_RI), _summaries(table)
+    compounds, words = _compounds(table, given, result.notes), _conditions(table, given, result.layout)
+    references = table.text("reference")
+    kept = [*table.others, *(column for column in (*CONDITION_COLUMNS, "deviation", "count") if column in table)]
+    others = {table.header(column): table.text(column) for column in kept if column not in Conditions._fields}
+    others |= {table.header(c): table.text(c) for c in kept if c in Conditions._fields and _unsettled(table, c)}
+    for row in table.rows():
+        ri = ris[row]
+        if (fault := fault_of(ri)) or ri is None:
+            table.reject(row, str(fault), value_column)
+        elif not any(compounds[row]):
+            table.reject(row, "the compound is missing")
+        else:
+            result.add(
+                ri,
+                compounds[row],
+                words[row] if value_column == "ri" else words[row]._replace(data_type="lee"),
+                table.lines[row],
+                reference=references[row],
+                details={header: cells[row] for header, cells in others.items() if not is_missing(cells[row])},
+                summary=summaries.get(row, (None, None)),
+            )
+    result.problems = [table.rejected[row] for row in sorted(table.rejected)]
+    if unused := [header for header in table.others if re.search(r"(^|_)(l?ri|ki|kovats)(_|$)", snake_case(header))]:
+        used = table.header(value_column)
+        result.notes.append(f"{table.source}: the RIs are read from {used!r}, and not from {unused[0]!r}.")
+    return result
+
+
+def _layout(table: Table) -> str:
+    headers = {snake_case(table.header(column)) for column in COLUMNS if column in table}
+    return "WebBook table" if {"active_phase", "i"} <= headers else "webchem" if "temp_prog" in headers else "table"
+
+
+def _cells(table: Table, column: str) -> list[str]:
+    cells = table.text(column)
+    missing = {cell for cell in set(cells) if cell and is_missing(cell)}
+    return ["" if cell in missing else cell for cell in cells] if missing else cells
+
+
+def _unsettled(table: Table, column: str) -> bool:
+    """Whether a column of conditions has words that would otherwise be lost."""
+    recognisers: dict[str, Callable[[str], str | None]] = {
+        "column_class": conditions.column_class,
+        "program": conditions.program,
+        "data_type": spellings.data_type,
+        "column_type": spellings.column_type,
+        "phase": str,
+    }
+    return not all(recognisers[column](cell) for cell in set(_cells(table, column)) - {""})
+
+
+def _compounds(table: Table, given: Given, notes: list[str]) -> list[Compound]:
+    parsers = {"cas": spellings.cas_number, "inchikey": spellings.inchikey, "cid": spellings.cid}
+    cells = {column: _cells(table, column) for column in IDENTIFIER_COLUMNS}
+    parsed = {column: {cell: parse(cell) for cell in set(cells[column])} for column, parse in parsers.items()}
+
+    @cache
+    def compound(name: str, *texts: str) -> Compound:
+        named = spellings.compound(name if name or any(texts) else given.compound or "")
+        own = {column: parsed[column][text] for column, text in zip(parsers, texts, strict=True)}
+        return named._replace(**{column: value for column, value in own.items() if value})  # type: ignore[arg-type]
+
+    compounds = list(map(compound, *cells.values()))
+    for column, kind in (("cas", "a CAS number"), ("inchikey", "an InChIKey"), ("cid", "a CID")):
+        bad = [row for row, cell in enumerate(cells[column]) if cell and not parsed[column][cell] and cell.strip("0-")]
+        for row in bad:
+            if not any(compounds[row]):
+                table.reject(row, f"{cells[column][row][:60]!r} is not {kind}", column)
+        if named := [row for row in bad if any(compounds[row])]:
+            more = f", like {len(named) - 1:,} more" * (len(named) > 1)
+            notes.append(
+                f"{table.place(named[0], column)}: {cells[column][named[0]][:60]!r} is not {kind}, "
+                f"and is ignored{more}."
+            )
+    return compounds
+
+
+def _conditions(table: Table, given: Given, layout: str) -> list[Conditions]:
+    """Headers such as "Column" and "Type" mean different things in different sources, so their content decides."""
+
+    @cache
+    def sort(of_class: str, phase: str, program: str, kind: str, *vague: str) -> Conditions:
+        column_type, column, type_ = vague
+        for word in (column_type, column):
+            if conditions.column_class(word) or word.lower().endswith("polar"):
+                of_class = of_class or word
+            elif conditions.class_of_phase(word) or not (spellings.column_type(word) or is_number(word)):
+                phase = phase or word
+        kind = kind or (type_ if spellings.data_type(type_) else "")
+        packing = next((word for word in (*vague, phase) if spellings.column_type(word)), "")
+        return Conditions(of_class, program, kind, packing, phase)
+
+    cells = {column: _cells(table, column) for column in CONDITION_COLUMNS}
+    headed_class = "column_class" in table and snake_case(table.header("column_class")) == "class"
+    if headed_class and not any(spellings.column_class(w) or "polar" in w.lower() for w in set(cells["column_class"])):
+        cells["column_class"] = [""] * len(table)  # chemical classes
+    if layout == "WebBook table":
+        cells["program"] = _webbook_programs(table, given)
+    return list(map(sort, *cells.values()))
+
+
+def _webbook_programs(table: Table, given: Given) -> list[str]:
+    """The WebBook has a table for each kind of program, and only that kind's table has these fields."""
+    programs = ["complex" if text and not conditions.program(text) else text for text in _cells(table, "program")]
+    for header in () if given.program else table.others:
+        for start, program in (("temperature_c", "isothermal"), ("heat_rate", "ramp")):
+            if snake_case(header).startswith(start):
+                cells = _cells(table, header)
+                programs = [known or (program if cell else "") for known, cell in zip(programs, cells, strict=True)]
+    return programs
+
+
+def _summaries(table: Table) -> dict[int, tuple[int, float | None]]:
+    """By row: the count and median absolute deviation, where the table has both columns or a median and a count."""
+    of_medians = "ri" in table and "median" in table.header("ri").lower()
+    if "count" not in table or not (of_medians or "deviation" in table):
+        return {}
+    summaries = {}
+    for row, (n, mad) in enumerate(zip(table.numbers("count"), table.numbers("deviation"), strict=True)):
+        if n is not None and not (1 <= n <= MAX_SUMMARY_N and n.is_integer()):
+            table.reject(row, f"{n:g} is not a count of values", "count")
+        elif mad is not None and not 0 <= mad < HIGHEST_RI:
+            table.reject(row, f"{mad:g} is not a deviation", "deviation")
+        elif n is not None or of_medians:
+            summaries[row] = (int(n or 1), mad)
+    return summaries

@@ -1,0 +1,80 @@
+"""Distribution functions and critical values for sql/ri/, where the statistics themselves are."""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import scipy
+
+from hisdb.algorithms.ri import critical_values
+from hisdb.errors import InputError
+from hisdb.udfs import udf
+
+
+@udf(["DOUBLE"], "DOUBLE")
+def ri_normal_quantile(probability: pa.ChunkedArray) -> pa.Array:
+    return pa.array(scipy.special.ndtri(_upper_half(probability)))
+
+
+@udf(["DOUBLE", "DOUBLE"], "DOUBLE")
+def ri_t_quantile(probability: pa.ChunkedArray, df: pa.ChunkedArray) -> pa.Array:
+    pairs, positions = np.unique(df.to_numpy() + 1j * _upper_half(probability), return_inverse=True)
+    return pa.array(scipy.special.stdtrit(pairs.real, pairs.imag)[positions])
+
+
+@udf(["DOUBLE", "DOUBLE"], "DOUBLE")
+def ri_chi_square_p_value(statistic: pa.ChunkedArray, df: pa.ChunkedArray) -> pa.Array:
+    return pa.array(scipy.special.chdtrc(df.to_numpy(), statistic.to_numpy()))
+
+
+@udf(["DOUBLE", "DOUBLE", "DOUBLE"], "DOUBLE")
+def ri_f_p_value(statistic: pa.ChunkedArray, df: pa.ChunkedArray, error_df: pa.ChunkedArray) -> pa.Array:
+    return pa.array(scipy.special.fdtrc(df.to_numpy(), error_df.to_numpy(), statistic.to_numpy()))
+
+
+@udf(["DOUBLE"], "DOUBLE")
+def ri_normal_cdf(z: pa.ChunkedArray) -> pa.Array:
+    return pa.array(scipy.special.ndtr(z.to_numpy()))
+
+
+@udf(["BIGINT", "DOUBLE"], "DOUBLE")
+def ri_kolmogorov_p_value(n: pa.ChunkedArray, distance: pa.ChunkedArray) -> pa.Array:
+    return _each(critical_values.kolmogorov_p_value, n, distance)
+
+
+@udf(["BIGINT", "DOUBLE"], "DOUBLE")
+def ri_dixon_critical(n: pa.ChunkedArray, tail: pa.ChunkedArray) -> pa.Array:
+    return _each(critical_values.dixon_critical, n, tail)
+
+
+@udf(["BIGINT", "BIGINT", "DOUBLE"], "DOUBLE")
+def ri_tietjen_moore_critical(n: pa.ChunkedArray, k: pa.ChunkedArray, alpha: pa.ChunkedArray) -> pa.Array:
+    return _each(critical_values.tietjen_moore_critical, n, k, alpha)
+
+
+@udf(["VARCHAR"], "VARCHAR")
+def ri_spelled_class(text: pa.ChunkedArray) -> pa.Array:
+    from hisdb.readers.ri.spellings import given_class
+
+    return _each(given_class, text)
+
+
+@udf(["VARCHAR"], "VARCHAR")
+def ri_spelled_program(text: pa.ChunkedArray) -> pa.Array:
+    from hisdb.readers.ri.spellings import given_program
+
+    return _each(given_program, text)
+
+
+def _each(function: Callable[..., Any], *arrays: pa.ChunkedArray) -> pa.Array:
+    return pa.array(list(map(cache(function), *(array.to_pylist() for array in arrays))))
+
+
+def _upper_half(probability: pa.ChunkedArray) -> np.ndarray:
+    """A NaN would compare above every number in SQL, and pass for a result."""
+    values = probability.to_numpy()
+    if not np.all((values > 0.5) & (values < 1)):
+        raise InputError("`confidence` and `alpha` must lie between 0 and 1, as 0.99 and 0.05 do.")
+    return values

@@ -1,0 +1,9 @@
+-- A name without what varies in typing it: case, the kind of separator, and Greek letters, which NIST writes .alpha.
+-- Signs and letters of stereochemistry stay, since isomers differ in RI.
+create macro ri_name_key(name) as
+lower(name)
+    .replace('α', 'alpha').replace('β', 'beta').replace('γ', 'gamma').replace('δ', 'delta')
+    .regexp_replace('[.«](alpha|beta|gamma|delta)[.»]', '\1', 'g')
+    .regexp_replace('[\s_\x{a0}\x{2010}-\x{2015}\x{2212}-]+', ' ', 'g')
+    .trim()
+    .nullif('');

@@ -1,0 +1,12 @@
+-- Each distinct way in which the stored and the `arriving` records identify a compound, in order of arrival.
+with everything as (
+    select record, name, cas, inchikey, cid from stored.ri_records
+    union all
+    select record, name, cas, inchikey, cid from arriving
+)
+select
+    name, cas, inchikey, cid,
+    ri_name_key(name) as name_key
+from everything
+group by name, cas, inchikey, cid
+order by min(record);
