@@ -17,6 +17,9 @@ if TYPE_CHECKING:
 
 FLAGS = ("NEW", "MISSING", "HIGH", "LOW")
 STATUSES = (*FLAGS, "NOT_ACQUIRED", "NO_AMOUNT", "TRACE", "OK")
+NOTHING_FLAGGED = "Nothing is flagged. --all lists every row."
+
+AllOption = Annotated[bool, typer.Option("--all", help="List the rows that are not flagged too.")]
 
 app = typer.Typer()
 
@@ -29,7 +32,7 @@ def compare(
     history: Annotated[str, typer.Option(metavar="NAME", help="The history to compare with.", show_default=False)],
     runs: RunsArgument = None,
     where: WhereOption = None,
-    everything: Annotated[bool, typer.Option("--all", help="List the rows that are not flagged too.")] = False,
+    everything: AllOption = False,
 ) -> Shown:
     """Show what is new, missing, high or low in runs, against a history.
 
@@ -46,16 +49,18 @@ def comparison_text(rows: "pa.Table", *, everything: bool = False) -> str:
     return "\n\n".join(_run_text(lines, everything) for lines in by_run.values()) or "There is nothing to compare."
 
 
-def _run_text(lines: list[dict[str, Any]], everything: bool) -> str:
-    first, counts = lines[0], Counter(line["status"] for line in lines)
-    scale = f", scale {first['scale']:.3g}" if first["scale"] not in (None, 1) else ""
+def heading(subject: str, history: str, lines: list[dict[str, Any]]) -> str:
+    counts = Counter(line["status"] for line in lines)
+    scale = f", scale {lines[0]['scale']:.3g}" if lines and lines[0]["scale"] not in (None, 1) else ""
     tally = ", ".join(f"{counts[status]} {status}" for status in STATUSES if counts[status])
-    heading = harmless(f"{first['run']} against {first['history']}{scale}: {tally}")
+    return harmless(f"{subject} against {history}{scale}: {tally or 'no compounds'}")
+
+
+def _run_text(lines: list[dict[str, Any]], everything: bool) -> str:
     flagged = sorted((line for line in lines if line["status"] in FLAGS), key=_urgency)
     shown = flagged + [line for line in lines if everything and line["status"] not in FLAGS]
-    if not shown:
-        return f"{heading}\nNothing is flagged. --all lists every row."
-    return f"{heading}\n\n{_table(shown)}"
+    table = f"\n{_table(shown)}" if shown else NOTHING_FLAGGED
+    return f"{heading(lines[0]['run'], lines[0]['history'], lines)}\n{table}"
 
 
 def _urgency(line: dict[str, Any]) -> tuple[bool, int, float]:
@@ -83,6 +88,4 @@ def _table(lines: list[dict[str, Any]]) -> str:
         "name": values("name"),
         "note": ["; ".join(filter(None, [line["in_blanks"] and "in blanks", line["note"]])) or None for line in lines],
     }
-    return aligned(
-        {heading: cells for heading, cells in columns.items() if any(c is not None for c in cells)}, _FORMATS
-    )
+    return aligned({title: cells for title, cells in columns.items() if any(c is not None for c in cells)}, _FORMATS)

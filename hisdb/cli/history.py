@@ -1,11 +1,13 @@
 """hisdb history"""
 
-from typing import TYPE_CHECKING, Annotated
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from hisdb.cli.compare import FLAGS, NOTHING_FLAGGED, AllOption, heading
 from hisdb.cli.frame import RunsArgument, Shown, WhereOption, command
-from hisdb.cli.messages import harmless
+from hisdb.cli.messages import harmless, tell
 from hisdb.cli.tables import table_text
 
 if TYPE_CHECKING:
@@ -16,10 +18,15 @@ if TYPE_CHECKING:
 RUNS_LISTED = 25
 
 NameArgument = Annotated[str, typer.Argument(metavar="NAME", help="The history.")]
+MinimumOption = Annotated[int, typer.Option("--min-n", metavar="N", help="Only entries that this many runs hold.")]
 
 app = typer.Typer(name="history", help="Build and look at histories of related runs.", no_args_is_help=True)
 
 _ENTRY_COLUMNS = ["entry", "rt_s", "ri", "ri_sd", "n", "rel_conc", "rel_conc_rsd", "base_mz", "name"]
+_DIFF_COLUMNS = [
+    *("status", "rt_s", "ri", "base_mz", "first_n", "second_n", "first_rel_conc", "second_rel_conc"),
+    *("fold", "effect_size", "q_value", "name"),
+]
 
 
 @command(app, "add")
@@ -84,6 +91,68 @@ def name_entry(
     Example: hisdb history name controls 12 "succinic acid, 2TMS"
     """
     return Shown(db.history.name(name, entry, compound), _entries_text)
+
+
+@command(app, "diff")
+def diff(
+    db: "Database",
+    first: Annotated[str, typer.Argument(metavar="FIRST", help="The history to compare with.")],
+    second: Annotated[str, typer.Argument(metavar="SECOND", help="The history whose differences are shown.")],
+    everything: AllOption = False,
+) -> Shown:
+    """Show what is new, missing, high or low in the second history, against the first.
+
+    Example: hisdb history diff controls patients
+    """
+
+    def text(rows: "pa.Table") -> str:
+        lines = rows.to_pylist()
+        flagged = sorted(
+            (k for k, line in enumerate(lines) if line["status"] in FLAGS), key=lambda k: _urgency(lines[k])
+        )
+        shown = flagged + [k for k, line in enumerate(lines) if everything and line["status"] not in FLAGS]
+        table = f"\n{table_text(rows.take(shown), _DIFF_COLUMNS)}" if shown else NOTHING_FLAGGED
+        return f"{heading(second, first, lines)}\n{table}"
+
+    return Shown(db.history.diff(first, second), text)
+
+
+@command(app, "table")
+def table(
+    db: "Database",
+    name: NameArgument,
+    long: Annotated[bool, typer.Option("--long", help="A row for each run and entry, with its state.")] = False,
+    fill: Annotated[bool, typer.Option("--fill", help="Look for absent entries in the raw scans.")] = False,
+    min_n: MinimumOption = 1,
+) -> "pa.Table":
+    """Give amounts by run and entry, for R or pandas: 0 if absent, empty if not acquired.
+
+    Example: hisdb history table controls --output controls.csv
+    """
+    return db.history.table(name, long=long, fill=fill, min_n=min_n)
+
+
+@command(app, "export", rows=False)
+def export(
+    db: "Database",
+    name: NameArgument,
+    output: Annotated[Path | None, typer.Option("--output", "-o", metavar="FILE", help="An MSP file to write.")] = None,
+    library: Annotated[str | None, typer.Option(metavar="NAME", help="A spectral library to add them to.")] = None,
+    replace: Annotated[bool, typer.Option("--replace", help="Drop the library's spectra of the same names.")] = False,
+    named: Annotated[bool, typer.Option("--named", help="Only entries that have a name.")] = False,
+    min_n: MinimumOption = 1,
+) -> None:
+    """Write the mean spectra with their RIs as MSP, or add them to a library.
+
+    Example: hisdb history export controls --output controls.msp
+    """
+    count = db.history.export(name, output, library=library, replace=replace, min_n=min_n, named=named)
+    places = [str(output)] * (output is not None) + [f"the library {library}"] * (library is not None)
+    tell(f"Wrote {_counted(count, 'spectrum', 'spectra')} to {' and '.join(places)}.")
+
+
+def _urgency(line: dict[str, Any]) -> tuple[int, float]:
+    return FLAGS.index(line["status"]), -max(line["first_rel_conc"] or 0, line["second_rel_conc"] or 0)
 
 
 def _entries_text(rows: "pa.Table") -> str:

@@ -11,8 +11,9 @@ from hisdb.store import Store
 from hisdb.udfs import udf
 
 _RANGES = "STRUCT(low INTEGER, high INTEGER)[]"
-_PEAKS = f"""STRUCT(component INTEGER, rt_s DOUBLE, ri DOUBLE, fwhm_s DOUBLE, height DOUBLE, quality DOUBLE,
-    mz INTEGER[], intensity FLOAT[], acquired_mz {_RANGES})[]"""
+_PEAK = f"""STRUCT(component INTEGER, n INTEGER, rt_s DOUBLE, ri DOUBLE, fwhm_s DOUBLE, height DOUBLE, quality DOUBLE,
+    mz INTEGER[], intensity FLOAT[], acquired_mz {_RANGES})"""
+_PEAKS = f"{_PEAK}[]"
 _ENTRIES = """STRUCT(ri DOUBLE, sums STRUCT(entry INTEGER, n INTEGER, aligned_rt_s DOUBLE, aligned_rt_squares DOUBLE,
     log_fwhm_s DOUBLE, height DOUBLE, weighted_quality DOUBLE, mz INTEGER[], intensity DOUBLE[], support DOUBLE[],
     exposure STRUCT(low INTEGER, high INTEGER, height DOUBLE)[], mean_mz INTEGER[], mean_intensity DOUBLE[]))[]"""
@@ -101,6 +102,33 @@ def two_sided_t(t: pa.ChunkedArray, df: pa.ChunkedArray) -> pa.Array:
     import scipy
 
     return pa.array(2 * scipy.special.stdtr(df.to_numpy(), -np.abs(t.to_numpy())))
+
+
+@udf(["DOUBLE", "DOUBLE"], "DOUBLE")
+def t_quantile(probability: pa.ChunkedArray, df: pa.ChunkedArray) -> pa.Array:
+    import scipy
+
+    return pa.array(scipy.special.stdtrit(df.to_numpy(), probability.to_numpy()))
+
+
+@udf(["BIGINT"] * 4, "DOUBLE")
+def fisher_exact(
+    held_a: pa.ChunkedArray, runs_a: pa.ChunkedArray, held_b: pa.ChunkedArray, runs_b: pa.ChunkedArray
+) -> pa.Array:
+    """The two-sided chance that two groups of runs differ this much in how many hold a compound."""
+    from hisdb.algorithms.matching.occurrence import fisher_p
+
+    return pa.array(map(fisher_p, *(c.to_pylist() for c in (held_a, runs_a, held_b, runs_b))), pa.float64())
+
+
+@udf([_PEAK, _PEAK], "DOUBLE", side_effects=True)
+def peak_similarity(a: pa.ChunkedArray, b: pa.ChunkedArray) -> pa.Array:
+    """The similarity that matching uses, row by row."""
+    from hisdb.algorithms.matching.spectra import SpectrumPairs
+    from hisdb.udfs.history_arrays import as_peaks
+
+    rows = np.arange(len(a))
+    return pa.array(SpectrumPairs(as_peaks(a.combine_chunks()), as_peaks(b.combine_chunks())).similarity(rows, rows))
 
 
 @udf(_SPECTRA, "DOUBLE", public=True)

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from hisdb.algorithms.matching.history import NO_ENTRY, History
-from hisdb.algorithms.matching.peaks import Peaks
+from hisdb.algorithms.matching.peaks import MassRanges, Peaks
 from hisdb.algorithms.matching.settings import as_settings
 from hisdb.algorithms.matching.sums import EntrySums
 from hisdb.algorithms.scans import Floats
@@ -30,10 +30,12 @@ def spectra(structs: pa.StructArray, mz: str, intensity: str) -> list[Spectrum]:
     return list(map(Spectrum, _lists(structs.field(mz), np.int64), _lists(structs.field(intensity), np.float64)))
 
 
+def as_ranges(ranges: Sequence[Mapping[str, int]] | None) -> MassRanges:
+    return tuple((masses["low"], masses["high"]) for masses in ranges or ()) or ((0, MAX_MZ),)
+
+
 def as_peaks(structs: pa.StructArray) -> Peaks:
-    """From the `peak` column of run_peaks, for one run."""
-    ranges = structs.field("acquired_mz")[0].as_py() if len(structs) else None
-    acquired_mz = tuple((masses["low"], masses["high"]) for masses in ranges or ()) or ((0, MAX_MZ),)
+    """From the `peak` column of run_peaks or entry_peaks."""
     return Peaks(
         number=column(structs, "component").astype(np.int64),
         rt_s=column(structs, "rt_s"),
@@ -42,9 +44,9 @@ def as_peaks(structs: pa.StructArray) -> Peaks:
         fwhm_s=column(structs, "fwhm_s"),
         height=column(structs, "height"),
         quality=column(structs, "quality"),
-        n=np.ones(len(structs), dtype=np.int64),
+        n=column(structs, "n").astype(np.int64),
         spectra=spectra(structs, "mz", "intensity"),
-        acquired_mz=[acquired_mz] * len(structs),
+        acquired_mz=list(map(as_ranges, structs.field("acquired_mz").to_pylist())),
     )
 
 

@@ -7,7 +7,7 @@ from typing import Any
 from hisdb.algorithms.mass_axis import MassAxis
 from hisdb.algorithms.matching.look_back import Traces, as_traces
 from hisdb.store import Store
-from hisdb.udfs.history_arrays import MAX_MZ
+from hisdb.udfs.history_arrays import as_ranges
 
 KEPT_BYTES = 192 << 20
 
@@ -26,7 +26,7 @@ def traces_of(store: Store, recording: Mapping[str, Any]) -> Traces:
             traces = as_traces(
                 read_scans(store, recording["run"]),
                 MassAxis(recording["axis_knots_mz"] or (0.0,), recording["axis_offsets_mz"] or (0.0,)),
-                tuple((masses["low"], masses["high"]) for masses in recording["acquired_mz"] or ()) or ((0, MAX_MZ),),
+                as_ranges(recording["acquired_mz"]),
                 recording["noise_floor"],
                 recording["saturation_level"],
             )

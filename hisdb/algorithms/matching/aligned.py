@@ -35,7 +35,7 @@ def assign(run: Peaks, entries: Peaks, spectra: SpectrumPairs, drift: Drift, set
     # Like height and a well-attested entry settle what spectra cannot, such as a peak and a shard of it.
     fold = np.abs(np.log(run.height[pairs.component] / entries.height[pairs.entry]))
     merit = pairs.score**2 * (1 - 0.6 * distance[possible] ** 2) * np.exp(-0.15 * fold)
-    merit *= (entries.n[pairs.entry] / entries.n.max(initial=1)) ** 0.1
+    merit *= (run.n[pairs.component] * entries.n[pairs.entry]) ** 0.1
 
     clear = _beats_rivals(pairs.component, pairs.score, merit) & _beats_rivals(pairs.entry, pairs.score, merit)
     taken = np.isin(pairs.component, pairs.component[clear]) | np.isin(pairs.entry, pairs.entry[clear])

@@ -1,5 +1,6 @@
 """The lines of a comparison, each with what to look for in raw scans."""
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -38,7 +39,7 @@ def comparison_lines(history: History, run: Peaks) -> Iterator[Line]:
     aligned_rt_s, expected_rt_s = match.drift.aligned(run.rt_s), match.drift.observed(entries.rt_s)
 
     def probe(peaks: Peaks, row: int, rt_s: float, aligned_rt_s: float, fwhm_s: float) -> Probe:
-        scatter_s = np.hypot(match.drift.uncertainty(np.float64(rt_s)), peaks.spread_s[row])  # type: ignore[arg-type]
+        scatter_s = math.hypot(match.drift.uncertainty(np.array(rt_s)), peaks.spread_s[row])
         return Probe(rt_s, aligned_rt_s, fwhm_s, PROBE_WIDTHS * fwhm_s + PROBE_SDS * scatter_s, *peaks.spectra[row])
 
     for row, (component, entry) in enumerate(zip(run.number.tolist(), match.entry.tolist(), strict=True)):

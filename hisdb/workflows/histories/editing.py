@@ -27,7 +27,7 @@ class Editor:
     def __init__(self, session: Session, record: Mapping[str, Any]) -> None:
         """`record` is the history's row of stored.histories, which need not be stored yet."""
         self._session, self._record, self.name = session, dict(record), record["history"]
-        entries = session.table(query("histories/sums"), history=self.name)["entry"].combine_chunks()
+        entries = session.table(query("histories/sums"), history=self.name)["summed"].combine_chunks()
         self.history = as_history(entries, json.loads(record["settings"]), record["next_entry"])
         self.members = {row["run"]: row for row in session.rows(query("histories/members"), history=self.name)}
 
@@ -98,8 +98,8 @@ class Editor:
         assigned, adopted = self._assigned(list(unseen_from)), []
         for run, (peaks, areas) in read_peaks(self._session, list(unseen_from)).items():
             member = self.members[run]
-            knots = (np.asarray(member[key]) for key in ("knots_rt_s", "shifts_s", "uncertainties_s"))
-            drift = Drift(*knots, anchors=member["anchors"])  # type: ignore[misc]
+            rt_s, shift_s, sd_s = (np.asarray(member[key]) for key in ("knots_rt_s", "shifts_s", "uncertainties_s"))
+            drift = Drift(rt_s, shift_s, sd_s, member["anchors"])
             rows = np.flatnonzero(~np.isin(peaks.number, [row["component"] for row in assigned[run]]))
             if len(rows):
                 orphans = peaks.take(rows)

@@ -4,33 +4,28 @@ with chosen as materialized (
     from comparison_settings(the_history)
 ),
 subject as materialized (
-    select
-        r.method, r.role, r.sequence, r.acquired_at, r.ingest_order, r.recording, b.by_standards, b.reference_area
+    select r.role, r.recording, k.ri_scale, k.amount_basis = 'internal standards' as by_standards, k.reference_area
     from run_recordings as r
-    join run_amount_bases as b on b.run = r.run
-    where r.run = the_run and b.run = the_run
+    join run_calibrations as k on k.run = r.run
+    where r.run = the_run and k.run = the_run
 ),
 own as materialized (
-    select component, area, ri_scale, name, peak from run_peaks where run = the_run
+    select component, area, name, peak from run_peaks where run = the_run
 ),
 others as materialized (
-    select s.run, s.by_standards, s.unit_per_area, s.amount_per_area, r.role, r.start_s, r.end_s, r.ingest_order
+    select s.*, r.start_s, r.end_s
     from member_scales(the_history, the_run) as s
     join stored.runs as r on r.run = s.run
 ),
 known as materialized (
-    from entry_statistics(the_history, the_run)
+    from entry_statistics(the_history, 'others')
 ),
 
 -- 1. Match. A member is first taken out of the sums.
 matching as materialized (
     select match_components(
         (select coalesce(list(peak order by component), []) from own),
-        (
-            select coalesce(list({ri: k.ri, sums: s} order by s.entry), [])
-            from (select * exclude (history) from stored.history_sums where history = the_history) as s
-            left join known as k on k.entry = s.entry
-        ),
+        (select coalesce(list(summed order by entry), []) from entry_sums(the_history, 'known')),
         (
             select coalesce(list({component: component, entry: entry, aligned_rt_s: aligned_rt_s}), [])
             from stored.history_assignments
@@ -40,8 +35,7 @@ matching as materialized (
             when not exists (from subject) then error(format('There is no run ''{}''.', the_run))
             when not exists (from others)
                 then error(format('The history ''{}'' has no other run to compare ''{}'' with.', the_history, the_run))
-            when exists (from own where ri_scale not in (select ri_scale from known where ri_scale is not null))
-                and exists (from known where ri_scale is not null)
+            when exists (from subject as s, others as o where s.ri_scale != o.ri_scale)
                 then error(format('''{}'' and the history ''{}'' have RIs on different scales.', the_run, the_history))
             else settings
         end
@@ -116,29 +110,16 @@ doubtful as materialized (
         or two_sided_t(log_fold / sqrt(variance * (1 + 1 / amount_count)), df) <= false_discovery_rate
     )
 ),
-witnesses as materialized (
-    select any_value(run order by ingest_order desc) as run
-    from (
-        select run, ingest_order, (row_number() over by_age - 1) * look_back_runs // count(*) over () as stratum
-        from others, chosen
-        where look_back_runs > 0
-        window by_age as (order by ingest_order)
-    )
-    group by stratum
-),
 own_sightings as materialized (
     select unnest(d.lines) as line, unnest(look_in_scans(s.recording, d.own_probes, [0.0], [0.0], false)) as sighting
     from doubtful as d, subject as s
 ),
 witness_sightings as materialized (
     select
-        w.run, coalesce(o.amount_per_area / s.amount_per_area, 1) as gain,  -- from its counts to the run's
+        w.run, coalesce(w.amount_per_area / s.amount_per_area, 1) as gain,  -- from its counts to the run's
         unnest(d.lines) as line,
-        unnest(look_in_scans(r.recording, d.probes, h.knots_rt_s, h.shifts_s, true)) as sighting
-    from witnesses as w
-    join others as o on o.run = w.run
-    join run_recordings as r on r.run = w.run
-    join stored.history_runs as h on h.run = w.run and h.history = the_history
+        unnest(look_in_scans(w.recording, d.probes, w.knots_rt_s, w.shifts_s, true)) as sighting
+    from witnesses(the_history, 'others', 'chosen') as w
     cross join doubtful as d
     cross join scaled as s
 ),
@@ -207,70 +188,27 @@ tested as materialized (
     -- An entry is usual if the members hold it, counting those in whose raw scans it was only overlooked.
     where component is not null or held_share + (1 - held_share) * coalesce(overlooked_share, 0) >= usual_fraction - 1e-9
 ),
--- False discoveries within the run (Benjamini and Hochberg 1995).
-ranked as (
-    select
-        *,
-        case when confirmed then p_value else 1 end * count(p_value) over ()
-            / count(p_value) over (order by case when confirmed then p_value else 1 end) as step
-    from tested
-),
-controlled as (
-    select
-        *,
-        case when p_value is not null then least(1, min(step) over (order by case when confirmed then p_value else 1 end desc))
-        end as q_value
-    from ranked
-),
-
--- 6. The nearest blanks of the run's method.
-blank_runs as materialized (
-    select r.run, r.recording
-    from run_recordings as r, subject as s
-    where r.role = 'blank' and r.method = s.method and r.run != the_run
-    order by r.sequence != s.sequence, abs(epoch(r.acquired_at - s.acquired_at)), abs(r.ingest_order - s.ingest_order), r.run
-    limit 4
-),
-blank_drifts as materialized (
-    select b.recording, drift_between(coalesce(p.peaks, []), (select coalesce(list(peak), []) from own)) as drift
-    from blank_runs as b
-    left join (
-        select run, list(peak order by component) as peaks from run_peaks where run in (select run from blank_runs) group by run
-    ) as p on p.run = b.run
-),
-everything as materialized (
-    select
-        list(line order by line) as lines,
-        list(struct_update(probe, aligned_rt_s := probe.rt_s) order by line) as probes
-    from steadied
-),
-blank_levels as (
-    select line, max(sighting.height) filter (sighting.visible) as height
-    from (
-        select
-            unnest(e.lines) as line,
-            unnest(look_in_scans(b.recording, e.probes, b.drift.knots_rt_s, b.drift.shifts_s, true)) as sighting
-        from blank_drifts as b, everything as e
-    )
-    group by line
+tests as (
+    select line, case when confirmed or p_value is null then p_value else 1 end as p_value from tested
 ),
 lines as (
     select
-        c.*, k.rt_s as history_rt_s, k.ri as history_ri, k.ri_sd as history_ri_sd, k.rel_conc as history_rel_conc,
+        c.*, q.q_value, k.rt_s as history_rt_s, k.ri as history_ri, k.ri_sd as history_ri_sd, k.rel_conc as history_rel_conc,
         100 * k.rel_conc_sd / k.rel_conc as history_rel_conc_rsd,
         coalesce(c.rel_conc, exp(k.log_mean + c.log_fold)) as amount,
         case when k.amount_count >= 3 then (amount - k.rel_conc) / nullif(k.rel_conc_sd, 0) end as z,
         coalesce(c.verdict, case
-            when not coalesce(case when c.as_published then abs(z) >= 2 else c.q_value <= c.false_discovery_rate end, false)
+            when not coalesce(case when c.as_published then abs(z) >= 2 else q.q_value <= c.false_discovery_rate end, false)
                 then 'OK'
             when case when c.as_published then z else c.log_fold end > 0 then 'HIGH'
             else 'LOW'
         end) as status,
         coalesce(coalesce(c.like_fold, 3) * b.height >= coalesce(o.peak.height, c.entry_height), false) as in_blanks
-    from controlled as c
+    from tested as c
+    left join q_values('tests') as q on q.line = c.line
     left join known as k on k.entry = c.entry
     left join own as o on o.component = c.component
-    left join blank_levels as b on b.line = c.line
+    left join blank_levels(the_run, 'steadied') as b on b.line = c.line
 )
 select
     the_run as run, the_history as history, l.status, l.component,

@@ -1,5 +1,5 @@
--- One row per entry of a history (of all, given null), from its members less `without_run`.
-create macro entry_statistics(of_history, without_run) as table
+-- One row per entry of a history (of all, given null), from the members in `scales`, a CTE of `member_scales`.
+create macro entry_statistics(of_history, scales) as table
 select
     history, entry,
     count(*)::integer as n,
@@ -13,5 +13,5 @@ select
     case when stddev_samp(m.rel_conc) < 1e-9 * avg(m.rel_conc) then 0 else stddev_samp(m.rel_conc) end as rel_conc_sd,
     avg(ln(m.rel_conc)) as log_mean,
     var_samp(ln(m.rel_conc)) as log_variance
-from member_amounts(of_history, without_run) as m
+from scaled_amounts(of_history, scales) as m
 group by history, entry;

@@ -5,10 +5,12 @@
 create macro member_scales(of_history, without_run) as table
 with joined as materialized (
     select
-        h.history, h.run, r.role, b.by_standards, b.reference_area, count(*) over (partition by h.history) as run_count
+        h.history, h.run, r.role, k.amount_basis = 'internal standards' as by_standards, k.reference_area,
+        k.ri_scale, k.slope, k.offset_s, k.dead_time_s, k.marker_axis, k.marker_ri,
+        count(*) over (partition by h.history) as run_count
     from stored.history_runs as h
     join stored.runs as r on r.run = h.run
-    join run_amount_bases as b on b.run = h.run
+    join run_scales as k on k.run = h.run
     where (of_history is null or h.history = of_history) and h.run is distinct from without_run
 ),
 log_areas as materialized (
@@ -47,13 +49,13 @@ loadings as (
     having count(*) >= least_shared_entries()
 ),
 loaded as (
-    select j.history, j.run, j.by_standards, j.reference_area, coalesce(l.loading, 1) as loading
+    select j.*, coalesce(l.loading, 1) as loading
     from joined as j
     left join loadings as l using (history, run)
 ),
 united as (
     select
-        history, run, by_standards, reference_area, loading,
+        *,
         coalesce(
             geomean(100 * loading / reference_area) filter (by_standards) over (partition by history),
             geomean(100 * loading / reference_area) over (partition by history)
@@ -61,7 +63,7 @@ united as (
     from loaded
 )
 select
-    history, run, by_standards, unit_per_area,
+    history, run, role, ri_scale, slope, offset_s, dead_time_s, marker_axis, marker_ri, by_standards, unit_per_area,
     case when by_standards then 100 / reference_area else unit_per_area / loading end as amount_per_area,
     case when by_standards then 1 else amount_per_area * reference_area / 100 end as scale
 from united;

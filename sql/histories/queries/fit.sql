@@ -2,10 +2,11 @@
 with facts as materialized (
     select
         run, r.method, r.role, r.instrument, r.acquisition, r.end_s, r.ingest_order, d.component_count, d.total_area,
-        b.by_standards, b.reference_area, h.join_order, h.join_order is not null as is_member
+        k.amount_basis = 'internal standards' as by_standards, k.reference_area,
+        h.join_order, h.join_order is not null as is_member
     from stored.runs as r
     join stored.deconvolutions as d using (run)
-    join run_amount_bases as b using (run)
+    join run_calibrations as k using (run)
     left join (select run, join_order from stored.history_runs where history = $history) as h using (run)
 ),
 usual as (
@@ -28,12 +29,12 @@ held as (
     select run, count(*) as usual_held
     from stored.history_assignments
     semi join usual_entries using (entry)
-    where history = $history and run in (select unnest($runs::varchar[]))
+    where history = $history and run in $runs
     group by run
 )
 select f.*, u.*, coalesce(h.usual_held, 0) as usual_held, (select count(*) from usual_entries) as usual_entries
 from facts as f
 cross join usual as u
 left join held as h using (run)
-where run in (select unnest($runs::varchar[]))
+where run in $runs
 order by f.ingest_order;

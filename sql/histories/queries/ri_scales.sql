@@ -3,8 +3,8 @@ with given as (
     select unnest($runs::varchar[]) as run, generate_subscripts($runs::varchar[], 1) as place
 )
 select ri_scale, arg_min(run, place) as run
-from profiles
+from run_calibrations
 join given using (run)
-where ri_scale is not null and component = 1
+where ri_scale is not null
 group by ri_scale
 order by min(place);

@@ -1,3 +1,3 @@
 from described_runs($history)
-where run in (select unnest($runs::varchar[]))
+where run in $runs
 order by join_order;

@@ -1,4 +1,4 @@
--- A history's entries, ready for matching.
+-- A history's entries, ready for matching. Their RIs give the first guess of a run's drift.
 with positions as (
     select a.entry, avg(p.ri) as ri
     from stored.history_assignments as a
@@ -6,7 +6,4 @@ with positions as (
     where a.history = $history
     group by a.entry
 )
-select {ri: p.ri, sums: s} as entry
-from (select * exclude (history) from stored.history_sums where history = $history) as s
-left join positions as p on p.entry = s.entry
-order by s.entry;
+select summed from entry_sums($history, 'positions') order by entry;
