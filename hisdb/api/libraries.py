@@ -1,18 +1,22 @@
 """Spectral libraries and naming."""
 
 from hisdb.api import Operations, operation
-from hisdb.workflows.libraries import contents
+from hisdb.workflows.libraries import contents, naming
 
 
 class Libraries(Operations):
     import_ = operation(contents.import_library)
     list = operation(contents.list_libraries)
     show = operation(contents.show_library)
+    search = operation(naming.search_library)
     remove = operation(contents.remove_from_library)
     export = operation(contents.export_library)
 
 
 class LibraryOperations(Operations):
+    identify = operation(naming.identify)
+    forget_names = operation(naming.forget_names)
+
     @property
     def library(self) -> Libraries:
         return Libraries(self._session)

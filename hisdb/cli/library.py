@@ -5,9 +5,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from hisdb.cli.frame import Shown, command
+from hisdb.cli.frame import Shown, WhereOption, command
 from hisdb.cli.messages import tell
-from hisdb.cli.tables import table_text
+from hisdb.cli.tables import aligned, table_text
+from hisdb.errors import BatchError
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -18,6 +19,15 @@ app = typer.Typer(name="library", help="Import, search and keep spectral librari
 
 LibraryArgument = Annotated[str, typer.Argument(metavar="NAME", help="The library.")]
 
+HistoryOption = Annotated[str | None, typer.Option("--history", metavar="NAME", help="A history's entries.")]
+UseRiOption = Annotated[bool, typer.Option("--ri/--no-ri", help="Weigh retention indices, where there are any.")]
+RiToleranceOption = Annotated[
+    float | None, typer.Option(metavar="UNITS", help="Half the window about a library's own RI; else 30.")
+]
+
+LONGEST_NAME = 48  # in a table; the other formats have it whole
+
+_HITS = ["rank", "name", "derivative", "score", "probability", "margin", "ri_verdict", "ri_delta", "accession"]
 _SHOWN = ["spectrum", "name", "derivative", "formula", "cas", "accession", "ri", "ri_scale", "rt_s", "source"]
 
 
@@ -39,6 +49,42 @@ def import_(
     Example: hisdb library import massbank.msp --name massbank
     """
     return db.library.import_(files, name, ri_scale=ri_scale, column_class=column_class, replace=replace)
+
+
+@command(app, "search")
+def search(
+    db: "Database",
+    library: Annotated[str, typer.Option("--library", metavar="NAME", help="The library to search.")],
+    file: Annotated[Path | None, typer.Argument(metavar="FILE", help="Spectra, in any format that imports.")] = None,
+    run: Annotated[
+        list[str] | None, typer.Option("--run", metavar="RUN", help="A run's components; repeatable.")
+    ] = None,
+    where: WhereOption = None,
+    history: HistoryOption = None,
+    top: Annotated[int, typer.Option(metavar="N", help="Hits for each spectrum.")] = 5,
+    use_ri: UseRiOption = True,
+    ri_tolerance: RiToleranceOption = None,
+    column_class: Annotated[str | None, typer.Option(metavar="CLASS", help="The column of the file's RIs.")] = None,
+) -> Shown:
+    """List the best hits, with their probabilities, for a file's spectra, a run's components or a history's entries.
+
+    Example: hisdb library search unknowns.msp --library massbank --top 3
+    """
+    try:
+        hits = db.library.search(
+            file,
+            library,
+            runs=run or (),
+            where=where,
+            history=history,
+            top=top,
+            use_ri=use_ri,
+            ri_tolerance=ri_tolerance,
+            column_class=column_class,
+        )
+    except BatchError as error:
+        raise BatchError(error.errors, Shown(error.result, _hits_text)) from error
+    return Shown(hits, _hits_text)
 
 
 @command(app, "list")
@@ -91,3 +137,24 @@ def export(
     Example: hisdb library export terpenes --output terpenes.msp
     """
     tell(f"Wrote {db.library.export(library, output)} spectra to {output}.")
+
+
+def scored_text(rows: "pa.Table", columns: list[str]) -> str:
+    """A table with scores to three places, probabilities to two, and long names cut."""
+    shown, formats = {}, {"score": ".3f", "probability": ".2f", "margin": ".3f", "ri": ".1f", "ri_delta": "+.0f"}
+    for column in columns:
+        values = rows[column].to_pylist()
+        if column == "rt_s":
+            shown["rt_min"] = [value / 60 for value in values]
+        elif not values or any(value is not None for value in values):
+            shown[column] = [_cut(value) if isinstance(value, str) else value for value in values]
+    return aligned(shown, formats | dict.fromkeys(("rt_min", "rrt", "absolute", "relative", "rival_relative"), ".3f"))
+
+
+def _cut(text: str) -> str:
+    return text if len(text) <= LONGEST_NAME else f"{text[: LONGEST_NAME - 3]}..."
+
+
+def _hits_text(rows: "pa.Table") -> str:
+    leading = rows.column_names[: rows.column_names.index("rank")]
+    return scored_text(rows, [name for name in leading if name not in ("history", "rel_conc")] + _HITS)

@@ -114,7 +114,7 @@ def _search_text(row: dict[str, Any]) -> None:
     if "ri" not in row and (hidden := _RI_IN_TEXT.search(comment) or _NAME_OF_GMD.search(name)):
         _take(row, "ri", hidden[1])
     if derivative := _DERIVATIVE.search(name) or _DERIVATIVE.search(comment):
-        row.setdefault("derivative", derivative[0])
+        _take(row, "derivative", derivative[0])
     for field in row["fields"]:
         if plain_key(field["key"]) in PHASE_KEYS:
             row.setdefault("column_class", class_of_phase(field["value"]) or OTHER_CLASS)
@@ -164,6 +164,7 @@ _PARSERS: dict[str, Callable[[str], Any]] = {
     "inchikey": _inchikey,
     "cas": _cas,
     "formula": lambda text: text.replace(" ", ""),
+    "derivative": lambda text: "" if re.fullmatch(r"0 ?TMS", text) else text,
     "mw": _number,
     "ri": _number,
     "ri_summaries": _summaries,

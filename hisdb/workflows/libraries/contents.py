@@ -13,6 +13,7 @@ from hisdb.errors import BatchError, HisdbError, InputError, NotFoundError, did_
 from hisdb.readers import conditions
 from hisdb.readers.paths import expand_paths, natural_order
 from hisdb.session import Session, query
+from hisdb.store.location import refuse_path_in_database
 from hisdb.version import __version__
 
 if TYPE_CHECKING:
@@ -42,9 +43,7 @@ def import_library(
     _check_name(name)
     if ri_scale not in (None, "alkane", "fame"):
         raise InputError(f"The RI scale is alkane or fame, not {ri_scale!r}.")
-    known_class = column_class and (conditions.column_class(column_class) or conditions.class_of_phase(column_class))
-    if column_class and not known_class:
-        raise InputError(f"{column_class!r} is no column class. Give one of: {', '.join(conditions.COLUMN_CLASSES)}.")
+    known_class = known_column_class(column_class)
     errors: list[HisdbError] = []
     read = {}
     for path in _files_under(files):
@@ -146,6 +145,7 @@ def export_library(session: Session, library: str, path: str | Path) -> int:
     from hisdb.readers.spectra import write_msp
 
     require_library(session, library)
+    refuse_path_in_database(Path(path))
     spectra = session.table("from stored.library_spectra where library = $name order by spectrum", name=library)
 
     def rows() -> Iterator[dict[str, Any]]:
@@ -157,6 +157,8 @@ def export_library(session: Session, library: str, path: str | Path) -> int:
 
 def require_library(session: Session, library: str) -> None:
     known = session.column("select library from stored.libraries")
+    if not library:
+        raise InputError("Name the library, with --library.")
     if library not in known:
         hint = did_you_mean(library, known) or " `hisdb library list` shows the libraries."
         if Path(library).suffix.lower() in (".msp", ".msl", ".gz", ".mgf", ".sdf"):
@@ -164,12 +166,25 @@ def require_library(session: Session, library: str) -> None:
         raise NotFoundError(f"There is no library {library!r}.{hint}")
 
 
+def known_column_class(text: str | None) -> str | None:
+    """The class that a class's or a phase's name stands for."""
+    if not text or text == "other":
+        return text or None
+    if known := conditions.column_class(text) or conditions.class_of_phase(text):
+        return known
+    raise InputError(f"{text!r} is no column class. Give {', '.join(conditions.COLUMN_CLASSES)} or other.")
+
+
 def _record_change(session: Session, library: str, next_spectrum: int) -> None:
     """Keep the library's own row true to its spectra. With its last spectrum, it goes."""
+    from hisdb.algorithms.search.probability import MIN_OWN_COMPOUNDS
+
     session.delete("libraries", "library = $name", name=library)
     if session.value("select count(*) from stored.library_spectra where library = $name", name=library):
         row = {"library": library, "next_spectrum": next_spectrum, "hisdb_version": __version__}
-        session.append("libraries", [row | {"calibration_compounds": 0}])
+        fitted = session.rows(query("libraries/own_calibration"), library=library, least=MIN_OWN_COMPOUNDS)
+        calibration, count = (fitted[0]["calibration"], fitted[0]["compounds"]) if fitted else (None, 0)
+        session.append("libraries", [row | {"calibration": calibration, "calibration_compounds": count}])
 
 
 def _check_name(library: str) -> None:

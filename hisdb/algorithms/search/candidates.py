@@ -1,0 +1,158 @@
+"""Exhaustive search by the weighted cosine.
+
+Every query meets every library spectrum, a block at a time, in one matrix product over the masses that the queries
+hold. Only scores above a query's running threshold are kept: those of its best spectra, and of its best compounds.
+Where a query was acquired over part of the mass axis, library ions outside that part are not held against it.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hisdb.algorithms.scans import Floats, Integers
+from hisdb.algorithms.search.spectra import MZ_LIMIT, Spectra
+
+RIVALS = 30  # compounds kept for each query
+REPLICATES = 8  # spectra kept of each, since one that is not the best may have the right RI
+MIN_COVERAGE = 0.5  # of a library spectrum's weighted length: a lesser part in range cannot match in full
+QUERIES_AT_ONCE = 1024
+FIRST_BLOCK, LARGEST_BLOCK = 128, 4096  # doubling, so that thresholds have risen before the blocks are large
+PAIRS_AT_ONCE = 16_384
+
+Ranges = tuple[tuple[int, int], ...]  # acquired masses, both ends included; none for all
+
+
+class Candidates(NamedTuple):
+    """Ordered by query, then by falling score, then by row."""
+
+    query: Integers
+    row: Integers  # in the library
+    score: Floats
+
+    def at(self, chosen: NDArray) -> "Candidates":
+        return Candidates(self.query[chosen], self.row[chosen], self.score[chosen])
+
+
+def find_candidates(
+    library: Spectra, compounds: Integers, queries: Spectra, *, top: int = 1, acquired: list[Ranges] | None = None
+) -> Candidates:
+    """Each query's `top` spectra and those of its RIVALS best compounds, if they share an ion with it."""
+    acquired = acquired or [()] * len(queries)
+    compounds = np.unique(compounds, return_inverse=True)[1]
+    parts = [_nothing()]
+    for start in range(0, len(queries), QUERIES_AT_ONCE):
+        stop = start + QUERIES_AT_ONCE
+        found = _Search(queries.between(start, stop), acquired[start:stop]).through(library, compounds, top)
+        parts.append(found._replace(query=found.query + start))
+    return _joined(parts)
+
+
+def ranks_within(groups: Integers) -> Integers:
+    """Each item's place, from 0, among those of its group, in the order given."""
+    order = np.argsort(groups, kind="stable")
+    ordered, ranks = groups[order], np.empty(len(groups), dtype=np.int64)
+    ranks[order] = np.arange(len(groups)) - np.searchsorted(ordered, ordered)
+    return ranks
+
+
+def best_of_compounds(found: Candidates, compounds: Integers) -> NDArray[np.bool_]:
+    """Which candidates are the first of their compound for their query."""
+    return ranks_within(_pair_keys(found, compounds)) == 0
+
+
+class _Search:
+    def __init__(self, queries: Spectra, acquired: list[Ranges]) -> None:
+        masses = np.unique(queries.mz)
+        self.columns = np.full(MZ_LIMIT, len(masses), dtype=np.int64)  # one spare column takes all other masses
+        self.columns[masses] = np.arange(len(masses))
+        self.exact = np.zeros((len(queries), len(masses) + 1))
+        self.exact[queries.owners(), self.columns[queries.mz]] = queries.weights()
+        kinds = {ranges: index for index, ranges in enumerate(dict.fromkeys(acquired))}
+        self.kind_of_query = np.array([kinds[ranges] for ranges in acquired])
+        self.masks = np.array([_mask(ranges) for ranges in kinds])
+        self.limited = any(kinds)
+
+    def through(self, library: Spectra, compounds: Integers, top: int) -> Candidates:
+        matrix = self.exact.T.astype(np.float32, order="C")
+        thresholds = np.zeros(len(self.exact), dtype=np.float32)
+        found, waiting, count = _nothing(), [], 0
+        for start, block in _blocks(library):
+            scores = self._scores(block, matrix)
+            rows, query = np.divmod(np.flatnonzero(scores > thresholds), len(thresholds))
+            waiting.append(Candidates(query, rows + start, scores[rows, query].astype(np.float64)))
+            count += len(rows)
+            if 2 * count > len(found.row) or start + len(block) == len(library):
+                found = _shortlist(_ordered(_joined([found, *waiting])), compounds, top, thresholds)
+                waiting, count = [], 0
+        return _ordered(self._in_double_precision(found, library))
+
+    def _scores(self, block: Spectra, matrix: NDArray[np.float32]) -> NDArray[np.float32]:
+        """A row for each spectrum of the block, and a column for each query."""
+        weights, width = block.weights(np.float32), len(matrix)
+        dense = np.zeros(len(block) * width, dtype=np.float32)
+        dense[np.repeat(np.arange(len(block)) * width, np.diff(block.offsets)) + self.columns[block.mz]] = weights
+        scores = dense.reshape(len(block), width) @ matrix
+        if self.limited:
+            lengths = np.stack([_length_in_range(block, weights, mask[block.mz]) for mask in self.masks], axis=1)
+            scores /= lengths if len(self.masks) == 1 else lengths[:, self.kind_of_query]
+        return scores
+
+    def _in_double_precision(self, found: Candidates, library: Spectra) -> Candidates:
+        """So that a score does not depend on which other spectra shared its matrix product."""
+        scores = np.zeros(len(found.row))
+        for start in range(0, len(scores), PAIRS_AT_ONCE):
+            part = slice(start, start + PAIRS_AT_ONCE)
+            spectra = library.take(found.row[part])
+            weights, query = spectra.weights(), np.repeat(found.query[part], np.diff(spectra.offsets))
+            scores[part] = spectra.sums(weights * self.exact[query, self.columns[spectra.mz]])
+            if self.limited:
+                scores[part] /= _length_in_range(spectra, weights, self.masks[self.kind_of_query[query], spectra.mz])
+        return found._replace(score=np.minimum(scores.round(12), 1.0))
+
+
+def _blocks(library: Spectra) -> Iterator[tuple[int, Spectra]]:
+    start = 0
+    while start < len(library):
+        block = library.between(start, start + min(max(start, FIRST_BLOCK), LARGEST_BLOCK))
+        yield start, block
+        start += len(block)
+
+
+def _mask(ranges: Ranges) -> NDArray[np.bool_]:
+    mask = np.full(MZ_LIMIT, not ranges)
+    for low, high in ranges:
+        mask[max(low, 0) : high + 1] = True
+    return mask
+
+
+def _length_in_range(spectra: Spectra, weights: NDArray[np.floating], in_range: NDArray) -> NDArray[np.floating]:
+    return np.maximum(np.sqrt(spectra.sums(weights * weights * in_range)), MIN_COVERAGE)
+
+
+def _shortlist(found: Candidates, compounds: Integers, top: int, thresholds: NDArray[np.float32]) -> Candidates:
+    """Drop what can no longer be wanted, and raise `thresholds` to the score that a newcomer must beat."""
+    replicate, place = ranks_within(_pair_keys(found, compounds)), ranks_within(found.query)
+    leaders = found.at(replicate == 0)
+    last_rival, last_hit = leaders.at(ranks_within(leaders.query) == RIVALS - 1), found.at(place == top - 1)
+    rival_floor, hit_floor = np.zeros((2, len(thresholds)))
+    rival_floor[last_rival.query], hit_floor[last_hit.query] = last_rival.score, last_hit.score
+    thresholds[:] = np.minimum(rival_floor, hit_floor)
+    return found.at((place < top) | ((replicate < REPLICATES) & (found.score >= rival_floor[found.query])))
+
+
+def _pair_keys(found: Candidates, compounds: Integers) -> Integers:
+    return found.query * len(compounds) + compounds[found.row]
+
+
+def _ordered(found: Candidates) -> Candidates:
+    return found.at(np.lexsort((found.row, -found.score, found.query)))
+
+
+def _joined(parts: list[Candidates]) -> Candidates:
+    return Candidates(*(np.concatenate(column) for column in zip(*parts, strict=True)))
+
+
+def _nothing() -> Candidates:
+    return Candidates(np.zeros(0, dtype=np.int64), np.zeros(0, dtype=np.int64), np.zeros(0))

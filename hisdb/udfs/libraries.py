@@ -1,0 +1,135 @@
+"""Library search, its scores, and GETID, for sql/libraries."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pyarrow as pa
+
+from hisdb.errors import InputError, NotFoundError
+from hisdb.store import Store
+from hisdb.udfs import udf
+
+if TYPE_CHECKING:
+    from hisdb.algorithms.scans import Floats, Integers
+    from hisdb.algorithms.search.spectra import Spectra
+
+_PAIR = ["DOUBLE[]"] * 4
+_COMPOUNDS = "STRUCT(spectrum INTEGER, compound UBIGINT)[]"
+_QUERIES = "STRUCT(mz DOUBLE[], intensity DOUBLE[], acquired_mz STRUCT(low INTEGER, high INTEGER)[])[]"
+_CANDIDATES = """STRUCT(query INTEGER, spectrum INTEGER, score DOUBLE, reverse_score DOUBLE,
+    probability DOUBLE, absent DOUBLE)[]"""
+
+
+@udf(_PAIR, "DOUBLE", public=True)
+def reverse_similarity(
+    mz: pa.ChunkedArray, intensity: pa.ChunkedArray, reference_mz: pa.ChunkedArray, reference_intensity: pa.ChunkedArray
+) -> pa.Array:
+    """`spectral_similarity` without the first spectrum's ions that the reference lacks, from 0 to 1."""
+    from hisdb.algorithms.search.scores import reverse_cosines
+
+    return pa.array(reverse_cosines(_spectra(mz, intensity), _spectra(reference_mz, reference_intensity)))
+
+
+@udf(_PAIR, "DOUBLE", public=True)
+def entropy_similarity(
+    mz_a: pa.ChunkedArray, intensity_a: pa.ChunkedArray, mz_b: pa.ChunkedArray, intensity_b: pa.ChunkedArray
+) -> pa.Array:
+    """The entropy similarity of Li et al. (2021) at nominal mass, from 0 to 1."""
+    from hisdb.algorithms.search.scores import entropy_similarities
+
+    return pa.array(entropy_similarities(_spectra(mz_a, intensity_a), _spectra(mz_b, intensity_b)))
+
+
+@udf(["VARCHAR", _COMPOUNDS, "DOUBLE[]", _QUERIES, "INTEGER"], _CANDIDATES, reads_store=True, side_effects=True)
+def spectral_candidates(
+    store: Store,
+    libraries: pa.ChunkedArray,
+    compounds: pa.ChunkedArray,
+    calibrations: pa.ChunkedArray,
+    queries: pa.ChunkedArray,
+    top: pa.ChunkedArray,
+) -> pa.Array:
+    """One pass over a library for a list of queries, which are numbered from 1."""
+
+    def search(row: int) -> pa.Array:
+        spectra, numbers, keys = _library(store, libraries[row].as_py(), compounds[row].values)
+        return _candidates(spectra, numbers, keys, calibrations[row].as_py(), queries[row].values, top[row].as_py())
+
+    return _lists(search, len(libraries))
+
+
+@udf(["VARCHAR", _COMPOUNDS], "STRUCT(calibration DOUBLE[], compounds INTEGER)", reads_store=True, side_effects=True)
+def replicate_calibration(store: Store, libraries: pa.ChunkedArray, compounds: pa.ChunkedArray) -> pa.Array:
+    """Coefficients fitted to a library's own replicates, if it has enough."""
+    from hisdb.algorithms.search.probability import own_calibration
+
+    results = []
+    for library, listed in zip(libraries.to_pylist(), compounds, strict=True):
+        spectra, _, keys = _library(store, library, listed.values)
+        calibration, count = own_calibration(spectra, keys) or (None, 0)
+        results.append({"calibration": calibration, "compounds": count})
+    return pa.array(results, pa.struct({"calibration": pa.list_(pa.float64()), "compounds": pa.int32()}))
+
+
+def _candidates(
+    library: "Spectra", numbers: "Integers", compounds: "Integers", own: list[float], queries: pa.StructArray, top: int
+) -> pa.Array:
+    from hisdb.algorithms.search.candidates import PAIRS_AT_ONCE, find_candidates
+    from hisdb.algorithms.search.probability import BUILT_IN, Calibration, probabilities
+    from hisdb.algorithms.search.scores import reverse_cosines
+
+    if top < 1:
+        raise InputError(f"The number of hits must be 1 or more, not {top}.")
+    unknowns = _spectra(queries.field("mz"), queries.field("intensity"))
+    acquired = [tuple((r["low"], r["high"]) for r in ranges or ()) for ranges in queries.field("acquired_mz").tolist()]
+    found = find_candidates(library, compounds, unknowns, top=top, acquired=acquired)
+    probability, absent = probabilities(found, compounds, Calibration(*own) if own else BUILT_IN)
+    reverse: Floats = np.zeros(len(found.row))
+    for start in range(0, len(reverse), PAIRS_AT_ONCE):
+        part = slice(start, start + PAIRS_AT_ONCE)
+        reverse[part] = reverse_cosines(unknowns.take(found.query[part]), library.take(found.row[part]))
+    columns = {"query": (found.query + 1).astype(np.int32), "spectrum": numbers[found.row].astype(np.int32)}
+    columns |= {"score": found.score, "reverse_score": reverse, "probability": probability, "absent": absent}
+    return pa.StructArray.from_arrays(list(map(pa.array, columns.values())), list(columns))
+
+
+def _library(store: Store, name: str, compounds: pa.StructArray) -> tuple["Spectra", "Integers", "Integers"]:
+    """The spectra in order of their numbers, those numbers, and each one's compound, counted from 0."""
+    import pyarrow.parquet as pq
+
+    from hisdb.algorithms.search.spectra import Spectra
+
+    parts = []
+    for file in store.files("library_spectra"):
+        with pq.ParquetFile(store.path(file)) as parquet:
+            for group in range(parquet.num_row_groups):
+                names = parquet.read_row_group(group, ["library"], use_threads=False)["library"].to_numpy()
+                if (mine := names == name).any():
+                    rows = parquet.read_row_group(group, ["spectrum", "mz", "intensity"], use_threads=False)
+                    parts.append(rows if mine.all() else rows.filter(mine))
+    if not parts:
+        raise NotFoundError(f"There is no library {name!r}. `hisdb library list` shows the libraries.")
+    rows = pa.concat_tables(sorted(parts, key=lambda part: part["spectrum"][0].as_py()))
+    numbers = rows["spectrum"].to_numpy()
+    if (np.diff(numbers) < 0).any():
+        rows, numbers = rows.take(np.argsort(numbers)), np.sort(numbers)
+    offsets = np.cumsum(np.concatenate([[0], *(chunk.value_lengths().to_numpy() for chunk in rows["mz"].chunks)]))
+    mz, intensity = (np.concatenate([c.flatten().to_numpy() for c in rows[n].chunks]) for n in ("mz", "intensity"))
+    keys = compounds.field("compound").to_numpy()[np.argsort(compounds.field("spectrum").to_numpy())]
+    return Spectra(offsets, mz, intensity), numbers, np.unique(keys, return_inverse=True)[1]
+
+
+def _spectra(mz: Any, intensity: Any) -> "Spectra":
+    from hisdb.algorithms.search.spectra import Spectra
+
+    lists = [column.combine_chunks() if isinstance(column, pa.ChunkedArray) else column for column in (mz, intensity)]
+    lengths, others = (column.value_lengths().fill_null(0).to_numpy() for column in lists)
+    if not np.array_equal(lengths, others):
+        raise InputError("A spectrum needs as many intensities as masses.")
+    return Spectra.from_points(lengths, *(column.flatten().to_numpy(zero_copy_only=False) for column in lists))
+
+
+def _lists(of_row: Callable[[int], pa.Array], count: int) -> pa.Array:
+    parts = [of_row(row) for row in range(count)]
+    return pa.ListArray.from_arrays(np.cumsum([0, *map(len, parts)], dtype=np.int32), pa.concat_arrays(parts))

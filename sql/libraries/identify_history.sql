@@ -1,0 +1,26 @@
+-- One row per entry of a history, with the name that `hisdb identify` would give it. Nothing is stored.
+--   history: the history's name
+--   entry: the entry's number
+--   rt_s: median of its members' times
+--   ri: their mean retention index
+--   rel_conc: their mean relative amount
+--   name: the name given; null unless `status` is `named`
+--   status: `named`, `unsure`, `rejected` (by RI), `duplicate` (another peak has a better claim) or `no hit`
+--   candidate: the best hit's name, whatever the status
+--   score: its score
+--   probability: its probability
+--   margin: its score less that of `rival`
+--   rival: the best other compound
+--   ri_verdict: `inside`, `demoted` or `rejected`; null without a window or an RI
+--   ri_delta: the observed RI less the expected one
+--   ri_basis: `library`, `summary`, `replicates` or `literature`
+--   overruled: the best-matching compound that its RI put behind the candidate
+--   library: the library's name
+--   spectrum: the hit's number there
+--   accession: its identifier in its source
+--   derivative: such as `2 TMS`
+create macro identify_history(history_name, library_name, threshold := null, use_ri := true, ri_tolerance := null) as table
+with unknowns as materialized (from entry_queries(history_name, use_ri))
+select owner as history, item as entry, * exclude (owner, item)
+from names_of('unknowns', library_name, threshold, ri_tolerance)
+order by item;

@@ -1,0 +1,1 @@
+from search_history($history, $library, top := $top, use_ri := $use_ri, ri_tolerance := $ri_tolerance::double);

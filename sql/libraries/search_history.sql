@@ -1,0 +1,33 @@
+-- One row per library hit of each entry of a history.
+--   history: the history's name
+--   entry: the entry's number
+--   rt_s: median of its members' times
+--   ri: their mean retention index
+--   rel_conc: their mean relative amount
+--   rank: from 1; by score, except that RIs promote and demote, and rejected hits come last
+--   name: the library spectrum's name
+--   accession: its identifier in its source
+--   score: `spectral_similarity`, over the masses that were acquired
+--   probability: that its compound is the right one, allowing for the right one being absent from the library
+--   margin: its compound's score less that of `rival`, or less nothing if that is rejected
+--   rival: the best other compound
+--   reverse_score: `reverse_similarity`, which forgives ions that the library spectrum lacks
+--   ri_verdict: `inside` its window, `demoted` up to twice as far out, or `rejected`; null without a window or an RI
+--   ri_delta: the observed RI less `library_ri`
+--   library_ri: the RI expected of the compound
+--   ri_low: the window's lower end
+--   ri_high: its upper end
+--   ri_basis: `library`, `summary` (NIST's), `replicates` or `literature`
+--   library: the library's name
+--   spectrum: the spectrum's number there
+--   compound: what its replicates share
+--   inchikey: InChIKey
+--   cas: CAS registry number
+--   formula: molecular formula
+--   derivative: such as `2 TMS`
+create macro search_history(history_name, library_name, top := 5, use_ri := true, ri_tolerance := null) as table
+with unknowns as materialized (from entry_queries(history_name, use_ri))
+select owner as history, item as entry, * exclude (owner, item, overruled)
+from hits_of('unknowns', library_name, top, ri_tolerance)
+where rank is not null
+order by item, rank;
