@@ -1,12 +1,15 @@
 """hisdb identify and hisdb getid"""
 
+import re
 from collections import Counter
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from hisdb.cli.frame import RunsArgument, Shown, WhereOption, command
-from hisdb.cli.library import HistoryOption, RiToleranceOption, UseRiOption, scored_text
+from hisdb.cli.library import HistoryOption, RiToleranceOption, StandardOption, UseRiOption, scored_text
+from hisdb.cli.tables import aligned
+from hisdb.errors import BatchError, InputError
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -52,6 +55,65 @@ def identify(
     )
     details = ["derivative", "score", "probability", "ri_verdict", "ri_delta", "overruled", "rival"]
     return Shown(rows, lambda rows: _names_text(rows, ["ri", "rel_conc"], details, show_all))
+
+
+@command(app, "getid")
+def getid(
+    db: "Database",
+    runs: RunsArgument = None,
+    library: LibraryOption = None,
+    history: Annotated[str | None, typer.Option(metavar="NAME", help="Or a history with named entries.")] = None,
+    where: WhereOption = None,
+    standard: StandardOption = None,
+    window: Annotated[
+        str, typer.Option(metavar="SD|LOW-HIGH|all", help="Standard deviations, or a range of relative retentions.")
+    ] = "5",
+    mz: Annotated[str, typer.Option(metavar="LOW-HIGH", help="The masses to compare.")] = "41-300",
+    check: Annotated[bool, typer.Option("--check", help="Only compare the standard with the library's.")] = False,
+    save: Annotated[bool, typer.Option("--save", help="Store the names; they outrank those of identify.")] = False,
+    show_all: AllOption = False,
+) -> Shown:
+    """Tell isomers apart by the lab's own replicates, and show which ions decided.
+
+    Example: hisdb getid fir_oil --library terpenes --standard 'heptyl acetate'
+    """
+    if not (masses := re.fullmatch(r"(\d{1,5})-(\d{1,5})", mz)):
+        raise InputError(f"--mz takes a range such as 41-300, not {mz!r}.")
+    shared: dict[str, Any] = {"history": history, "where": where, "mz_range": (int(masses[1]), int(masses[2]))}
+
+    def text(rows: "pa.Table") -> str:
+        details = ["absolute", "relative", "rival", "rival_relative", "deciding_mz"]
+        return _check_text(rows) if check else _names_text(rows, ["rrt"], details, show_all)
+
+    try:
+        if check:
+            return Shown(db.check_standard(runs or (), library, standard=standard or "", **shared), text)
+        return Shown(db.getid(runs or (), library, standard=standard, save=save, **shared, **_window(window)), text)
+    except BatchError as error:
+        raise BatchError(error.errors, None if error.result is None else Shown(error.result, text)) from error
+
+
+def _window(text: str) -> dict[str, Any]:
+    if text == "all":
+        return {"window_sd": float("inf")}
+    if not (numbers := re.fullmatch(r"(\d*\.?\d+)(?:-(\d*\.?\d+))?", text)):
+        raise InputError(
+            f"--window takes standard deviations such as 5, a range such as 0.2-0.4, or all; not {text!r}."
+        )
+    return {"rrt_range": (float(numbers[1]), float(numbers[2]))} if numbers[2] else {"window_sd": float(numbers[1])}
+
+
+def _check_text(rows: "pa.Table") -> str:
+    columns = {name: rows[name].to_pylist() for name in ("run", "passed", "similarity")}
+    for name in ("rt", "library_rt", "library_low_rt", "library_high_rt"):
+        columns[f"{name}_min"] = [seconds and seconds / 60 for seconds in rows[f"{name}_s"].to_pylist()]
+    formats = dict.fromkeys(columns, ".3f")
+    for name in ("low_masses", "high_masses"):
+        columns[name] = [
+            f"m/z {part['first_mz']}-{part['last_mz']} {part['skew_percent'] or 0:+.1f}%"
+            for part in rows[name].to_pylist()
+        ]
+    return aligned(columns, formats)
 
 
 def _names_text(rows: "pa.Table", position: list[str], details: list[str], show_all: bool) -> str:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from hisdb.cli.frame import Shown, WhereOption, command
+from hisdb.cli.frame import RunsArgument, Shown, WhereOption, command
 from hisdb.cli.messages import tell
 from hisdb.cli.tables import aligned, table_text
 from hisdb.errors import BatchError
@@ -20,6 +20,9 @@ app = typer.Typer(name="library", help="Import, search and keep spectral librari
 LibraryArgument = Annotated[str, typer.Argument(metavar="NAME", help="The library.")]
 
 HistoryOption = Annotated[str | None, typer.Option("--history", metavar="NAME", help="A history's entries.")]
+StandardOption = Annotated[
+    str | None, typer.Option(metavar="NAME", help="The compound among the replicates that retention is relative to.")
+]
 UseRiOption = Annotated[bool, typer.Option("--ri/--no-ri", help="Weigh retention indices, where there are any.")]
 RiToleranceOption = Annotated[
     float | None, typer.Option(metavar="UNITS", help="Half the window about a library's own RI; else 30.")
@@ -28,7 +31,7 @@ RiToleranceOption = Annotated[
 LONGEST_NAME = 48  # in a table; the other formats have it whole
 
 _HITS = ["rank", "name", "derivative", "score", "probability", "margin", "ri_verdict", "ri_delta", "accession"]
-_SHOWN = ["spectrum", "name", "derivative", "formula", "cas", "accession", "ri", "ri_scale", "rt_s", "source"]
+_SHOWN = ["spectrum", "name", "derivative", "formula", "cas", "accession", "ri", "ri_scale", "rt_s", "rrt", "source"]
 
 
 @command(app, "import")
@@ -49,6 +52,27 @@ def import_(
     Example: hisdb library import massbank.msp --name massbank
     """
     return db.library.import_(files, name, ri_scale=ri_scale, column_class=column_class, replace=replace)
+
+
+@command(app, "add")
+def add(
+    db: "Database",
+    library: LibraryArgument,
+    name: Annotated[str, typer.Option("--as", metavar="COMPOUND", help="The compound's name.")],
+    runs: RunsArgument = None,
+    at: Annotated[float | None, typer.Option(metavar="MINUTES", help="The peak's time.")] = None,
+    component: Annotated[int | None, typer.Option(metavar="N", help="Or its number in the run.")] = None,
+    where: WhereOption = None,
+    standard: StandardOption = None,
+) -> Shown:
+    """Add a peak of each run to a library, as replicates of one compound.
+
+    Example: hisdb library add terpenes 'pinene_*' --at 5.12 --as alpha-pinene
+    """
+    added = db.library.add(
+        library, runs or (), name=name, at_min=at, component=component, where=where, standard=standard
+    )
+    return Shown(added, lambda rows: table_text(rows, _SHOWN))
 
 
 @command(app, "search")

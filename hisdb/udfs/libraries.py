@@ -1,4 +1,4 @@
-"""Library search, its scores, and GETID, for sql/libraries."""
+"""Library search and its scores, for sql/libraries."""
 
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
@@ -89,7 +89,10 @@ def _candidates(
     for start in range(0, len(reverse), PAIRS_AT_ONCE):
         part = slice(start, start + PAIRS_AT_ONCE)
         reverse[part] = reverse_cosines(unknowns.take(found.query[part]), library.take(found.row[part]))
-    columns = {"query": (found.query + 1).astype(np.int32), "spectrum": numbers[found.row].astype(np.int32)}
+    columns: dict[str, Any] = {
+        "query": (found.query + 1).astype(np.int32),
+        "spectrum": numbers[found.row].astype(np.int32),
+    }
     columns |= {"score": found.score, "reverse_score": reverse, "probability": probability, "absent": absent}
     return pa.StructArray.from_arrays(list(map(pa.array, columns.values())), list(columns))
 
