@@ -49,21 +49,17 @@ windowed as (
     end
     group by p.component
 ),
-unknowns as (
-    select coalesce(list({component: component, mz: mz, intensity: intensity, candidates: places}), []) as items
+listed as materialized (
+    select
+        (select list({name: name, n: n, mz: mz, sums: sums, squares: squares} order by place) from compounds) as known,
+        list({component: component, mz: mz, intensity: intensity, candidates: places}) as unknowns
     from peaks
     join windowed using (component)
 ),
-decided as materialized (
-    select unnest(
-        getid_decisions(
-            (select coalesce(list({name: name, n: n, mz: mz, sums: sums, squares: squares} order by place), []) from compounds),
-            items,
-            mz_range
-        )
-    ) as d
-    from unknowns
-)
+decisions as materialized (
+    select getid_decisions(coalesce(known, []), coalesce(unknowns, []), mz_range) as found from listed
+),
+decided as (select unnest(found) as d from decisions)
 select
     p.run, p.component, p.rt_s, if(standard_name is null, null, p.rrt) as rrt,
     if(d.absolute >= 0.5, d.candidate, null) as name,

@@ -21,7 +21,8 @@ def msp_records(chunks: Iterable[str]) -> Iterator[Record]:
             continue
         field = _FIELD.fullmatch(text)
         key = plain_key(field[1]) if field else ""
-        if record and _ends(record, key, named, after_blank):
+        is_title = bool(text and not field and after_blank and record and record.peaks)
+        if record and (is_title or _ends(record, key, named, after_blank)):
             yield record
             record = None
         if record is None:
@@ -53,10 +54,11 @@ def _ends(record: Record, key: str, named: bool, after_blank: bool) -> bool:
     """Whether the next line, which has `key` if it is a field, belongs to another record."""
     if (named and key in NAME_KEYS) or (record.count is not None and key in COUNT_KEYS):
         return True
+    opens_alike = bool(record.fields) and key == plain_key(record.fields[0][0])
     if not record.peaks and record.count != "0":
-        return bool(key) and after_blank and record.count is not None
+        return bool(key) and after_blank and (record.count is not None or opens_alike)
     if key:
-        return key in NAME_KEYS or after_blank or (bool(record.fields) and key == plain_key(record.fields[0][0]))
+        return key in NAME_KEYS or after_blank or opens_alike
     return after_blank and _is_whole(record)
 
 

@@ -3,20 +3,21 @@
 -- The spectra give each compound a probability, and leave some for the right one being absent. RIs then update
 -- these by Bayes' rule. A hit with no window keeps its odds, so it has to match better than one that its RI confirms.
 create macro library_hits(in_library, queries, top, ri_tolerance) as table
-with given as materialized (select coalesce(queries, []) as items),
-candidates as materialized (
-    select unnest(
-        spectral_candidates(
-            in_library,
-            library_compounds(in_library),
-            coalesce((select l.calibration from stored.libraries as l where l.library = in_library), []),
-            list_transform(items, lambda q: {mz: q.mz, intensity: q.intensity, acquired_mz: q.acquired_mz}),
-            top::integer
-        ),
-        recursive := true
-    )
+with given as materialized (
+    select
+        queries as items,
+        library_compounds(in_library) as compounds,
+        coalesce((select l.calibration from stored.libraries as l where l.library = in_library), []) as calibration
+),
+searched as materialized (
+    select spectral_candidates(
+        in_library, compounds, calibration,
+        list_transform(items, lambda q: {mz: q.mz, intensity: q.intensity, acquired_mz: q.acquired_mz}),
+        top::integer
+    ) as found
     from given
 ),
+candidates as materialized (select c.* from (select unnest(found) as c from searched)),
 indexed as materialized (
     select query, item.ri, item.ri_scale, item.column_class, item.program
     from (select generate_subscripts(items, 1) as query, unnest(items) as item from given)
