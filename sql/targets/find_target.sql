@@ -1,5 +1,5 @@
 -- One row: a target looked for in a run's stored scans, as `quantify` does, but with no standards and nothing stored.
--- `ions` is written as in a target list, and `settings` is JSON such as '{"algorithm": "published"}'.
+-- `ions` is written as in a target list, and `options` is JSON such as '{"algorithm": "published"}'.
 --   run: the run's name
 --   detected: whether it was found
 --   status: as in the view `quantify`
@@ -10,18 +10,17 @@
 --   reason: why it was or was not detected
 --   elution_rt_s: times of the reconstructed chromatogram
 --   elution: its counts
-create macro find_target(run_name, ions, from_s, to_s, settings := '{}') as table
-with searched as (
+create macro find_target(run_name, ions, from_s, to_s, options := '{}') as table
+with sought as (
+    select f.run, f.facts, unnest(parse_target_ions(ions)) from run_facts as f where f.run = run_name
+),
+searched as (
     select
-        f.run,
-        parse_target_ions(ions) as parsed,
+        run,
         unnest(search_targets(
-            f.facts,
-            [{name: '', "group": null, mz: parsed.mz, abundance: parsed.abundance, start_s: from_s, end_s: to_s}],
-            settings
+            facts, [{name: '', "group": null, mz: mz, abundance: abundance, start_s: from_s, end_s: to_s}], options
         )) as hit
-    from run_facts as f
-    where f.run = run_name
+    from sought
 )
 select
     run, hit.status = 'DETECTED' as detected, hit.status, hit.rt_s, hit.signal, hit.flags, hit.interfered_mz,

@@ -19,9 +19,7 @@ injections as (
     from stored.runs
 )
 select
-    b.run, b.target, b.sequence, b.acquired_at, b.detected, b.signal, b.amount,
-    if(b.amount is null, null, b.amount_unit) as unit,
-    i.previous_run,
+    b.run, b.target, b.sequence, b.acquired_at, b.detected, b.signal, b.amount, b.unit, i.previous_run,
     100 * b.signal / p.signal as carry_over_percent,
     if(b.status in ('NOT_ACQUIRED', 'NO_RI'), null, not b.detected or list_contains(b.flags, 'below_lod')) as passed
 from found as b

@@ -12,7 +12,7 @@
 --   passed: whether the error is within 20%; null if there is no curve, or the units differ
 create view qc_checks as
 select
-    run, target, sequence, acquired_at, known_amount, amount, amount_unit as unit,
+    run, target, sequence, acquired_at, known_amount, amount, unit,
     if(unit_differs, null, 100 * (amount / nullif(known_amount, 0) - 1)) as error_percent,
     if(unit_differs, null, rpd(known_amount, amount)) as rpd,
     rpd(lag(amount) over (partition by sequence, target, known_amount order by acquired_at, ingest_order), amount)

@@ -18,8 +18,7 @@ with followed as (
     select *, if(is_internal, signal, response * dilution) as level from latest_amounts
 )
 select
-    target, acquired_at, run, sequence, role, known_amount, detected, rt_s, signal, amount,
-    if(amount is null, null, amount_unit) as unit,
+    target, acquired_at, run, sequence, role, known_amount, detected, rt_s, signal, amount, unit,
     response * dilution / nullif(known_amount, 0) as response_factor,
     100 * (level / avg(level) over earlier - 1) as change_percent,
     if(count(level) over earlier >= 3, (level - avg(level) over earlier) / nullif(stddev(level) over earlier, 0), null)

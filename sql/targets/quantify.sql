@@ -22,6 +22,8 @@
 --   batch: the call of `quantify` that measured it
 --   settings: the settings of that call's search, as JSON
 create view quantify as
-select q.*
-from quantify_batch(null) as q
-semi join latest_signals as l on l.batch = q.batch and l.run = q.run and l.target = q.target;
+select
+    run, target, detected, status, rt_s, signal, response, amount, unit, flags, interfered_mz, reason, snr, fwhm_s,
+    role, known_amount, dilution, internal_standard, calibration, batch, settings
+from latest_amounts
+order by acquired_at, ingest_order, batch, position;

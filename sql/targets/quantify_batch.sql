@@ -23,8 +23,7 @@
 --   settings: the settings of that call's search, as JSON
 create macro quantify_batch(only_batch) as table
 select
-    run, target, detected, status, rt_s, signal, response, amount, if(amount is null, null, amount_unit) as unit,
-    flags, interfered_mz, reason, snr, fwhm_s, role, known_amount, dilution, internal_standard, calibration, batch,
-    settings
+    run, target, detected, status, rt_s, signal, response, amount, unit, flags, interfered_mz, reason, snr, fwhm_s,
+    role, known_amount, dilution, internal_standard, calibration, batch, settings
 from target_amounts(only_batch)
 order by acquired_at, ingest_order, batch, position;

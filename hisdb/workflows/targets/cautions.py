@@ -50,7 +50,12 @@ def warn_of_results(results: pa.Table, standards: Sequence[str]) -> None:
 
     among_standards = pc.field("run").isin(pa.array(standards, pa.string()))
     missed = results.filter(among_standards & (pc.field("known_amount") > 0) & ~pc.field("detected"))
-    warn(missed, "target", "Some standards do not show %s, and are left out of the curve.")
+    measurable = pc.unique(results.filter(pc.field("amount").is_valid())["target"])
+    warn(
+        missed.filter(pc.field("target").isin(measurable)),
+        "target",
+        "Some standards do not show %s, and are left out of the curve.",
+    )
     calibrated = pc.unique(results.filter(among_standards)["calibration"])
     uncalibrated = flagged("no_curve").filter(~pc.field("calibration").isin(calibrated))
     if len(uncalibrated):

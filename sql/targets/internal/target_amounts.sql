@@ -35,7 +35,8 @@ select
             if(role = 'sample' and blank_response >= response / 10, 'in_blanks', null),
             if(injected is not null and unit_differs, 'unit_differs', null),
             if(injected is not null and far_from_standards, 'old_standards', null)
-        ], lambda flag: flag is not null) as flags
+        ], lambda flag: flag is not null) as flags,
+        if(injected is null, null, amount_unit) as unit
     ),
     injected * dilution as amount
 from read_off;
