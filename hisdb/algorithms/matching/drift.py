@@ -138,5 +138,6 @@ def _local_lines(rt_s: Floats, shift_s: Floats, weights: Floats, at_s: Floats) -
     centre_s, level_s = weights @ rt_s, weights @ shift_s
     offset_s = rt_s - centre_s[:, None]
     # Points in a huddle cannot give a slope for far away: it shrinks as the reach outgrows their spread.
-    spread = (weights * offset_s**2).sum(axis=1) + 0.1 * (at_s - centre_s) ** 2 + 1e-9
+    spread = (weights * offset_s**2).sum(axis=1)
+    spread = np.maximum(spread, 0.1 * (at_s - centre_s) ** 2) + 1e-9
     return level_s + (weights * offset_s) @ shift_s / spread * (at_s - centre_s)

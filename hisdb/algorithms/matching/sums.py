@@ -14,6 +14,8 @@ from hisdb.algorithms.scans import Floats, Integers
 from hisdb.algorithms.similarity import Spectrum
 
 MIN_SUPPORT = 0.5
+PARTIAL = 1e-6  # share of the ion current that must lack a mass before it counts as not acquired by all
+MIN_COMMON = 0.02
 ROUNDING = 1e-11  # of a sum: what is left after taking away all that was added
 
 
@@ -58,12 +60,15 @@ class EntrySums:
         """In counts at the apex of an average member."""
         if self.mean is not None:
             return self.mean
-        exposure = np.zeros(len(self.mz))
-        for (low, high), total in self.exposure.items():
-            exposure[(self.mz >= low) & (self.mz <= high)] += total
-        exposure = np.maximum(exposure, self.support)
+        (low, high), heights = np.array(list(self.exposure)).T, np.array(list(self.exposure.values()))
+        acquired = (self.mz >= low[:, None]) & (self.mz <= high[:, None])
+        exposure = np.maximum(heights @ acquired, self.support)
+        intensity = self.intensity / self.n
+        if (partial := acquired.any(axis=0) & (exposure < (1 - PARTIAL) * self.height)).any():
+            # Members with different mass ranges are set on one level by their current in the masses common to all.
+            common = np.maximum(1 - acquired @ (partial * self.intensity / exposure), MIN_COMMON)
+            levels = (heights * common) @ acquired
+            intensity *= np.divide(levels.max(), levels, out=np.ones_like(levels), where=partial)
         kept = self.support > (MIN_SUPPORT + ROUNDING) * exposure
-        if not kept.any():
-            kept = np.ones_like(kept)
-        self.mean = Spectrum(self.mz[kept], (self.intensity / exposure)[kept] * self.height / self.n)
+        self.mean = Spectrum(self.mz[kept], intensity[kept]) if kept.any() else Spectrum(self.mz, intensity)
         return self.mean

@@ -12,26 +12,44 @@ ions as (
     where intensity > 0
     group by history, entry, mz
 ),
+totals as (
+    select history, entry, count(*) as n, sum(height) as height from held group by history, entry
+),
 ranges as (
-    select history, entry, acquired_mz, sum(height) as height, count(*) as n
-    from held
-    group by history, entry, acquired_mz
+    select history, entry, masses.low, masses.high, sum(height) as height
+    from (select history, entry, height, unnest(acquired_mz) as masses from held)
+    group by all
 ),
 exposed as (
     select
-        history, entry, i.mz, i.intensity, i.support,
-        greatest(
-            sum(r.height) filter (len(list_filter(r.acquired_mz, lambda a: i.mz between a.low and a.high)) > 0),
-            i.support
-        ) as exposure,
-        sum(r.height) / sum(r.n) as mean_height
+        i.history, i.entry, i.mz, i.intensity, i.support, t.n,
+        greatest(sum(r.height), i.support) as exposure,
+        coalesce(sum(r.height) < (1 - 1e-6) * t.height, false) as partial
     from ions as i
-    join ranges as r using (history, entry)
-    group by history, entry, i.mz, i.intensity, i.support
+    join totals as t on t.history = i.history and t.entry = i.entry
+    left join ranges as r on r.history = i.history and r.entry = i.entry and i.mz between r.low and r.high
+    group by i.history, i.entry, i.mz, i.intensity, i.support, t.n, t.height
+),
+-- Members with different mass ranges are set on one level by their current in the masses common to all.
+common as (
+    select
+        r.history, r.entry, r.low, r.high,
+        r.height * greatest(1 - sum(e.partial::integer * e.intensity / e.exposure), 0.02) as level
+    from ranges as r
+    join exposed as e on e.history = r.history and e.entry = r.entry and e.mz between r.low and r.high
+    group by r.history, r.entry, r.low, r.high, r.height
+),
+levelled as (
+    select e.*, sum(c.level) as level
+    from exposed as e
+    left join common as c on c.history = e.history and c.entry = e.entry and e.mz between c.low and c.high
+    group by all
 ),
 kept as (
-    select history, entry, mz, intensity / exposure * mean_height as intensity, support / exposure > 0.5 + 1e-11 as usual
-    from exposed
+    select
+        history, entry, mz, support / exposure > 0.5 + 1e-11 as usual,
+        intensity / n * if(partial, max(level) over (partition by history, entry) / level, 1) as intensity
+    from levelled
     qualify usual or not bool_or(usual) over (partition by history, entry)
 )
 select history, entry, list(mz order by mz) as mz, list(intensity order by mz) as intensity

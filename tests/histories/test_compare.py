@@ -1,0 +1,110 @@
+import statistics
+
+import pytest
+
+from hisdb.cli.compare import FLAGS, comparison_text
+from hisdb.errors import HisdbError
+
+
+def flags(rows):
+    return sorted((row["status"], row["base_mz"]) for row in rows if row["status"] in FLAGS)
+
+
+def planted(truth):
+    changes = [("NEW", truth.novel), ("NEW", truth.plasticiser), ("MISSING", truth.gone)]
+    return sorted((status, peak.base_mz) for status, peak in [*changes, ("HIGH", truth.raised), ("LOW", truth.lowered)])
+
+
+@pytest.fixture(scope="module")
+def case(lab):
+    return lab.compare("case_1", history="controls")
+
+
+def test_exactly_the_planted_changes_are_flagged(case, truth):
+    rows = case.to_pylist()
+    assert flags(rows) == planted(truth)
+    assert [(row["status"], row["base_mz"]) for row in rows if row["in_blanks"]] == [("NEW", truth.plasticiser.base_mz)]
+    folds = {row["status"]: row["fold"] for row in rows}
+    assert (folds["HIGH"], folds["LOW"]) == pytest.approx((8, 1 / 8), rel=0.3)
+
+
+def test_a_missing_row_carries_its_entry_and_z_is_the_plain_one(case, lab):
+    by_status = {row["status"]: row for row in case.to_pylist()}
+    missing, high = by_status["MISSING"], by_status["HIGH"]
+    assert (missing["rt_s"], missing["n"], missing["component"]) == (missing["history_rt_s"], 8, None)
+    amounts = [
+        a for (a,) in lab.sql("select rel_conc from history_members where entry = $e", e=high["entry"]).fetchall()
+    ]
+    assert high["z"] == pytest.approx((high["rel_conc"] - statistics.mean(amounts)) / statistics.stdev(amounts))
+    assert [by_status[status]["discrepancy"] for status in FLAGS] == ["NEW", "MISSING", "*****", "-*****"]
+
+
+def test_the_table_puts_flags_first_and_blanks_last(case):
+    heading, _, _, _, *lines = comparison_text(case).splitlines()
+    assert "2 NEW, 1 MISSING, 1 HIGH, 1 LOW" in heading
+    assert [line.split()[0] for line in lines] == ["NEW", "MISSING", "HIGH", "LOW", "NEW"]
+    assert lines[-1].endswith("in blanks")
+    assert len(comparison_text(case, everything=True).splitlines()) == 4 + len(case)
+
+
+def test_a_dilute_run_that_has_drifted_raises_no_flag(lab, truth):
+    rows = lab.sql("select status from compare('drifted', 'controls')").fetchall()
+    assert rows == [("OK",)] * len(truth.mixture)
+
+
+def test_a_short_run_lacks_nothing_that_it_did_not_acquire(lab, truth, caplog):
+    statuses = lab.compare("short", history="controls")["status"].to_pylist()
+    assert statuses == ["OK"] * (len(truth.mixture) - 2) + ["NOT_ACQUIRED"] * 2
+    assert "short seems to come from another method: it ends at" in caplog.text
+
+
+def test_a_member_is_compared_with_the_history_less_itself(own_lab, truth):
+    as_member = own_lab.compare("control_4", history="controls").to_pylist()
+    own_lab.history.remove("controls", "control_4")
+    as_stranger = own_lab.compare("control_4", history="controls").to_pylist()
+    assert flags(as_member) == [("NEW", truth.rare.base_mz)]
+    assert as_member == [pytest.approx(row) for row in as_stranger]
+
+
+def test_what_deconvolution_missed_is_found_in_the_raw_scans(own_lab, truth):
+    session, (lost, unknown) = own_lab._session, (truth.mixture[0], truth.mixture[-1])
+    with session.write("test"):
+        session.delete("components", "run = 'control_8' and abs(rt_s - $t) < 7", t=lost.rt_s + 4)
+        session.delete("components", "run in ('control_1', 'control_2') and abs(rt_s - $t) < 7", t=unknown.rt_s)
+    own_lab.history.add("pair", ["control_1", "control_2"])
+    rows = own_lab.compare("control_8", history="pair").to_pylist()
+    assert {row["status"] for row in rows} == {"OK"}
+    assert (rows[0]["component"], rows[0]["fold"]) == (None, pytest.approx(1, rel=0.4))
+    assert (rows[-1]["entry"], rows[-1]["note"]) == (None, "in the raw scans of 2 of 2 members")
+    assert {row["z"] for row in rows} == {None}
+
+    own_lab.history.add("pair", "control_8")
+    cells = own_lab.history.table("pair", long=True, fill=True).to_pylist()
+    assert [cell["run"] for cell in cells if cell["state"] != "PRESENT"] == ["control_1", "control_2", "control_8"]
+    assert {cell["state"] for cell in cells} == {"PRESENT", "FILLED"}
+
+
+def test_as_published_every_absent_entry_is_missing(own_lab, truth):
+    own_lab.history.add("paper", truth.controls, algorithm="hislib")
+    rows = own_lab.compare("case_1", history="paper").to_pylist()
+    assert {*planted(truth), ("MISSING", truth.rare.base_mz)} <= set(flags(rows))
+    assert all((row["status"] in ("HIGH", "LOW")) == (abs(row["z"] or 0) >= 2) for row in rows)
+
+
+def test_two_histories_differ_by_the_planted_changes(own_lab, hisdb_cli, truth):
+    own_lab.history.add("cases", "case_*")
+    rows = hisdb_cli.rows("history", "diff", "controls", "cases")
+    assert flags(row for row in rows if row["q_value"] < 0.01) == planted(truth)
+    [high] = [row for row in rows if row["status"] == "HIGH"]
+    assert high["fold_low"] < 8 < high["fold_high"] < 2 * high["fold_low"]
+    assert high["effect_size"] > 10
+
+
+@pytest.mark.parametrize(
+    ("run", "history", "message"), [("case_9", "controls", "no run 'case_9'"), ("case_1", "x", "no history 'x'")]
+)
+def test_an_unknown_name_is_an_error_in_sql_too(lab, run, history, message):
+    with pytest.raises(HisdbError, match=message):
+        lab.compare(run, history=history)
+    with pytest.raises(HisdbError, match=message):
+        lab._session.table("from compare($run, $history)", run=run, history=history)
