@@ -19,6 +19,8 @@ RATIO_DRIFT = 0.03  # relative misfit of an ion that suggests nothing
 SEED_Z = 3.0  # an ion's residual counts from here
 SEED_EVIDENCE = 12.0  # chi-squared beyond that, without the best ion, which may be a spike
 RETRY_FWHM = 0.35  # a seed this near to a failed one would fail too
+SHIFT_TOLERANCE_FWHM, SHIFT_TOLERANCE_SCANS = 0.01, 0.04
+SHIFT_Z, SHIFT_EVIDENCE = 2.5, 8.0
 CLEAR_Z = 3.5
 OWN_SHARE = 0.6
 MIN_VISIBILITY = 0.5
@@ -26,6 +28,7 @@ SLIVER_FWHM, SLIVER_SHARE = 0.6, 0.2  # so narrow, and so small a part of the si
 SAME_SHAPE = 0.05  # relative misfit of a profile by its neighbours'
 SAME_SHAPE_CHI2 = 25.0  # misfit that noise explains, beyond the degrees of freedom
 SAME_APEX_SCANS = 0.4
+MANY_IONS = 5
 SAME_SPECTRUM = 0.93  # cosine of square roots
 SAME_SPECTRUM_OVERLOADED = 0.75  # the spectrum of an overloaded compound changes across its peak
 OVERLOADED_FWHM = 2.0
@@ -51,6 +54,31 @@ def residual_seeds(mixture: Mixture, tried: list[float]) -> Floats:
     return gaussian(np.arange(len(evidence)) - np.array(chosen, dtype=np.float64)[:, None], fwhm)
 
 
+def split_shifted(mixture: Mixture, tried: list[float]) -> bool:
+    """Divide each component, not yet `tried`, whose ions peak in two groups. Says whether there was one.
+
+    Two compounds a fraction of a scan apart leave no residual peak, but a residual shaped like the profile's slope.
+    """
+    profiles, fwhm = mixture.profiles, widths(mixture.profiles)
+    slopes = np.zeros(profiles.shape)
+    slopes[:, 1:-1] = (profiles[:, 2:] - profiles[:, :-2]) / 2 * (profiles[:, 1:-1] > 0.2)
+    precision = slopes**2 @ mixture.weights.T + 1e-300
+    leads = slopes @ ((mixture.counts - mixture.fitted()) * mixture.weights).T / precision  # shift x height
+    tolerance = np.maximum(SHIFT_TOLERANCE_FWHM * fwhm, SHIFT_TOLERANCE_SCANS)[:, None] * mixture.spectra
+    z = leads / np.sqrt(1 / precision + tolerance**2) * (mixture.shares() > OWN_SHARE)
+    evidence = np.maximum(z**2 - SHIFT_Z**2, 0)
+    scans, halves = np.arange(profiles.shape[1]), []
+    for k in np.flatnonzero(evidence.sum(axis=1) - evidence.max(axis=1) > SHIFT_EVIDENCE):
+        top = float(profiles[k].argmax())
+        if fwhm[k] < OVERLOADED_FWHM * mixture.segment.fwhm and all(abs(top - t) > fwhm[k] for t in tried):
+            tried.append(top)
+            halves.append(np.interp(scans + 0.07 * fwhm[k], scans, profiles[k]))
+            profiles[k] = np.interp(scans - 0.07 * fwhm[k], scans, profiles[k])
+    if halves:
+        mixture.add(np.array(halves))
+    return bool(halves)
+
+
 def prune(mixture: Mixture, settings: UnimodalSettings) -> bool:
     """Remove unfounded components, of any that overlap only the weakest. Says whether there were any."""
     if not len(mixture):
@@ -65,12 +93,13 @@ def prune(mixture: Mixture, settings: UnimodalSettings) -> bool:
     redundant = piece = np.zeros(len(mixture), dtype=bool)
     mix, partners = np.zeros(near.shape), np.zeros(len(mixture), dtype=np.int64)
     if near.any():
-        redundant = _same_shape(mixture, near, fwhm) | _same_apex(profiles, near, fwhm, settings.min_separation_fwhm)
+        own = clear & (mixture.shares() > OWN_SHARE)
+        redundant = _same_shape(mixture, near, fwhm) | _same_apex(mixture, near, own, settings.min_separation_fwhm)
         mix, likeness = _spectra_from_neighbours(mixture, near)
         partners = (mix * heights[:, None] + 1e-9 * near * (profiles @ profiles.T)).argmax(axis=0)
         overloaded = np.maximum(fwhm, fwhm[partners]) > OVERLOADED_FWHM * typical_fwhm
         piece = likeness > np.where(overloaded, SAME_SPECTRUM_OVERLOADED, SAME_SPECTRUM)
-        piece = near.any(axis=1) & (piece | ((clear & (mixture.shares() > OWN_SHARE)).sum(axis=1) < min_ions))
+        piece = near.any(axis=1) & (piece | (own.sum(axis=1) < min_ions))
 
     unit = profiles / np.sqrt((profiles**2).sum(axis=1, keepdims=True))
     affected = (unit @ unit.T > 0.2) | (mix.T > 0.2)
@@ -113,11 +142,20 @@ def _same_shape(mixture: Mixture, near: NDArray[np.bool_], fwhm: Floats) -> NDAr
     return near.any(axis=1) & (misfit < allowance)
 
 
-def _same_apex(profiles: Floats, near: NDArray[np.bool_], fwhm: Floats, min_separation: float) -> NDArray[np.bool_]:
-    """Whether a neighbour of like width peaks at the same time. A detector's curvature alone can do that."""
-    apex, narrower = apexes(profiles), np.minimum(fwhm, fwhm[:, None])
-    together = np.abs(apex - apex[:, None]) < np.maximum(min_separation * narrower, SAME_APEX_SCANS)
-    return (near & together & (np.maximum(fwhm, fwhm[:, None]) < 2 * narrower)).sum(axis=1) > 0
+def _same_apex(
+    mixture: Mixture, near: NDArray[np.bool_], own: NDArray[np.bool_], min_separation: float
+) -> NDArray[np.bool_]:
+    """Whether a neighbour of like width peaks at the same time. A detector's curvature or skew alone can do that."""
+    apex, fwhm, heights = apexes(mixture.profiles), widths(mixture.profiles), mixture.spectra.sum(axis=1)
+    narrower = np.minimum(fwhm, fwhm[:, None])
+    separation = np.abs(apex - apex[:, None]) / np.maximum(min_separation * narrower, SAME_APEX_SCANS)
+    twins = near & (separation < 1) & (np.maximum(fwhm, fwhm[:, None]) < 2 * narrower)
+    # Neither fault gives two like amounts, each with many ions of its own that lie among the other's.
+    for k, j in zip(*np.nonzero(twins & (separation > 0.5)), strict=True):
+        ions, others = np.flatnonzero(own[k]), np.flatnonzero(own[j])
+        if min(len(ions), len(others)) >= MANY_IONS and max(heights[k], heights[j]) < 5 * min(heights[k], heights[j]):
+            twins[k, j] = not (others[0] < np.median(ions) < others[-1] and ions[0] < np.median(others) < ions[-1])
+    return twins.sum(axis=1) > 0
 
 
 def _spectra_from_neighbours(mixture: Mixture, near: NDArray[np.bool_]) -> tuple[Floats, Floats]:

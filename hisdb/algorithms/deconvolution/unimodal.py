@@ -15,7 +15,7 @@ from hisdb.algorithms.deconvolution.describe import Estimate, combined_snr, desc
 from hisdb.algorithms.deconvolution.mixture import Mixture
 from hisdb.algorithms.deconvolution.result import Component
 from hisdb.algorithms.deconvolution.segments import Segment, split_run
-from hisdb.algorithms.deconvolution.selection import prune, residual_seeds
+from hisdb.algorithms.deconvolution.selection import prune, residual_seeds, split_shifted
 from hisdb.algorithms.deconvolution.settings import UnimodalSettings
 from hisdb.algorithms.deconvolution.shapes import crossings, widths
 from hisdb.algorithms.deconvolution.survey import Survey
@@ -34,6 +34,7 @@ def find_components(survey: Survey, settings: UnimodalSettings) -> list[Componen
 def _fit(segment: Segment, settings: UnimodalSettings) -> Mixture:
     mixture = Mixture(segment)
     tried: list[float] = []
+    divided: list[float] = []
     mixture.fill_censored()
     settled = mixture.refine(FIRST_PASSES)
     for _ in range(MAX_ROUNDS):
@@ -41,11 +42,12 @@ def _fit(segment: Segment, settings: UnimodalSettings) -> Mixture:
             settled = mixture.refine(1)
         mixture.fill_censored()
         seeds = residual_seeds(mixture, tried)
-        if not len(seeds):
+        if len(seeds):
+            mixture.add(seeds)
+        elif not split_shifted(mixture, divided):
             if settled:
                 return mixture
             break
-        mixture.add(seeds)
         settled = mixture.refine(PASSES)
     mixture.refine(PASSES)
     while prune(mixture, settings):
