@@ -44,6 +44,9 @@ def run(arguments: list[str]) -> int:
     except OSError as error:
         tell(f"error: {error.filename}: {error.strerror}." if error.filename else f"error: {error}.")
         return 1
+    except UnicodeEncodeError as error:
+        tell(f"error: {error.object[:200]!r} holds bytes that are not text in this system's encoding. Rename it.")
+        return 1
     return 0
 
 

@@ -1,4 +1,5 @@
 import gzip
+import os
 import shutil
 import subprocess
 import sys
@@ -111,6 +112,14 @@ def test_local_workers_give_the_same_results_from_a_plain_script_and_open_no_soc
     db.ingest(folder, jobs=1)
     with hisdb.open(tmp_path / "two.hisdb") as other:
         assert results(other) == results(db)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux allows such names")
+def test_names_from_a_windows_archive(db, tmp_path):
+    folder = tmp_path / os.fsdecode(b"\xe9t\xe9")
+    write_run(folder / os.fsdecode(b"caf\xe9.cdf"), 1)
+    db.ingest(folder)
+    assert rows(db, "select run, parse_filename(sequence) from runs") == [("café", "été")]
 
 
 def test_progress_counts_every_file(db, tmp_path):

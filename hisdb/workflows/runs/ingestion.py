@@ -10,8 +10,10 @@ from typing import Any, NamedTuple
 import pyarrow as pa
 
 from hisdb.errors import BatchError, HisdbError, InputError, NotARunError
+from hisdb.readers.paths import path_text
 from hisdb.readers.runs import RunSource, content_sha256, find_runs
 from hisdb.readers.sample_sheets import SampleRow
+from hisdb.readers.text import STRAY_BYTES
 from hisdb.session import Session, query
 from hisdb.version import __version__
 from hisdb.workflows import retention
@@ -195,8 +197,8 @@ class _Batch:
                 "run": run,
                 "ingest_order": order,
                 "method": self.method["method"],
-                "source_path": str(source.path.absolute()),
-                "source_folder": str(source.folder),
+                "source_path": path_text(source.path.absolute()),
+                "source_folder": path_text(source.folder),
                 "source_name": source.name,
                 "sha256": sha256,
                 "ingested_at": datetime.now(UTC).replace(tzinfo=None, microsecond=0),
@@ -224,12 +226,12 @@ class _Batch:
             self.passed_over += 1
         else:
             self.errors.append(error)
-            self._record(source, None, "failed", str(error))
+            self._record(source, None, "failed", str(error).translate(STRAY_BYTES))
 
     def _record(self, source: RunSource, run: str | None, status: str, message: str | None, **counts: int) -> None:
         self.outcomes[source.path] = {
             "run": run,
             "status": status,
-            "file": str(source.path),
+            "file": path_text(source.path),
             "message": message,
         } | counts
