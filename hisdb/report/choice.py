@@ -56,6 +56,10 @@ def _page(session: Session, runs: RunNames, where: str | None, given: dict[str, 
     command = shlex.join(["hisdb", "report", *chosen, *(word for k, v in given.items() for word in (f"--{k}", v))])
     if chosen:
         return pages.run_page(session, chosen, given.get("history"), command)
+    if kind == "sequence":
+        return pages.sequence_page(session, given["sequence"], command)
+    if kind == "compound":
+        return pages.compound_page(session, given["compound"], command)
     return pages.history_page(session, given["history"], command)
 
 

@@ -57,6 +57,16 @@ def acquired(run: Record) -> str:
     return joined(run["run"], run["acquired_at"] and moment(run["acquired_at"]))
 
 
+def days(runs: Iterable[Record]) -> str:
+    """The first and the last day on which the runs were acquired."""
+    known = sorted(run["acquired_at"].date().isoformat() for run in runs if run["acquired_at"])
+    return " to ".join(dict.fromkeys(known[:1] + known[-1:]))
+
+
+def with_unit(quantity: str, unit: str | None) -> str:
+    return f"{quantity} ({unit})" if unit else quantity
+
+
 def yes(value: bool) -> str:
     return "yes" if value else ""
 

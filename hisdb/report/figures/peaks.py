@@ -15,6 +15,8 @@ from hisdb.report.statuses import AMBER, BLUE, GREEN, INK, PURPLE, RED
 ION_STYLES = ((BLUE, "circle"), (RED, "square"), (GREEN, "diamond"), (AMBER, "triangle-up"), (PURPLE, "cross"))
 LEAST_PERCENT = 0.2  # a smaller ion would not show
 MAX_ION_LABELS = 8
+ION_LEGEND = {"title": {"text": "<i>m/z</i>"}}
+COUNTS_AXIS = {"rangemode": "nonnegative", "exponentformat": "SI", "minexponent": 2, "nticks": 5}
 KEY_PLACE = {"xref": "paper", "yref": "paper", "x": 0.01, "y": 1, "xanchor": "left", "yanchor": "bottom"}
 
 
@@ -43,7 +45,7 @@ def ion_traces(raw: Excerpt, component: Record | None = None, marks_s: Sequence[
         shown = {"name": str(mz), "legendgroup": str(mz), "showlegend": True, "hoverinfo": "x+y+name"}
         data.append(scans | shown | {"mode": "lines+markers", "marker": marker})
     layout = _counts_layout([raw], "Counts", marks_s)
-    return {"data": data, "layout": layout | {"legend": {"title": {"text": "<i>m/z</i>"}}}}
+    return {"data": data, "layout": layout | {"legend": ION_LEGEND}}
 
 
 def ion_overlay(bundles: Sequence[Bundle], at_s: float) -> Figure:
@@ -110,7 +112,7 @@ def _counts_layout(excerpts: Sequence[Excerpt], title: str, marks_s: Sequence[fl
     spans = [parts.in_minutes(raw.span_s) for raw in excerpts]
     layout = {
         "xaxis": parts.axis(parts.TIME_TITLE, nticks=6, **({"range": spans[0]} if spans else {})),
-        "yaxis": parts.axis(title, rangemode="nonnegative", exponentformat="SI", minexponent=2, nticks=5),
+        "yaxis": parts.axis(title, **COUNTS_AXIS),
         "shapes": [parts.rule(x=at) for at in parts.in_minutes(marks_s)],
         "showlegend": True,
     }

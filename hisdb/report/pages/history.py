@@ -65,7 +65,7 @@ def history_page(session: Session, history: str, command: str) -> Page:
     return Page(
         name=history,
         title=f"History {history}",
-        subtitle=_subtitle(runs),
+        subtitle=words.joined(words.listed(members.names, 5), words.days(runs)),
         headline=_headline(entries, runs, odd),
         warnings=[f"{run['run']} is odd: {run['oddity']}." for run in odd[:ODD_RUNS_NAMED]],
         overviews={"": [heat_map]},
@@ -86,12 +86,6 @@ def _oddity(run: Record) -> str:
         and f"its usual compounds typically lie a factor of {run['scatter']:.1f} from their medians",
     ]
     return "; ".join(filter(None, signs))
-
-
-def _subtitle(runs: Sequence[Record]) -> str:
-    days = sorted({run["acquired_at"].date().isoformat() for run in runs if run["acquired_at"]})
-    span = " to ".join(dict.fromkeys(days[:1] + days[-1:]))
-    return words.joined(words.listed((run["run"] for run in runs), 5), span)
 
 
 def _headline(entries: Sequence[Record], runs: Sequence[Record], odd: Sequence[Record]) -> str:
