@@ -60,6 +60,8 @@ def _page(session: Session, runs: RunNames, where: str | None, given: dict[str, 
         return pages.sequence_page(session, given["sequence"], command)
     if kind == "compound":
         return pages.compound_page(session, given["compound"], command)
+    if kind == "history against":
+        return pages.difference_page(session, given["history"], given["against"], command)
     return pages.history_page(session, given["history"], command)
 
 

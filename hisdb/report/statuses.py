@@ -3,7 +3,7 @@
 from hisdb.report.page import Status
 
 RED, AMBER, BLUE, PURPLE, GREEN = "#c2330f", "#a86400", "#0b63b0", "#8b3a9b", "#00785a"
-INK, SLATE, GREY, PALE = "#1c2630", "#56657a", "#6b7480", "#c9d0d8"
+INK, SLATE, GREY, SILVER, PALE = "#1c2630", "#56657a", "#6b7480", "#8794a5", "#c9d0d8"
 
 NEW = Status("NEW", "★", "star", RED, True)
 MISSING = Status("MISSING", "✕", "x", PURPLE, True)

@@ -103,7 +103,10 @@ def placed(record: Record) -> str:
 
 
 def library_match(match: Record | None) -> str | None:
-    return f"{match['name']} with probability {hundredths(match['probability'])}" if match else None
+    if match is None:
+        return None
+    sure = f", probability {hundredths(match['probability'])}" if match["probability"] is not None else ""
+    return f"{match['library']} gives {match['name']} (score {hundredths(match['score'])}{sure})"
 
 
 def short_name(record: Record) -> str:

@@ -28,8 +28,9 @@ def chromatogram(position: Floats, tic: Floats, records: Sequence[Record], amoun
         parts.rounded(position, 6), parts.rounded(root_tic, 3), "#aab4c0", 0.8, name="Total ion current"
     )
     data = [current | {"yaxis": "y2", "fill": "tozeroy", "fillcolor": "#e9edf2", "legendrank": 2000}]
-    data += [_bars(status, members, top) for status, members in reversed(_by_status(placed))]
-    data.append(_names(placed, float(np.ptp(position)) if len(position) else 1, top))
+    data += [_bars(status, members, top) for status, members in reversed(by_status(placed))]
+    flags = [record for record in placed if record["status"] and compared(record["status"]).needs_attention]
+    data.append(flag_labels(flags or placed, float(np.ptp(position)) if len(position) else 1, top))
     tic_axis = parts.axis("Total ion current", side="right", rangemode="tozero", showticklabels=False, ticks="")
     return {
         "data": data,
@@ -50,7 +51,7 @@ def flag_map(runs: Sequence[str], records: Sequence[Record], span_s: Floats, *, 
     names = dict(zip(runs, parts.categories(runs), strict=True))
     top = max((record["bar"] for record in placed), default=0) or 1
     data = []
-    for status, members in _by_status(placed):
+    for status, members in by_status(placed):
         x, y = parts.rounded([r[key] / scale for r in members], 6), [names[r["run"]] for r in members]
         marker = parts.sized(status, [record["bar"] / top for record in members])
         rows = [record["row"] for record in members]
@@ -82,7 +83,7 @@ def _envelope(position: Floats, tic: Floats) -> tuple[Floats, Floats]:
     return position[kept], tic[kept]
 
 
-def _by_status(records: Sequence[Record]) -> list[tuple[Status, list[Record]]]:
+def by_status(records: Sequence[Record]) -> list[tuple[Status, list[Record]]]:
     groups: dict[Status, list[Record]] = {status: [] for status in COMPARED}
     for record in records:
         groups.setdefault(compared(record["status"]) if record["status"] else OK._replace(word="Component"), []).append(
@@ -110,15 +111,15 @@ def _bars(status: Status, records: Sequence[Record], top: float) -> Trace:
     return bars | {"error_y": parts.sticks(colour, thickness=1.6 if flagged else 0.9)}
 
 
-def _names(records: Sequence[Record], span: float, top: float) -> Trace:
-    """Flags are labelled; where there are none, the largest components."""
-    worthy = [r for r in records if r["status"] and compared(r["status"]).needs_attention]
-    worthy = sorted(worthy or records, key=lambda record: -record["bar"])
+def flag_labels(records: Sequence[Record], span: float, top: float, sign: int = 1) -> Trace:
+    """Names at the ends of the largest bars, on an axis of square roots up to `top` that is `span` wide."""
+    worthy = sorted(records, key=lambda record: -record["bar"])
     texts = [words.shortened(words.short_name(record), 24) for record in worthy]
     x, y = [record["x"] for record in worthy], np.sqrt([record["bar"] for record in worthy]).tolist()
     gap = span * LABEL_WIDTH * max(map(len, texts[:MAX_LABELS]), default=0)
     kept = [k for k in parts.uncrowded(x, y, gap, 0.2 * top**0.5, MAX_LABELS) if y[k] > 0.1 * top**0.5]
-    return parts.labels([x[k] for k in kept], [y[k] for k in kept], [texts[k] for k in kept], "top center")
+    place = "top center" if sign > 0 else "bottom center"
+    return parts.labels([x[k] for k in kept], [sign * y[k] for k in kept], [texts[k] for k in kept], place)
 
 
 def _hover(record: Record) -> str:

@@ -9,7 +9,7 @@ from hisdb.report import words
 from hisdb.report.figures import parts
 from hisdb.report.page import Figure, Record, Status
 from hisdb.report.signals import Shifts
-from hisdb.report.statuses import BLUE, RED, SLATE
+from hisdb.report.statuses import BLUE, GREY, RED, SLATE
 
 FOLD_COLOURS = ((0, BLUE), (0.3, "#8fb8dc"), (0.5, "#d8d8d2"), (0.7, "#e9a182"), (1, RED))
 LOG2_FOLD_LIMIT = 3
@@ -18,14 +18,14 @@ MAX_DRIFT_LINES = 24
 DRIFT_POINTS = 60
 
 
-def heat_map(entries: Sequence[Record], runs: Sequence[str], amounts: Floats) -> Figure:
+def heat_map(entries: Sequence[Record], runs: Sequence[str], amounts: Floats, not_acquired: Sequence[Record]) -> Figure:
     """`amounts` is entries by runs. Colour is the amount over the entry's mean, and the bars above give that mean."""
     means = np.array([entry["rel_conc"] for entry in entries], dtype=float)
     with np.errstate(divide="ignore", invalid="ignore"):
         folds = np.round(np.log2(amounts / means[:, None]), 1)
     places, rows = list(range(len(entries))), [entry["row"] for entry in entries]
     steps = range(-LOG2_FOLD_LIMIT, LOG2_FOLD_LIMIT + 1)
-    cells = {
+    cells: Record = {
         "type": "heatmap",
         "x": places,
         "y": parts.categories(runs),
@@ -49,18 +49,25 @@ def heat_map(entries: Sequence[Record], runs: Sequence[str], amounts: Floats) ->
     top = float(np.nanmax(means, initial=0)) or 1
     bars = parts.points(places, parts.rounded(np.sqrt(means)), list(map(_hover, entries)), customdata=rows, yaxis="y2")
     bars |= {"marker": {"size": 2.5, "color": SLATE}, "error_y": parts.sticks(SLATE), "showlegend": False}
+    lines, names = (
+        {entry["entry"]: place for place, entry in enumerate(entries)},
+        dict(zip(runs, cells["y"], strict=True)),
+    )
+    blind = parts.points([lines[c["entry"]] for c in not_acquired], [names[c["run"]] for c in not_acquired], [])
+    blind |= {"marker": {"symbol": "line-ne", "size": 4, "line": {"width": 0.8, "color": GREY}}, "cliponaxis": True}
+    blind |= {"name": "not acquired", "hoverinfo": "name", "showlegend": True}
     ticks = parts.spread(len(entries), TIME_TICKS)
     times = {"tickvals": ticks, "ticktext": [words.minutes(entries[place]["rt_s"]) for place in ticks]}
     strip = parts.root_axis("", top, domain=[0.78, 1], fixedrange=True)
     return {
-        "data": [cells, bars],
+        "data": [cells, bars, *([blind] if not_acquired else [])],
         "layout": {
             "xaxis": parts.axis(
                 "Entries in order of elution, labelled by time (min)", range=[-0.5, len(entries) - 0.5], **times
             ),
-            "yaxis": {"type": "category", "autorange": "reversed", "domain": [0, 0.75], "ticks": ""},
+            "yaxis": {"type": "category", "range": [len(runs) - 0.5, -0.5], "domain": [0, 0.75], "ticks": ""},
             "yaxis2": strip | {"tickvals": strip["tickvals"][-1:], "ticktext": [strip["ticktext"][-1] + "%"]},
-            "margin": {"t": 12, "l": parts.margin_for(parts.categories(runs)), "r": 62},
+            "margin": {"t": 25 if not_acquired else 12, "l": parts.margin_for(parts.categories(runs)), "r": 62},
         },
     }
 

@@ -7,7 +7,7 @@ import numpy as np
 from hisdb.report import words
 from hisdb.report.figures import parts
 from hisdb.report.page import Figure, Record
-from hisdb.report.statuses import BLUE, INK
+from hisdb.report.statuses import BLUE, INK, SILVER
 
 BAND_COLOUR = "#dcebf8"
 BAND_HALF_HEIGHT = 0.4
@@ -53,7 +53,7 @@ def histogram(others: Sequence[float], window: Record | None, value: Record) -> 
     own = parts.points([value["ri"]], [0.5 * int(counts.max())], [words.decimals(value["ri"])], name="this value")
     own |= {"marker": parts.marker(value["look"], 11), "error_y": parts.sticks(value["look"].colour)}
     return {
-        "data": [bars | {"marker": {"color": "#8794a5"}, "hoverinfo": "x+y"}, own],
+        "data": [bars | {"marker": {"color": SILVER}, "hoverinfo": "x+y"}, own],
         "layout": {
             "xaxis": parts.axis(parts.RI_TITLE),
             "yaxis": parts.axis("Published values", rangemode="tozero", **({"dtick": 1} if counts.max() < 6 else {})),

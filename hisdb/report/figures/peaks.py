@@ -10,7 +10,7 @@ from hisdb.report.figures import parts
 from hisdb.report.figures.parts import Trace
 from hisdb.report.page import Figure, Record
 from hisdb.report.signals import Excerpt
-from hisdb.report.statuses import AMBER, BLUE, GREEN, INK, PURPLE, RED
+from hisdb.report.statuses import AMBER, BLUE, GREEN, INK, PURPLE, RED, SLATE
 
 ION_STYLES = ((BLUE, "circle"), (RED, "square"), (GREEN, "diamond"), (AMBER, "triangle-up"), (PURPLE, "cross"))
 LEAST_PERCENT = 0.2  # a smaller ion would not show
@@ -60,15 +60,14 @@ def ion_overlay(bundles: Sequence[Bundle], at_s: float) -> Figure:
     return {"data": data, "layout": _counts_layout(everything, "Counts, scaled", [at_s])}
 
 
-def mirror(upper: tuple[str, Record] | None, lower: tuple[str, Record] | None) -> Figure:
-    """Two named spectra on one mass axis, each against its base peak. One alone stands upright."""
-    sides = [side for side in (upper, lower) if side]
+def mirror(*sides: tuple[str, Record]) -> Figure:
+    """One named spectrum, or two on one mass axis with the second upside down, each against its base peak."""
     shown = [_percentages(spectrum) for _, spectrum in sides]
     masses = [mz for side in shown for mz, percent in side.items() if percent >= 5 * LEAST_PERCENT] or [50]
     low, high = min(masses) - 8, max(masses) + 14
     data: list[Trace] = []
     key = []
-    for (name, _), ions, sign, colour in zip(sides, shown, (1, -1), (INK if upper else BLUE, BLUE), strict=False):
+    for (name, _), ions, sign, colour in zip(sides, shown, (1, -1), (INK, BLUE), strict=False):
         x, y = list(ions), [sign * percent for percent in ions.values()]
         data.append(
             {
@@ -94,7 +93,7 @@ def mirror(upper: tuple[str, Record] | None, lower: tuple[str, Record] | None) -
         "data": data,
         "layout": {
             "xaxis": {"title": {"text": "<i>m/z</i>"}, "range": [low, high]},
-            "yaxis": parts.axis("% of base peak", range=limits, zeroline=True, zerolinecolor="#56657a", **ticks),
+            "yaxis": parts.axis("% of base peak", range=limits, zeroline=True, zerolinecolor=SLATE, **ticks),
             "annotations": [{"text": "    ".join(key), **KEY_PLACE}] if len(key) == 2 else [],
             "margin": {"t": 20 if len(key) == 2 else 8},
         },

@@ -10,7 +10,7 @@ from hisdb.report.figures.amounts import Series, Timeline
 from hisdb.report.page import DETAIL_HEIGHT_PX, Column, Detail, Page, Plot, Record, Section, Table
 from hisdb.report.pages import columns
 from hisdb.report.pages.members import Members
-from hisdb.report.pages.names import library_sources, named_entries
+from hisdb.report.pages.names import Names
 from hisdb.report.pages.provenance import provenance
 from hisdb.report.statuses import HIGH, OK, SLATE
 from hisdb.session import Session, query
@@ -47,6 +47,7 @@ RUN_COLUMNS = (
 
 def history_page(session: Session, history: str, command: str) -> Page:
     members = Members(session, history)
+    names = Names(session, histories=[history])
     warn_of_misfits(session, history, members.names, joining=False)
     entries = list(members.entries.values())
     listed = sorted(entries, key=lambda entry: -(entry["rel_conc"] or 0) * entry["n"])
@@ -58,7 +59,9 @@ def history_page(session: Session, history: str, command: str) -> Page:
     heat_map = Plot(
         "heat_map",
         "Mean amount of each entry (bars), and each run's amount against it; white where a run does not hold it",
-        histories.heat_map(entries, members.names, members.amounts),
+        histories.heat_map(
+            entries, members.names, members.amounts, session.rows(query("report/not_acquired"), history=history)
+        ),
         height_px=min(420, max(200, 90 + 18 * len(runs))),
         wide=True,
     )
@@ -70,11 +73,9 @@ def history_page(session: Session, history: str, command: str) -> Page:
         warnings=[f"{run['run']} is odd: {run['oddity']}." for run in odd[:ODD_RUNS_NAMED]],
         overviews={"": [heat_map]},
         table=Table("Entries", COLUMNS, listed),
-        details=list(_details(session, members, listed)),
+        details=list(_details(members, listed, names)),
         sections=[_repeatability(members, runs)],
-        provenance=provenance(
-            session, command, runs=members.names, histories=[history], **library_sources(session, [], [history])
-        ),
+        provenance=provenance(session, command, runs=members.names, histories=[history], names=names),
     )
 
 
@@ -119,17 +120,17 @@ def _repeatability(members: Members, runs: Sequence[Record]) -> Section:
     return Section("Runs", plots=plots if len(runs) > 1 else (), tables=[Table("Runs", RUN_COLUMNS, runs)])
 
 
-def _details(session: Session, members: Members, entries: Sequence[Record]) -> Iterator[Detail]:
+def _details(members: Members, entries: Sequence[Record], names: Names) -> Iterator[Detail]:
     windows = [members.window(entry, entry["rt_s"]) for entry in entries]
     overlays = members.overlaid(windows, [0.0] * len(windows), members.usual_amount_per_area())
-    timeline, matches = Timeline(members.runs), named_entries(session, members.history)
+    timeline = Timeline(members.runs)
     for entry, window, raws in zip(entries, windows, overlays, strict=True):
-        match = matches.get(entry["entry"])
+        match = names.of_entry(members.history, entry["entry"])
         overlay = peaks.ion_overlay([peaks.Bundle(members.history, raws, SLATE)], entry["rt_s"])
         series = Series(members.names, members.amounts_of(entry["entry"]), OK._replace(word=members.history))
         trend = timeline.figure([series], entry["rel_conc"], entry["rel_conc_rsd"])
-        spectrum = peaks.mirror((members.history, entry), (match["name"], match) if match else None)
-        against = f" against the library {match['library']}" if match else ""
+        library = [(match["name"], match)] if match and match["mz"] else []
+        spectrum, against = peaks.mirror((members.history, entry), *library), " against the library's" * bool(library)
         yield Detail(
             title=words.placed(entry),
             text=words.joined(

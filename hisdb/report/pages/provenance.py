@@ -6,6 +6,7 @@ from typing import Any
 
 from hisdb.report import words
 from hisdb.report.page import Column, Record, Section, Table
+from hisdb.report.pages.names import Names
 from hisdb.session import Session, query
 from hisdb.version import __version__
 from hisdb.workflows.runs.selection import run_table
@@ -29,6 +30,7 @@ def provenance(
     *,
     runs: Sequence[str] = (),
     histories: Sequence[str] = (),
+    names: Names | None = None,
     files: Sequence[Record] = (),
     settings: Sequence[tuple[str, Any]] = (),
 ) -> Section:
@@ -38,7 +40,12 @@ def provenance(
     runs = [*runs, *(ladder["run"] for ladder in ladders if ladder["run"])]
     lines += [(f"Ladder {ladder.pop('ladder')}", ladder) for ladder in ladders]
     lines += [*settings, *_history_settings(session, histories), *_run_settings(session, runs)]
-    sources = [*session.rows(query("report/sources"), chosen=run_table(runs)), *files]
+    lines += names.settings() if names else []
+    sources = [
+        *session.rows(query("report/sources"), chosen=run_table(runs)),
+        *files,
+        *(names.files() if names else ()),
+    ]
     return Section(
         "To reproduce this report",
         tables=[

@@ -1,6 +1,5 @@
 """Runs, alone or against a history. One run lists every component; several list what is flagged."""
 
-from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -10,16 +9,16 @@ from hisdb.report.figures import chromatograms, peaks
 from hisdb.report.figures.amounts import Series, Timeline
 from hisdb.report.page import DETAIL_HEIGHT_PX, Column, Detail, Page, Plot, Record, Table
 from hisdb.report.pages import columns
+from hisdb.report.pages.flags import add_briefs, is_flagged, tally
 from hisdb.report.pages.members import Members
-from hisdb.report.pages.names import library_sources, named_components
+from hisdb.report.pages.names import Names
 from hisdb.report.pages.provenance import provenance
 from hisdb.report.signals import Excerpt, Shifts, read_excerpts, telling_ions, window_around
-from hisdb.report.statuses import COMPARED, INK, OK, SLATE, compared
+from hisdb.report.statuses import COMPARED, INK, OK, SILVER, SLATE, compared
 from hisdb.session import Session, query
 from hisdb.workflows.histories.comparing import compare
 from hisdb.workflows.runs.listing import list_runs
 
-SAME_FINDING_WIDTHS = 3.0
 LARGEST_LISTED = 30  # of each of several runs, where there is no history to flag any
 
 COLUMNS = (
@@ -41,13 +40,15 @@ ALONE_COLUMNS = (
 )
 
 
-def run_page(session: Session, names: Sequence[str], history: str | None, command: str) -> Page:
-    runs = list_runs(session, names).to_pylist()
-    by_run = {run["run"]: _records(session, run["run"], history) for run in runs}
+def run_page(session: Session, chosen: Sequence[str], history: str | None, command: str) -> Page:
+    runs = list_runs(session, chosen).to_pylist()
+    histories = [history] if history else []
+    names = Names(session, runs=chosen, histories=histories)
+    by_run = {run["run"]: _records(session, run["run"], history, names) for run in runs}
     listed = sorted((r for records in by_run.values() for r in _worth_listing(records, len(runs))), key=_importance)
     for row, record in enumerate(listed):
         record["row"] = row
-    _name_findings(list(filter(_flagged, listed)), runs)
+    add_briefs(list(filter(is_flagged, listed)), runs)
     details: dict[int, Detail] = {}
     members = Members(session, history) if history else None
     for run in runs:
@@ -68,20 +69,12 @@ def run_page(session: Session, names: Sequence[str], history: str | None, comman
         table=Table("Components", shown, listed),
         details=[details[row] for row in range(len(listed))],
         statuses=COMPARED,
-        provenance=provenance(
-            session,
-            command,
-            runs=involved,
-            histories=[history] if history else [],
-            **library_sources(session, list(by_run), [history] if history else []),
-        ),
+        provenance=provenance(session, command, runs=involved, histories=histories, names=names),
     )
 
 
-def _records(session: Session, run: str, history: str | None) -> list[Record]:
+def _records(session: Session, run: str, history: str | None, names: Names) -> list[Record]:
     components = {record["component"]: record for record in session.rows(query("report/components"), run=run)}
-    for component, match in named_components(session, run).items():
-        components[component]["library"] = match
     verdicts = compare(session, [run], history=history).to_pylist() if history else components.values()
     records: list[Record] = [
         {"status": None, "row": None} | components.get(row["component"], {}) | row for row in verdicts
@@ -89,19 +82,18 @@ def _records(session: Session, run: str, history: str | None) -> list[Record]:
     total_area = sum(component["area"] for component in components.values())
     unscaled = all(record["rel_conc"] is None for record in records)
     for record in records:  # a run that lacks its standard has no amounts, and is drawn by its areas
+        record["library"] = names.of_component(run, record["component"]) or names.of_entry(
+            history or "", record.get("entry")
+        )
         own = 100 * record["area"] / total_area if unscaled and record["component"] else record["rel_conc"]
         record["bar"] = (None if record["status"] == "MISSING" else own) or record.get("history_rel_conc") or 0.0
     return records
 
 
-def _flagged(record: Record) -> bool:
-    return bool(record["status"]) and compared(record["status"]).needs_attention
-
-
 def _importance(record: Record) -> tuple[bool, bool, float]:
     """Flags first, those that the blanks explain after the others, and the largest change first."""
     change = abs((record["rel_conc"] or 0) - (record.get("history_rel_conc") or 0))
-    flagged = _flagged(record)
+    flagged = is_flagged(record)
     return not flagged, flagged and record["in_blanks"], -(change if flagged and change else record["bar"])
 
 
@@ -109,7 +101,7 @@ def _worth_listing(records: list[Record], run_count: int) -> list[Record]:
     if run_count == 1:
         return records
     if any(record["status"] for record in records):
-        return list(filter(_flagged, records))
+        return list(filter(is_flagged, records))
     return sorted(records, key=_importance)[:LARGEST_LISTED]
 
 
@@ -186,25 +178,24 @@ def _traces(record: Record, raw: Excerpt, rt_s: float) -> Plot:
 
 
 def _overlay(record: Record, raw: Excerpt, others: Sequence[Excerpt], history: str, rt_s: float) -> Plot:
-    colour = compared(record["status"]).colour if _flagged(record) else INK
-    bundles = [peaks.Bundle(history, others, "#8794a5"), peaks.Bundle(record["run"], [raw], colour, 2.2)]
+    colour = compared(record["status"]).colour if is_flagged(record) else INK
+    bundles = [peaks.Bundle(history, others, SILVER), peaks.Bundle(record["run"], [raw], colour, 2.2)]
     title = f"m/z {raw.masses[0]} here and in {words.counted(len(others), 'member')}, aligned"
     return Plot("overlay", title, peaks.ion_overlay(bundles, rt_s), DETAIL_HEIGHT_PX)
 
 
 def _spectrum(record: Record, members: Members | None) -> Plot:
-    own = (record["run"], record) if record["component"] else None
-    title, other = "Spectrum", None
+    sides, title = [(record["run"], record)] if record["component"] else [], "Spectrum"
     if members and record["entry"] is not None:
-        title = "Spectrum against the history's mean" if own else "The history's mean spectrum"
-        other = (members.history, members.entries[record["entry"]])
-    elif match := record.get("library"):
-        title, other = f"Spectrum against the library {match['library']}", (match["name"], match)
-    return Plot("spectrum", title, peaks.mirror(own, other), DETAIL_HEIGHT_PX, wide=members is None)
+        title = "Spectrum against the history's mean" if sides else "The history's mean spectrum"
+        sides.append((members.history, members.entries[record["entry"]]))
+    if (match := record["library"]) and match["mz"] and len(sides) == 1:
+        sides, title = [*sides, (match["name"], match)], f"{title} against the library's"
+    return Plot("spectrum", title, peaks.mirror(*sides), DETAIL_HEIGHT_PX, wide=members is None)
 
 
 def _trend(record: Record, members: Members, timeline: Timeline) -> Plot:
-    look = compared(record["status"]) if _flagged(record) else OK._replace(symbol="diamond", colour=INK)
+    look = compared(record["status"]) if is_flagged(record) else OK._replace(symbol="diamond", colour=INK)
     series = [
         Series(members.names, members.amounts_of(record["entry"]), OK._replace(word=members.history, colour=SLATE)),
         Series([record["run"]], np.array([record["rel_conc"]], dtype=float), look._replace(word=record["run"])),
@@ -212,27 +203,6 @@ def _trend(record: Record, members: Members, timeline: Timeline) -> Plot:
     figure = timeline.figure(series, record["history_rel_conc"], record["history_rel_conc_rsd"])
     band = ", with mean ± 2 SD" if record["history_rel_conc_rsd"] is not None else ""
     return Plot("amounts", f"Amount in each run{band}", figure, DETAIL_HEIGHT_PX)
-
-
-def _name_findings(flags: Sequence[Record], runs: Sequence[Record]) -> None:
-    """Give each flag its `brief`. The same finding in several runs is told once, by its most important row."""
-    reach_s = SAME_FINDING_WIDTHS * max(run["fwhm_s"] or 0 for run in runs)
-    findings: defaultdict[tuple[bool, int], list[list[Record]]] = defaultdict(list)
-    for flag in flags:
-        alike = findings[flag["status"] in ("NEW", "HIGH"), flag["base_mz"]]
-        for same in alike:
-            if abs(same[0]["rt_s"] - flag["rt_s"]) <= reach_s and all(other["run"] != flag["run"] for other in same):
-                same.append(flag)
-                break
-        else:
-            alike.append([flag])
-    for first, *others in (same for alike in findings.values() for same in alike):
-        size = words.fold(first["fold"]) if first["status"] in ("HIGH", "LOW") and first["fold"] else None
-        if first["status"] == "NEW" and first["rel_conc"]:
-            size = f"{words.number(first['rel_conc'])}%"
-        where = f"{1 + len(others)} runs" if others else words.shortened(first["run"]) if len(runs) > 1 else None
-        blanks = "in blanks" if first["in_blanks"] else None
-        first["brief"] = words.joined(words.compound(first), None if others else size, where, blanks)
 
 
 def _sentence(record: Record, members: Members | None) -> str:
@@ -268,17 +238,15 @@ def _subtitle(runs: Sequence[Record], members: Members | None) -> str:
 
 
 def _headline(runs: Sequence[Record], listed: Sequence[Record]) -> str:
-    flags = list(filter(_flagged, listed))
+    flags = list(filter(is_flagged, listed))
     if not flags:
         undecided = sum(record["status"] != OK.word for record in listed)
         doubt = f" {words.counted(undecided, 'compound')} could not be decided." if undecided else ""
         return f"Nothing is new, missing, high or low.{doubt}"
-    counts = Counter(record["status"] for record in flags)
-    kinds = words.listed(f"{counts[status.word]} {status.word.lower()}" for status in COMPARED if counts[status.word])
     where = f" in {len({record['run'] for record in flags})} of {len(runs)} runs" if len(runs) > 1 else ""
     explained = sum(record["in_blanks"] for record in flags)
     blanks = f" The blanks hold {explained} of them." if explained else ""
-    return f"{words.counted(len(flags), 'flag')}{where}: {kinds}.{blanks}"
+    return f"{words.counted(len(flags), 'flag')}{where}: {tally(flags)}.{blanks}"
 
 
 def _census(by_run: dict[str, list[Record]]) -> str:

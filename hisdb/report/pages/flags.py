@@ -1,0 +1,44 @@
+"""Telling of NEW, MISSING, HIGH and LOW."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+
+from hisdb.report import words
+from hisdb.report.page import Record
+from hisdb.report.statuses import COMPARED, compared
+
+SAME_FINDING_WIDTHS = 3.0
+
+
+def is_flagged(record: Record) -> bool:
+    return bool(record["status"]) and compared(record["status"]).needs_attention
+
+
+def tally(flags: Sequence[Record]) -> str:
+    counts = Counter(flag["status"] for flag in flags)
+    return words.listed(f"{counts[status.word]} {status.word.lower()}" for status in COMPARED if counts[status.word])
+
+
+def change(status: str, amount: float | None, fold: float | None) -> str | None:
+    """A flag's size: the amount of what is new, the fold of what is high or low."""
+    if status == "NEW" and amount:
+        return f"{words.number(amount)}%"
+    return words.fold(fold) if status in ("HIGH", "LOW") and fold else None
+
+
+def add_briefs(flags: Sequence[Record], runs: Sequence[Record]) -> None:
+    """Give flags their `brief`. The same finding in several runs is told once, by its first row."""
+    reach_s = SAME_FINDING_WIDTHS * max(run["fwhm_s"] or 0 for run in runs)
+    findings: defaultdict[tuple[bool, int], list[list[Record]]] = defaultdict(list)
+    for flag in flags:
+        alike = findings[flag["status"] in ("NEW", "HIGH"), flag["base_mz"]]
+        for same in alike:
+            if abs(same[0]["rt_s"] - flag["rt_s"]) <= reach_s and all(other["run"] != flag["run"] for other in same):
+                same.append(flag)
+                break
+        else:
+            alike.append([flag])
+    for first, *others in (same for alike in findings.values() for same in alike):
+        size = None if others else change(first["status"], first["rel_conc"], first["fold"])
+        where = f"{1 + len(others)} runs" if others else words.shortened(first["run"]) if len(runs) > 1 else None
+        first["brief"] = words.joined(words.compound(first), size, where, "in blanks" if first["in_blanks"] else None)

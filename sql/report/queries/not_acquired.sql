@@ -1,0 +1,1 @@
+select entry, run from history_table($history) where state = 'NOT_ACQUIRED';
