@@ -54,5 +54,11 @@ class Timeline:
         amount_axis = parts.axis("Amount (%)", rangemode="tozero", nticks=5, exponentformat="e")
         return {
             "data": data,
-            "layout": {"xaxis": self._axis, "yaxis": amount_axis, "shapes": shapes, "showlegend": True},
+            "layout": {
+                "xaxis": self._axis,
+                "yaxis": amount_axis,
+                "shapes": shapes,
+                "showlegend": True,
+                "margin": {"r": 22},
+            },
         }

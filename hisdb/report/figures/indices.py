@@ -48,7 +48,8 @@ def strips(conditions: Sequence[str], windows: Sequence[Record], values: Sequenc
 def histogram(others: Sequence[float], window: Record | None, value: Record) -> Figure:
     """The values of one condition, with one of them marked."""
     step = max(1.0, float(np.ceil(np.ptp(others) / BINS)))
-    centres, counts = np.unique(step * np.round(np.array(others) / step), return_counts=True)
+    bins, counts = np.unique(np.floor((np.array(others) + 0.5) / step), return_counts=True)
+    centres = step * (bins + 0.5) - 0.5  # most values are whole numbers, so the edges lie between those
     bars = {"type": "bar", "x": centres.tolist(), "y": counts.tolist(), "width": 0.9 * step, "showlegend": False}
     own = parts.points([value["ri"]], [0.5 * int(counts.max())], [words.decimals(value["ri"])], name="this value")
     own |= {"marker": parts.marker(value["look"], 11), "error_y": parts.sticks(value["look"].colour)}

@@ -16,7 +16,7 @@ Trace = dict[str, Any]
 
 TIME_TITLE = "Retention time (min)"
 RI_TITLE = "Retention index"
-RUN_TICKS = 4
+RUN_TICK_GAP = 0.26  # of the axis: the width of a date
 HEADROOM = 1.2  # above the tallest bar, for its label
 
 
@@ -139,18 +139,18 @@ def log_scale(values: Sequence[float]) -> dict[str, Any]:
 
 def run_axis(runs: Sequence[Record]) -> dict[str, Any]:
     """Runs stand at 1, 2, 3... and are labelled by time: on a true time axis a day's runs would fall on one spot."""
-    places = [index + 1 for index in spread(len(runs), RUN_TICKS)]
     ticks = {"range": [0.4, len(runs) + 0.6], "tickangle": 0}
-    moments: list[datetime] = [runs[place - 1]["acquired_at"] for place in places]
-    if not all(run["acquired_at"] for run in runs):
-        return axis("Runs in order", tickvals=places, **ticks)
-    days = {moment.date() for moment in moments}
-    if len(days) == 1:
-        return axis(
-            f"Runs of {days.pop()}", tickvals=places, ticktext=[f"{moment:%H:%M}" for moment in moments], **ticks
-        )
-    firsts = {f"{moment:%Y-%m-%d}": place for moment, place in reversed(list(zip(moments, places, strict=True)))}
-    return axis("Runs in order of acquisition", tickvals=list(firsts.values()), ticktext=list(firsts), **ticks)
+    moments: list[datetime] = [run["acquired_at"] for run in runs]
+    if None in moments:
+        return axis("Runs in order", tickformat="d", **({"dtick": 1} if len(runs) <= 12 else {}), **ticks)
+    days = [moment.date().isoformat() for moment in moments]
+    texts = days if len(set(days)) > 1 else [f"{moment:%H:%M}" for moment in moments]
+    kept = [0]
+    for index in range(1, len(runs)):  # a label goes where a day starts, if there is room
+        if texts[index] != texts[index - 1] and index - kept[-1] >= RUN_TICK_GAP * len(runs):
+            kept.append(index)
+    title = "Runs in order of acquisition" if texts is days else f"Runs of {days[0]}"
+    return axis(title, tickvals=[index + 1 for index in kept], ticktext=[texts[index] for index in kept], **ticks)
 
 
 def margin_for(names: Sequence[str]) -> int:

@@ -118,7 +118,7 @@ def ions(traces: Sequence[Record], result: Record, *, scaled: bool) -> Figure:
         shown = {"mode": "lines+markers", "showlegend": first, "hoverinfo": "x+y+name"}
         data.append(scans | shown | {"marker": {"symbol": symbol, "size": 3.5}})
     layout: Figure = {"xaxis": parts.axis(parts.TIME_TITLE, nticks=6), "legend": ION_LEGEND, "showlegend": True}
-    layout["yaxis"] = parts.axis("Counts over listed share" if scaled else "Counts", **COUNTS_AXIS)
+    layout["yaxis"] = parts.axis("Counts, scaled" if scaled else "Counts", **COUNTS_AXIS)
     if result["start_s"] is not None:
         start, end = parts.in_minutes([result["start_s"], result["end_s"]])
         band = {"type": "rect", "x0": start, "x1": end, "yref": "y domain", "y0": 0, "y1": 1, "layer": "below"}

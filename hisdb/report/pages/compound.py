@@ -114,10 +114,11 @@ def _detail(value: Record, others: Sequence[float], window: Record | None) -> De
         why = f"Kept, {'but outside' if value['is_outside'] else 'and inside'} the window of {_range(window)}"
     else:
         why = "Kept; its condition has no reliable window"
+    source = value["source"] + (f", line {value['line']}" if value["line"] else "")
     figure = indices.histogram(others, window, value)
     return Detail(
         title=f"{words.decimals(value['ri'])}, {value['condition']}",
-        text=words.joined(why, value["phase"], value["reference"], f"{value['source']}, line {value['line']}"),
+        text=words.joined(why, value["phase"], value["reference"], source),
         plots=[Plot("histogram", "Among the values of its condition", figure, 2 * DETAIL_HEIGHT_PX - 20, wide=True)],
         status=value["look"],
         brief=f"{words.whole(value['ri'])} · {value['condition']}" if value["is_outlier"] else "",

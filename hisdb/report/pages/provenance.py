@@ -16,6 +16,9 @@ FILE_COLUMNS = (
     Column("content", "Holds"),
     Column("role", "Role"),
     Column("method", "Method"),
+    Column("amount", "Known amount", "{:g}".format),
+    Column("unit", "Unit"),
+    Column("dilution", "Dilution", "{:g}".format),
     Column("acquired_at", "Acquired", words.moment),
     Column("source_path", "File"),
     Column("sha256", "SHA-256", meaning="Of the file's content, after gzip is undone"),
@@ -70,9 +73,14 @@ def _run_settings(session: Session, runs: Sequence[str]) -> Iterator[tuple[str, 
         yield "Deconvolution", json.loads(row["settings"]) | {"hisdb_version": row["hisdb_version"]} | which
 
 
+def _tidy(value: Any) -> Any:
+    """Without the last digits of a conversion from minutes."""
+    return float(f"{value:.12g}") if isinstance(value, float) else value
+
+
 def _text(value: Any) -> str:
     if not isinstance(value, Mapping):
         return str(value)
     given = {key: item for key, item in value.items() if item not in (None, [], "")}
-    pairs = (f"{key} = {json.dumps(item, ensure_ascii=False, default=str)}" for key, item in given.items())
+    pairs = (f"{key} = {json.dumps(_tidy(item), ensure_ascii=False, default=str)}" for key, item in given.items())
     return ", ".join(pairs) or "nothing set"

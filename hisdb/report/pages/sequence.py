@@ -2,13 +2,15 @@
 
 import json
 import logging
+import os
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from pathlib import PureWindowsPath
 from typing import Any
 
 import pyarrow as pa
 
-from hisdb.errors import NotFoundError, did_you_mean
+from hisdb.errors import InputError, NotFoundError
 from hisdb.report import words
 from hisdb.report.figures import targets
 from hisdb.report.page import DETAIL_HEIGHT_PX, Column, Detail, Page, Plot, Record, Section, Status, Table
@@ -34,7 +36,6 @@ COLUMNS = (
     Column("unit", "Unit"),
     Column("known_amount", "Known", words.number, "What the sample sheet says"),
     Column("signal", "Signal", words.number, "Counts × seconds of the main ion"),
-    Column("rt_s", "min", words.minutes),
     Column("remarks", "Flags"),
 )
 CURVE_COLUMNS = (
@@ -57,7 +58,7 @@ log = logging.getLogger("hisdb")
 
 
 def sequence_page(session: Session, sequence: str, command: str) -> Page:
-    _require(session, sequence)
+    sequence = _find(session, sequence)
     results = session.rows(query("report/sequence_results"), sequence=sequence)
     runs = list_runs(session, list({result["run"] for result in results})).to_pylist()
     checks = Checks(session, sequence, results)
@@ -80,15 +81,16 @@ def sequence_page(session: Session, sequence: str, command: str) -> Page:
     ]
     curves.sort(key=lambda fit: list(by_target).index(fit["target"]))
     standards = [point["run"] for fit in curves for point in fit["points"]]
+    uncalibrated = any(r["detected"] and r["amount"] is None and not r["is_internal"] for r in results)
     return Page(
-        name=sequence,
-        title=f"Sequence {sequence}",
+        name=_short(sequence),
+        title=f"Sequence {_short(sequence)}",
         subtitle=_subtitle(runs, [name for name, own in by_target.items() if not own[0]["is_internal"]]),
         headline=_headline(results, checks),
         warnings=_curve_warnings(curves),
         overviews={name: list(_overview(name, runs, own, curves)) for name, own in by_target.items()},
         group_label="Target",
-        table=Table("Results", COLUMNS, listed),
+        table=Table("Results", [c for c in COLUMNS if c.key != "signal" or uncalibrated], listed),
         details=_details(session, listed),
         statuses=(FAILED, FLAGGED, DETECTED),
         sections=[
@@ -104,16 +106,27 @@ def sequence_page(session: Session, sequence: str, command: str) -> Page:
     )
 
 
-def _require(session: Session, sequence: str) -> None:
+def _find(session: Session, text: str) -> str:
+    """A sequence that no sample sheet names is its folder's full path; any path to it, or its last part, will do."""
     known = session.column(query("report/quantified_sequences"))
     if not known:
         raise NotFoundError("Nothing has been quantified. Start with `hisdb quantify RUN... --targets FILE`.")
-    if sequence not in known:
-        hint = (
-            did_you_mean(sequence, known)
-            or f" There {'is' if len(known) == 1 else 'are'} {words.listed(map(repr, known))}."
+    for spelling in (text, os.path.realpath(text)):
+        if spelling in known:
+            return spelling
+    alike = [sequence for sequence in known if _short(sequence) == text]
+    if len(alike) > 1:
+        raise InputError(f"{text!r} may be {' or '.join(map(repr, alike))}. Give one of these.")
+    if not alike:
+        raise NotFoundError(
+            f"There is no quantified sequence {text!r}. Choose from {words.listed(map(repr, map(_short, known)))}."
         )
-        raise NotFoundError(f"There is no quantified sequence {sequence!r}.{hint}")
+    return alike[0]
+
+
+def _short(sequence: str) -> str:
+    path = PureWindowsPath(sequence)  # it knows both kinds of slash
+    return path.name if path.root and path.name else sequence
 
 
 def _remarks(flags: Sequence[str] | None) -> str:
@@ -186,12 +199,13 @@ def _details(session: Session, listed: Sequence[Record]) -> list[Detail]:
 
 def _detail(result: Record, traces: Sequence[Record]) -> Detail:
     amount = None if result["amount"] is None else f"{words.number(result['amount'])} {result['unit'] or ''}".strip()
+    measured = result["detected"] and f"signal {words.number(result['signal'])} at {words.minutes(result['rt_s'])} min"
     interfered = "; * is interfered with" if result["interfered_mz"] else ""
     height_px = DETAIL_HEIGHT_PX - 16
     concern = words.shortened(result["failure"] or result["remarks"], 44)
     return Detail(
         title=f"{result['target']} in {result['run']}" + (f": {amount}" if amount else ""),
-        text=words.joined(result["failure"], result["reason"], result["remarks"]),
+        text=words.joined(result["failure"], measured, result["reason"], result["remarks"]),
         plots=[
             Plot(
                 "ion_traces",
