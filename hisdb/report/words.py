@@ -46,7 +46,7 @@ def probability(value: float) -> str:
 
 def fold(ratio: float) -> str:
     sign, factor = ("÷", 1 / ratio) if 0 < ratio < 1 else ("×", ratio)
-    return f"{sign}{factor:,.{int(factor < 10)}f}"
+    return f"{sign}{float(f'{factor:.2g}'):,.{int(factor < 9.95)}f}"
 
 
 def moment(value: datetime) -> str:

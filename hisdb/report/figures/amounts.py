@@ -1,6 +1,7 @@
 """One compound's amount, run after run."""
 
 from collections.abc import Sequence
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +25,10 @@ class Timeline:
     """An axis of runs, built once for all the compounds of a page."""
 
     def __init__(self, runs: Sequence[Record]) -> None:
+        timed = all(run["acquired_at"] for run in runs)
+        runs = sorted(
+            {run["run"]: run for run in runs}.values(), key=itemgetter("acquired_at" if timed else "ingest_order")
+        )
         self._axis = parts.run_axis(runs)
         self._places = {run["run"]: place for place, run in enumerate(runs, 1)}
         self._names = {run["run"]: parts.hover(words.acquired(run)) for run in runs}

@@ -37,7 +37,8 @@ def chromatogram(position: Floats, tic: Floats, records: Sequence[Record], amoun
         "layout": {
             "xaxis": parts.axis(parts.RI_TITLE if by_ri else parts.TIME_TITLE, **_span(position)),
             "yaxis": parts.root_axis(amount_title, top, overlaying="y2"),
-            "yaxis2": tic_axis | {"visible": False, "range": [0, parts.HEADROOM * float(root_tic.max(initial=1))]},
+            "yaxis2": tic_axis
+            | {"visible": False, "range": [0, (1 + parts.HEADROOM) * float(root_tic.max(initial=1))]},
             "showlegend": True,
             "legend": {"traceorder": "normal"},
         },
@@ -117,7 +118,7 @@ def flag_labels(records: Sequence[Record], span: float, top: float, sign: int = 
     texts = [words.shortened(words.short_name(record), 24) for record in worthy]
     x, y = [record["x"] for record in worthy], np.sqrt([record["bar"] for record in worthy]).tolist()
     gap = span * LABEL_WIDTH * max(map(len, texts[:MAX_LABELS]), default=0)
-    kept = [k for k in parts.uncrowded(x, y, gap, 0.2 * top**0.5, MAX_LABELS) if y[k] > 0.1 * top**0.5]
+    kept = [k for k in parts.uncrowded(x, y, gap, 0.32 * top**0.5, MAX_LABELS) if y[k] > 0.1 * top**0.5]
     place = "top center" if sign > 0 else "bottom center"
     return parts.labels([x[k] for k in kept], [sign * y[k] for k in kept], [texts[k] for k in kept], place)
 

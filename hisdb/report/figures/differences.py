@@ -51,15 +51,18 @@ def mirrored_profiles(records: Sequence[Record], upper: str, lower: str, *, by_r
     flags = [record for record in placed if record["brief"]]
     data.append(flag_labels([record for record in flags if record["upwards"]], span, top))
     data.append(flag_labels([record for record in flags if not record["upwards"]], span, top, sign=-1))
+    largest = [
+        max([top / 25, *(record[side] or 0 for record in placed)]) for side in ("second_rel_conc", "first_rel_conc")
+    ]
     corner = {"xref": "paper", "yref": "paper", "x": 0.005, "xanchor": "left", "font": {"size": 12}}
     return {
         "data": [trace for trace in data if trace["x"]],
         "layout": {
             "xaxis": parts.axis(parts.RI_TITLE if by_ri else parts.TIME_TITLE),
-            "yaxis": parts.root_axis("Mean amount (%)", top, mirrored=True, zeroline=True, zerolinecolor=SLATE),
+            "yaxis": parts.root_axis("Mean amount (%)", *largest, zeroline=True, zerolinecolor=SLATE),
             "annotations": [
-                corner | {"text": f"<b>↑ {parts.literal(words.shortened(upper))}</b>", "y": 0.97},
-                corner | {"text": f"<b>↓ {parts.literal(words.shortened(lower))}</b>", "y": 0.03},
+                corner | {"text": f"<b>↑ {parts.literal(words.shortened(upper))}</b>", "y": 1},
+                corner | {"text": f"<b>↓ {parts.literal(words.shortened(lower))}</b>", "y": 0},
             ],
             "showlegend": True,
         },

@@ -38,6 +38,7 @@ def heat_map(entries: Sequence[Record], runs: Sequence[str], amounts: Floats, no
         "hoverongaps": False,
         "hovertemplate": "%{y}<br>log<sub>2</sub> of amount over mean: %{z}<extra></extra>",
         "colorbar": {
+            "x": 1,
             "thickness": 9,
             "outlinewidth": 0,
             "xpad": 6,
@@ -58,7 +59,7 @@ def heat_map(entries: Sequence[Record], runs: Sequence[str], amounts: Floats, no
     blind |= {"name": "not acquired", "hoverinfo": "name", "showlegend": True}
     ticks = parts.spread(len(entries), TIME_TICKS)
     times = {"tickvals": ticks, "ticktext": [words.minutes(entries[place]["rt_s"]) for place in ticks]}
-    strip = parts.root_axis("", top, domain=[0.78, 1], fixedrange=True)
+    strip = parts.axis("", domain=[0.78, 1], range=[0, top**0.5], fixedrange=True)
     return {
         "data": [cells, bars, *([blind] if not_acquired else [])],
         "layout": {
@@ -66,7 +67,7 @@ def heat_map(entries: Sequence[Record], runs: Sequence[str], amounts: Floats, no
                 "Entries in order of elution, labelled by time (min)", range=[-0.5, len(entries) - 0.5], **times
             ),
             "yaxis": {"type": "category", "range": [len(runs) - 0.5, -0.5], "domain": [0, 0.75], "ticks": ""},
-            "yaxis2": strip | {"tickvals": strip["tickvals"][-1:], "ticktext": [strip["ticktext"][-1] + "%"]},
+            "yaxis2": strip | {"tickvals": [top**0.5], "ticktext": [f"{words.number(top)}%"]},
             "margin": {"t": 25 if not_acquired else 12, "l": parts.margin_for(parts.categories(runs)), "r": 62},
         },
     }

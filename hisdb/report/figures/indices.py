@@ -16,7 +16,7 @@ BINS = 50
 
 
 def strips(conditions: Sequence[str], windows: Sequence[Record], values: Sequence[Record]) -> Figure:
-    """A strip of values for each condition, over its window. Each record has its `condition`, and a value its `look`."""
+    """A strip of values for each condition, over its window. Records have a `condition`, and values a `look`."""
     lines = {condition: line for line, condition in enumerate(conditions)}
     data, shapes = [], []
     for look in dict.fromkeys(value["look"] for value in reversed(values)):

@@ -17,7 +17,7 @@ Trace = dict[str, Any]
 TIME_TITLE = "Retention time (min)"
 RI_TITLE = "Retention index"
 RUN_TICK_GAP = 0.26  # of the axis: the width of a date
-HEADROOM = 1.2  # above the tallest bar, for its label
+HEADROOM = 0.2  # of the bars' extent, left for a label
 
 
 def literal(text: str) -> str:
@@ -116,18 +116,22 @@ def uncrowded(x: Sequence[float], y: Sequence[float], gap_x: float, gap_y: float
     return kept
 
 
-def root_axis(title: str, top: float, *, mirrored: bool = False, **more: Any) -> dict[str, Any]:
-    """An axis for square roots, labelled with the values: it shows a trace beside a peak 1,000 times its size."""
-    nice = np.outer(10.0 ** np.arange(-9, 15), [1, 2, 5]).ravel()
+def root_axis(title: str, top: float, below: float | None = None, **more: Any) -> dict[str, Any]:
+    """An axis for square roots, labelled with the values: it shows a trace beside a peak 1,000 times its size.
+
+    With `below`, it also reaches down to that value, for a mirrored plot.
+    """
+    high, low = float(np.sqrt(top)), float(np.sqrt(below or 0))
+    room = HEADROOM * (high + low)
     ticks = [0.0]
-    for value in nice[nice <= 1.2 * top]:
-        if np.sqrt(value) - np.sqrt(ticks[-1]) > (0.22 if mirrored else 0.12) * np.sqrt(top):
-            ticks.append(float(value))
-    values, texts = np.sqrt(ticks).tolist(), [f"{tick:g}" for tick in ticks]
-    if mirrored:
-        values, texts = [-value for value in values[1:]] + values, texts[1:] + texts
-    end = (1.35 if mirrored else HEADROOM) * float(np.sqrt(top))
-    return axis(title, tickvals=values, ticktext=texts, range=[-end if mirrored else 0, end], **more)
+    for value in np.outer(10.0 ** np.arange(-9, 15), [1, 2, 5]).ravel().tolist():
+        if np.sqrt(value) - np.sqrt(ticks[-1]) > 0.11 * (high + low) and np.sqrt(value) < max(high, low) + room:
+            ticks.append(value)
+    ticks += [-tick for tick in ticks[1:] if below is not None]
+    values, texts = (np.sign(ticks) * np.sqrt(np.abs(ticks))).tolist(), [f"{abs(tick):g}" for tick in ticks]
+    return axis(
+        title, tickvals=values, ticktext=texts, range=[0 if below is None else -low - room, high + room], **more
+    )
 
 
 def log_scale(values: Sequence[float]) -> dict[str, Any]:

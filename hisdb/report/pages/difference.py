@@ -32,7 +32,7 @@ def difference_page(session: Session, history: str, against: str, command: str) 
     records.sort(key=lambda record: _importance(record, len(first.runs), len(second.runs)))
     for row, record in enumerate(records):
         record["row"] = row
-    flags, names = list(filter(is_flagged, records)), Names(session, histories=[history, against])
+    names = Names(session, histories=[history, against])
     has_ri = any(record["ri"] is not None for record in records)
     profiles = Plot(
         "profiles",
@@ -47,9 +47,7 @@ def difference_page(session: Session, history: str, against: str, command: str) 
         name=f"{history}_vs_{against}",
         title=f"History {history} against {against}",
         subtitle=_subtitle(first, second, records),
-        headline=f"{words.counted(len(flags), 'compound')} {'sets' if len(flags) == 1 else 'set'} {history} apart: {tally(flags)}."
-        if flags
-        else f"No difference is shown among {words.counted(len(records), 'compound')}.",
+        headline=_headline(history, records),
         overviews={"": [profiles]},
         table=Table("Compounds", _columns(history, against), records),
         details=list(_details(records, first, second, names)),
@@ -80,6 +78,12 @@ def _columns(history: str, against: str) -> list[Column]:
         Column("q_value", "q", words.probability, "The least false discovery rate at which it would be flagged"),
         Column("held", "In runs", meaning=f"Members of {history}, and of {against}, that hold it"),
     ]
+
+
+def _headline(history: str, records: Sequence[Record]) -> str:
+    if flags := list(filter(is_flagged, records)):
+        return f"{words.counted(len(flags), 'compound sets', 'compounds set')} {history} apart: {tally(flags)}."
+    return f"No difference is shown among {words.counted(len(records), 'compound')}."
 
 
 def _subtitle(first: Members, second: Members, records: Sequence[Record]) -> str:

@@ -18,6 +18,7 @@ from hisdb.report.statuses import COMPARED, INK, OK, SILVER, SLATE, compared
 from hisdb.session import Session, query
 from hisdb.workflows.histories.comparing import compare
 from hisdb.workflows.runs.listing import list_runs
+from hisdb.workflows.runs.selection import run_table
 
 LARGEST_LISTED = 30  # of each of several runs, where there is no history to flag any
 
@@ -61,7 +62,7 @@ def run_page(session: Session, chosen: Sequence[str], history: str | None, comma
     return Page(
         name="_vs_".join(filter(None, [subject if len(runs) == 1 else f"{len(runs)}_runs", history])),
         title=f"{subject} against the history {history}" if history else subject,
-        subtitle=_subtitle(runs, members),
+        subtitle=_subtitle(session, runs, members, listed),
         headline=_headline(runs, listed) if history else _census(by_run),
         warnings=[warning for run in runs for warning in _warnings(run)],
         overviews={run["run"]: [*shared, _chromatogram(session, run, by_run[run["run"]], shared)] for run in runs},
@@ -149,7 +150,7 @@ def _details(
     if members:
         loading = next((r["rel_conc"] / r["area"] for r in everything if r["component"] and r["rel_conc"]), None)
         overlays = members.overlaid(windows, list(map(to_history.at, times_s)), loading)
-        timeline = Timeline(_in_order([*members.runs, run]))
+        timeline = Timeline([*members.runs, run])
     for index, (record, raw, rt_s) in enumerate(zip(records, raws, times_s, strict=True)):
         plots = [_traces(record, raw, rt_s), _spectrum(record, members)]
         if members:
@@ -164,11 +165,6 @@ def _details(
             brief=record.get("brief", ""),
         )
         yield record["row"], detail
-
-
-def _in_order(runs: Sequence[Record]) -> list[Record]:
-    timed = all(run["acquired_at"] for run in runs)
-    return sorted(runs, key=lambda run: run["acquired_at"] if timed else run["ingest_order"])
 
 
 def _traces(record: Record, raw: Excerpt, rt_s: float) -> Plot:
@@ -224,7 +220,7 @@ def _sentence(record: Record, members: Members | None) -> str:
     return words.joined(*facts, record.get("note"))
 
 
-def _subtitle(runs: Sequence[Record], members: Members | None) -> str:
+def _subtitle(session: Session, runs: Sequence[Record], members: Members | None, listed: Sequence[Record]) -> str:
     first, facts = runs[0], []
     if len(runs) == 1:
         sample = first["sample_name"] if first["sample_name"] != first["run"] else None
@@ -234,7 +230,9 @@ def _subtitle(runs: Sequence[Record], members: Members | None) -> str:
         facts.append(f"history of {words.counted(len(members.runs), 'run')}")
         if any(run["run"] in members.names for run in runs):
             facts.append("a member is compared with the others")
-    return words.joined(*facts)
+    bases = session.column(query("report/amount_bases"), chosen=run_table([run["run"] for run in runs]))
+    scaled = ", scaled to the history's level" * any(record.get("scale") not in (None, 1) for record in listed)
+    return words.joined(*facts, f"amounts in % of the {' or '.join(bases)}{scaled}")
 
 
 def _headline(runs: Sequence[Record], listed: Sequence[Record]) -> str:
@@ -258,7 +256,7 @@ def _census(by_run: dict[str, list[Record]]) -> str:
         f"{saturated} saturated" * bool(saturated),
     ]
     several = f" in {len(by_run)} runs; the table lists each run's {LARGEST_LISTED} largest" if len(by_run) > 1 else ""
-    return f"{', '.join(filter(None, counts))}{several}. Add --history to see what is unusual."
+    return f"{', '.join(filter(None, counts))}{several}. Compare with a history to see what is unusual."
 
 
 def _warnings(run: Record) -> Iterator[str]:

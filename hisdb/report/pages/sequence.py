@@ -62,7 +62,7 @@ def sequence_page(session: Session, sequence: str, command: str) -> Page:
     results = session.rows(query("report/sequence_results"), sequence=sequence)
     runs = list_runs(session, list({result["run"] for result in results})).to_pylist()
     checks = Checks(session, sequence, results)
-    by_target = defaultdict(list)
+    by_target: defaultdict[str, list[Record]] = defaultdict(list)
     for result in results:
         look = _look(result)
         result.update(look=look, status=look.word, remarks=_remarks(result["flags"]), row=None)
@@ -75,7 +75,7 @@ def sequence_page(session: Session, sequence: str, command: str) -> Page:
     for row, result in enumerate(listed):
         result["row"] = row
     wanted = pa.Table.from_pylist([{key: r[key] for key in ("batch", "calibration", "target")} for r in results])
-    curves = [
+    curves: list[Record] = [
         fit | {"remarks": _remarks(fit["flags"])}
         for fit in session.rows(query("report/sequence_curves"), wanted=wanted)
     ]
@@ -200,6 +200,7 @@ def _details(session: Session, listed: Sequence[Record]) -> list[Detail]:
 def _detail(result: Record, traces: Sequence[Record]) -> Detail:
     amount = None if result["amount"] is None else f"{words.number(result['amount'])} {result['unit'] or ''}".strip()
     measured = result["detected"] and f"signal {words.number(result['signal'])} at {words.minutes(result['rt_s'])} min"
+    filled = " and the measured peak filled" if result["detected"] else ""
     interfered = "; * is interfered with" if result["interfered_mz"] else ""
     height_px = DETAIL_HEIGHT_PX - 16
     concern = words.shortened(result["failure"] or result["remarks"], 44)
@@ -209,7 +210,7 @@ def _detail(result: Record, traces: Sequence[Record]) -> Detail:
         plots=[
             Plot(
                 "ion_traces",
-                f"Ions as recorded, with the window shaded{' and the measured peak filled' * result['detected']}{interfered}",
+                f"Ions as recorded, with the window shaded{filled}{interfered}",
                 targets.ions(traces, result, scaled=False),
                 height_px,
                 wide=True,
