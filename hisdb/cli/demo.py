@@ -20,6 +20,7 @@ NEXT_STEPS = (
     "runs list",
     "history show controls",
     "compare control_06 --history controls --all",
+    "seen control_06 --at 10.79",
     'sql "select batch, count(*) as n from profiles join runs using (run) where ri between 2540 and 2550 group by 1"',
     "sql \"select run, acquired_at, standard_area, drift_s from runs where role = 'sample' order by 2\"",
 )
@@ -49,6 +50,7 @@ def demo(context: typer.Context, db: DatabaseOption = None) -> None:
     print("Try next:")
     for step in NEXT_STEPS:
         print(f"  hisdb --db {_shown(built.database)} {step}")
+    print(f"\nOpen the report in a browser: {harmless(str(built.report))}")
 
 
 def _unless_in_use(usual: str | None) -> Path:
@@ -61,10 +63,20 @@ def _unless_in_use(usual: str | None) -> Path:
 
 
 def _story(built: "Demo") -> str:
-    return (
-        f"{comparison_text(built.comparison)}\n\n"
-        "The new and raised acids are side products of phenylalanine: the pattern of phenylketonuria."
-    )
+    window, amount = built.window, built.amount
+    measured = next((row["ri"] for row in built.comparison.to_pylist() if row["name"] == window["compound"]), None)
+    rejected = ", ".join(f"{ri:g}" for ri in window["rejected"]) or "none"
+    lines = [
+        comparison_text(built.comparison),
+        "",
+        "The names come from a library search. The new and raised acids are side products of phenylalanine:",
+        f"the pattern of phenylketonuria. The largest is {window['compound']}.",
+        f"  RI window  {window['low']:.0f} to {window['high']:.0f}, from {window['n']} made-up literature values "
+        f"(rejected: {rejected})" + (f"; measured {measured:.0f}" if measured else ""),
+    ]
+    if amount["amount"] is not None:
+        lines.append(f"  Amount     {amount['amount']:.0f} {amount['unit']}, by its ions against calibration standards")
+    return "\n".join(lines)
 
 
 def _shown(path: Path) -> str:

@@ -3,18 +3,20 @@
 import os
 from contextlib import closing
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pyarrow as pa
 
 from hisdb.database import Database
 from hisdb.demo import study
+from hisdb.demo.compounds import TARGET
 from hisdb.errors import InputError
 from hisdb.session import Session
 from hisdb.workflows.runs.workers import Progress
 
 HISTORY = "controls"
 PATIENT = "patient"
+LIBRARY = "acids"
 NOTICE_NAME = "SIMULATED.txt"
 NOTICE = (
     "`hisdb demo` wrote this folder, and writes it anew each time. Its data are simulated: use none as a reference.\n"
@@ -24,7 +26,10 @@ NOTICE = (
 class Demo(NamedTuple):
     database: Path
     files: Path  # runs/, method.toml, samples.csv, targets.csv, library.msp, literature_ri.csv
-    comparison: pa.Table
+    comparison: pa.Table  # of the patient with the controls
+    window: dict[str, Any]  # the target's row of ri_windows
+    amount: dict[str, Any]  # its row of quantify for the patient
+    report: Path
 
 
 def build_demo(database: str | os.PathLike[str], *, progress: Progress | None = None) -> Demo:
@@ -38,7 +43,20 @@ def build_demo(database: str | os.PathLike[str], *, progress: Progress | None = 
             if injection.role == "ladder":
                 db.calibrate(injection.run)
         db.history.add(HISTORY, "control_*")
-        return Demo(db.path, files, db.compare(PATIENT, history=HISTORY))
+
+        db.ri.import_(files / "literature_ri.csv")
+        db.library.import_(files / "library.msp", LIBRARY, replace=True)
+        db.identify(library=LIBRARY, where="role <> 'ladder'")
+        db.identify(library=LIBRARY, history=HISTORY)
+        amounts = db.quantify(targets=files / "targets.csv", where="batch = 'C' and role <> 'ladder'").to_pylist()
+        return Demo(
+            db.path,
+            files,
+            db.compare(PATIENT, history=HISTORY),
+            db.ri.window(TARGET.name).to_pylist()[0],
+            next(row for row in amounts if (row["run"], row["target"]) == (PATIENT, TARGET.name)),
+            db.report(PATIENT, history=HISTORY).save(files / "report.html"),
+        )
 
 
 def holds_other_data(database: Path) -> bool:

@@ -1,13 +1,15 @@
 import contextlib
 import io
+import re
 import shlex
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
 
 import hisdb
 from hisdb import cli
-from hisdb.demo.compounds import ACIDS, PATIENT_LEVELS
+from hisdb.demo.compounds import ACIDS, PATIENT_LEVELS, TARGET
 from hisdb.simulate import random_mixture, simulate_scans
 from hisdb.simulate.writers import write_andi
 
@@ -46,6 +48,16 @@ def test_the_flags_are_the_planted_changes(first_time):
     assert len(flags) == len(planted)
     for row in flags:
         assert [status for ri, status in planted.items() if abs(ri - row["ri"]) < 2] == [row["status"]]
+
+
+def test_it_names_quantifies_and_ends_with_a_report(first_time):
+    assert re.search(rf"^NEW .* {TARGET.name}$", first_time.out, re.MULTILINE)
+    low, high = map(float, re.search(r"RI window  (\d+) to (\d+)", first_time.out).groups())
+    assert TARGET.ri - 25 < low < TARGET.ri < high < TARGET.ri + 25
+    amount = float(re.search(r"Amount +(\d+) mg/L", first_time.out)[1])
+    assert amount == pytest.approx(PATIENT_LEVELS[TARGET.name], rel=0.05)
+    report = Path(first_time.out.splitlines()[-1].split(": ", 1)[1])
+    assert TARGET.name in report.read_text(encoding="utf-8")
 
 
 def test_the_suggested_commands_work(first_time, hisdb_cli, monkeypatch):
