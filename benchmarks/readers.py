@@ -114,11 +114,18 @@ def against_peers(folder):
         print_ratio(f"{name} {version(name)} / hisdb, {label}", 1000 * theirs, 1000 * ours, "ms", aim)
 
 
+def read_ten_times(path):
+    """The runs are kept, so that they need fresh memory as the long run does, and cannot reuse one warm block."""
+    return [read_run(path) for _ in range(10)]
+
+
 def growth(folder):
     short, long = random_scans(2500), random_scans(25_000)
     for kind, write in WRITERS.items():
         paths = write(folder / "short", short), write(folder / "long", long)
-        seconds, peaks = [cpu_seconds(read_run, path) for path in paths], [peak_bytes(path) for path in paths]
+        # The short file ten times over, in turn with the long one, so that both see the same load on the machine.
+        rounds = [(cpu_seconds(read_ten_times, paths[0], 1) / 10, cpu_seconds(read_run, paths[1], 1)) for _ in range(5)]
+        seconds, peaks = np.min(rounds, axis=0), [peak_bytes(path) for path in paths]
         print_ratio(f"{kind}, ten times as long: time", 1000 * seconds[1], 1000 * seconds[0], "ms", "at most 12")
         print_ratio(f"{kind}, ten times as long: memory", peaks[1] / 2**20, peaks[0] / 2**20, "MB", "at most 12")
 

@@ -108,17 +108,16 @@ def parse_classic(content: bytearray) -> Dataset:
     if records == 256**header.count_bytes - 1 and record_bytes:  # written as a stream, with no count
         records = max(0, len(content) - min(layout.begin for layout in layouts if layout.is_record)) // record_bytes
 
+    extents = [(records, record_bytes) if layout.is_record else (1, layout.slab_bytes) for layout in layouts]
+    ends = (
+        v.begin + (rows - 1) * stride + v.slab_bytes for v, (rows, stride) in zip(layouts, extents, strict=True) if rows
+    )
+    if (end := max(ends, default=0)) > len(content):
+        raise ContentError(f"it is cut short: it has {len(content):,} bytes of {end:,}. Copy or export it again")
     variables = {}
-    for layout in layouts:
-        rows, stride = (records, record_bytes) if layout.is_record else (1, layout.slab_bytes)
+    for layout, (rows, stride) in zip(layouts, extents, strict=True):
         values = np.empty(0, layout.dtype)
         if rows and layout.slab_bytes:
-            end = layout.begin + (rows - 1) * stride + layout.slab_bytes
-            if end > len(content):
-                raise ContentError(
-                    f"it is cut short: {layout.name!r} should end at byte {end:,}, but the file has "
-                    f"{len(content):,}. Copy or export it again"
-                )
             if layout.begin < header.position or stride > len(content):
                 raise ContentError(BAD_HEADER)
             size = layout.dtype.itemsize
