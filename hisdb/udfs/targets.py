@@ -17,15 +17,15 @@ FACTS = """STRUCT(run VARCHAR, sim BOOLEAN, acquired_mz STRUCT(low INTEGER, high
     axis_offsets_mz DOUBLE[], noise_factor DOUBLE, noise_floor DOUBLE, fwhm_s DOUBLE, skew_s_per_mz DOUBLE,
     saturation_level DOUBLE)"""
 TARGETS = 'STRUCT(name VARCHAR, "group" VARCHAR, mz INTEGER[], abundance DOUBLE[], start_s DOUBLE, end_s DOUBLE)[]'
-FINDINGS = """STRUCT(target VARCHAR, status VARCHAR, reason VARCHAR, rt_s DOUBLE, signal DOUBLE, fwhm_s DOUBLE,
-    snr DOUBLE, interfered_mz INTEGER[], flags VARCHAR[], elution_rt_s FLOAT[], elution FLOAT[], start_s DOUBLE,
-    end_s DOUBLE)[]"""
+FINDINGS = """STRUCT(target VARCHAR, status VARCHAR, reason VARCHAR, ions VARCHAR, rt_s DOUBLE, signal DOUBLE,
+    fwhm_s DOUBLE, snr DOUBLE, interfered_mz INTEGER[], flags VARCHAR[], elution_rt_s FLOAT[], elution FLOAT[],
+    start_s DOUBLE, end_s DOUBLE)[]"""
 WINDOWS = "STRUCT(mz INTEGER, start_s DOUBLE, end_s DOUBLE)[]"
 POINTS = "STRUCT(mz INTEGER, start_s DOUBLE, end_s DOUBLE, rt_s DOUBLE, intensity DOUBLE)[]"
 
 _FINDINGS = pa.list_(
     pa.struct(
-        dict.fromkeys(("target", "status", "reason"), pa.string())
+        dict.fromkeys(("target", "status", "reason", "ions"), pa.string())
         | dict.fromkeys(("rt_s", "signal", "fwhm_s", "snr"), pa.float64())
         | {"interfered_mz": pa.list_(pa.int32()), "flags": pa.list_(pa.string())}
         | dict.fromkeys(("elution_rt_s", "elution"), pa.list_(pa.float32()))

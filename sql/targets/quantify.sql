@@ -12,6 +12,7 @@
 --   flags: what to look at before the row is trusted
 --   interfered_mz: ions to which something else contributed
 --   reason: why it was or was not detected, in words
+--   ions: the abundances found, written as in a target list
 --   snr: signal-to-noise ratio of the second-best ion
 --   fwhm_s: width of the peak at half height
 --   role: the run's role
@@ -23,7 +24,7 @@
 --   settings: the settings of that call's search, as JSON
 create view quantify as
 select
-    run, target, detected, status, rt_s, signal, response, amount, unit, flags, interfered_mz, reason, snr, fwhm_s,
-    role, known_amount, dilution, internal_standard, calibration, batch, settings
+    run, target, detected, status, rt_s, signal, response, amount, unit, flags, interfered_mz, reason, ions, snr,
+    fwhm_s, role, known_amount, dilution, internal_standard, calibration, batch, settings
 from latest_amounts
 order by acquired_at, ingest_order, batch, position;

@@ -1,6 +1,6 @@
 """A target's traces made ready for one peak width: saturation mended, skew and background removed, noise known."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import scipy
@@ -32,21 +32,32 @@ class Cleaned:
     smooth_sd: Floats
     unseen: Floats  # by ion: the height that the data system's threshold can hide
 
+    def least_affected(self) -> Floats:
+        return least_affected(self.net, self.smooth_sd, self.unseen)
 
-def clean(stretch: Stretch, counts: Floats, facts: RunFacts, fwhm_scans: float, interval_s: float) -> Cleaned:
+    def straightened(self, first: int, last: int) -> "Cleaned":
+        """With a straight background between two scans."""
+        background = self.background.copy()
+        ends = background[:, [first, last]]
+        background[:, first : last + 1] = ends[:, :1] + np.diff(ends) * np.arange(last + 1 - first) / (last - first)
+        return replace(self, background=background, net=self.smooth - background)
+
+
+def clean(stretch: Stretch, counts: Floats, facts: RunFacts, fwhm_scans: float, lags: Floats) -> Cleaned:
+    """`lags` says by how many scans each ion is read after the main ion."""
     scale = stretch.abundance[:, None]
     raw = counts / scale
     sd_scans = max(SMOOTHING_FWHM * fwhm_scans / FWHM_PER_SIGMA, MIN_SMOOTHING_SCANS)
     reach = int(3 * sd_scans + 1.5)
-    lags = (0 if facts.sim else (facts.skew_s_per_mz or 0)) * (stretch.mz - stretch.mz[0]) / interval_s
     kernels = np.exp(-0.5 * ((np.arange(-reach, reach + 1) + lags.clip(-1, 1)[:, None]) / sd_scans) ** 2)
     kernels /= kernels.sum(axis=1, keepdims=True)
     padded = raw[:, np.arange(-reach, raw.shape[1] + reach).clip(0, raw.shape[1] - 1)]
     smooth = np.array([np.correlate(trace, kernel) for trace, kernel in zip(padded, kernels, strict=True)])
 
     size = int(BACKGROUND_FWHM * fwhm_scans) | 1
-    floor = scipy.ndimage.minimum_filter1d(smooth, size, mode="nearest")
-    background = scipy.ndimage.maximum_filter1d(floor, size, mode="nearest")
+    # A flat opening cuts into a peak on a slope, so the slope is taken out first.
+    trend = scipy.ndimage.uniform_filter1d(_opening(smooth, size), size, mode="nearest")
+    background = np.maximum(trend + _opening(smooth - trend, size), smooth.min(axis=1, keepdims=True))
 
     threshold = np.where(counts.min(axis=1) > 0, 0.0, facts.noise_floor or 0.0)
     base_sd = np.maximum(_scatter(counts, fwhm_scans), max((facts.noise_floor or 0) / 2, 1e-7 * counts.max(), 1e-30))
@@ -63,9 +74,9 @@ def clean(stretch: Stretch, counts: Floats, facts: RunFacts, fwhm_scans: float, 
     )
 
 
-def least_affected(net: Floats, sd: Floats, unseen: Floats, weights: Floats) -> Floats:
+def least_affected(net: Floats, sd: Floats, unseen: Floats) -> Floats:
     """Eq. 7's least ion without its bias under noise: a mean in which no ion may exceed another by more than noise."""
-    cap = (net + BOUND_SD * sd + unseen[:, None]).min(axis=0)
+    cap, weights = (net + BOUND_SD * sd + unseen[:, None]).min(axis=0), sd**-2
     return (np.minimum(net, cap) * weights).sum(axis=0) / weights.sum(axis=0)
 
 
@@ -84,6 +95,12 @@ def mend_saturation(counts: Floats, ceiling: float | None) -> tuple[Floats, np.n
             ratio = (counts[ion, near] - base).sum() / follows[near].sum()
             mended[ion, clipped[ion]] = np.maximum(counts[ion], base + ratio * follows)[clipped[ion]]
     return mended, clipped
+
+
+def _opening(rows: Floats, size: int) -> Floats:
+    """Each row without whatever is narrower than `size`."""
+    floor = scipy.ndimage.minimum_filter1d(rows, size, mode="nearest")
+    return scipy.ndimage.maximum_filter1d(floor, size, mode="nearest")
 
 
 def _scatter(counts: Floats, fwhm_scans: float) -> Floats:

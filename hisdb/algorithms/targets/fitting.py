@@ -36,15 +36,20 @@ class IonFits:
     room: Floats  # the tallest such peak that fits under the trace
 
 
-def fit_ions(cleaned: Cleaned, profile: Floats, outline: Outline, lag_scans: float, separate: bool) -> IonFits:
-    """`lag_scans` is how far an ion may lead or trail because it is read at another moment of the scan."""
+def fitted_scans(outline: Outline, length: int) -> slice:
+    """The peak and some background on either side, but nothing beyond a valley."""
     reach = max(REACH_FWHM * outline.fwhm, MIN_REACH_SCANS)
     first = max(int(outline.rise - reach), outline.first if outline.left_foot < outline.first else 0)
-    last = min(int(outline.fall + reach) + 1, outline.last if outline.right_foot > outline.last else len(profile) - 1)
-    part = slice(first, last + 1)
+    last = min(int(outline.fall + reach) + 1, outline.last if outline.right_foot > outline.last else length - 1)
+    return slice(first, last + 1)
+
+
+def fit_ions(cleaned: Cleaned, profile: Floats, outline: Outline, lag_scans: float, separate: bool) -> IonFits:
+    """`lag_scans` is how far an ion may lead or trail because it is read at another moment of the scan."""
+    part = fitted_scans(outline, len(profile))
     unit = profile / profile[outline.top]
     shape, y, noise = unit[part], cleaned.smooth[:, part], cleaned.smooth_sd[:, part]
-    at = np.arange(first, last + 1)
+    at = np.arange(part.start, part.stop)
     slope = (unit[np.minimum(at + 1, len(unit) - 1)] - unit[np.maximum(at - 1, 0)]) / 2
     design = np.array([shape, slope, np.ones(len(at)), (at - at.mean()) / len(at)])
     solver = np.linalg.solve(design @ design.T + RIDGE * np.eye(len(design)), design)

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hisdb.algorithms.scans import Floats
-from hisdb.algorithms.targets.records import ABSENT, DETECTED, MISMATCH, NOT_ACQUIRED, Finding, masses_text
+from hisdb.algorithms.targets.records import ABSENT, DETECTED, MISMATCH, NOT_ACQUIRED, Finding, ions_text, masses_text
 from hisdb.algorithms.targets.settings import PublishedSettings
 from hisdb.algorithms.targets.traces import MIN_SCANS, Stretch
 
@@ -87,6 +87,7 @@ def find_published(stretch: Stretch, settings: PublishedSettings) -> Finding:
         interfered_mz=mz,
         elution_rt_s=rt_s,
         elution=least,
+        ions=ions_text(window.mz, window.counts[:, top]),
     )
 
 

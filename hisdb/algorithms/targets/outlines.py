@@ -9,7 +9,7 @@ from hisdb.algorithms.scans import Floats
 
 MIN_HEIGHT_SD = 4.0
 FOOT = 0.005  # share of its height at which a peak ends
-VALLEY_SD = 5.0
+VALLEY_SD = 4.0
 VALLEY_RISE = 0.15  # a trace must climb by this share out of a dip for the dip to part two peaks
 
 

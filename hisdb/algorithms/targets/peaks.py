@@ -8,12 +8,13 @@
 
 from dataclasses import replace
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
 from hisdb.algorithms.scans import Floats
 from hisdb.algorithms.targets.cleaning import Cleaned, clean, least_affected, mend_saturation
-from hisdb.algorithms.targets.fitting import GOOD_MISFIT, fit_ions
+from hisdb.algorithms.targets.fitting import GOOD_MISFIT, fit_ions, fitted_scans
 from hisdb.algorithms.targets.outlines import Outline, outlines
 from hisdb.algorithms.targets.records import (
     ABSENT,
@@ -39,6 +40,8 @@ WIDER = 1.4  # a peak this much wider than expected is measured again
 MAX_WIDENINGS = 3
 MAX_PEAKS = 200  # in one window, the highest
 KNOWN_LAG_SCANS, UNKNOWN_LAG_SCANS = 0.25, 0.8
+LAG_MATTERS_SCANS = 8.0  # on a wider peak, part of a scan is lost in the fit's slope term
+CLEAR_SNR = 6.0
 CUT_HEIGHT = 0.05  # a peak is cut if the scans end above this share of its height
 NEAR_HIGHEST = 0.5  # only counts this near the run's highest can have been compressed by the detector
 LINEAR_SHARES = (0.5, 0.2)  # of the top, up to which such a detector is tried as linear
@@ -62,54 +65,82 @@ def _doubtful(finding: Finding) -> bool:
     return finding.status == MISMATCH or bool(finding.interfered_mz)
 
 
+class _View(NamedTuple):
+    """A target's traces as they look at one peak width."""
+
+    stretch: Stretch
+    cleaned: Cleaned
+    clipped: np.ndarray
+    inside: list[Outline]
+    beside: list[Outline]
+
+
 def _search(whole: Stretch, facts: RunFacts, settings: ShapeSettings) -> list[Finding]:
     middle = np.searchsorted(whole.rt_s, (whole.start_s + whole.end_s) / 2).clip(2, len(whole.rt_s) - 3)
     interval_s = float(whole.rt_s[middle + 2] - whole.rt_s[middle - 2]) / 4 or 1.0
     usual = max(facts.fwhm_s / interval_s if facts.fwhm_s else ASSUMED_FWHM_SCANS, MIN_FWHM_SCANS)
-    fwhm = usual
-    for _ in range(MAX_WIDENINGS + 1):
+    skew = None if facts.sim else facts.skew_s_per_mz  # SIM reads its ions in turn, whatever their masses
+    lags = (skew or 0) * (whole.mz - whole.mz[0]) / interval_s
+
+    def view(fwhm: float) -> _View:
         stretch = whole.around(MARGIN_FWHM * fwhm * interval_s)
         counts, clipped = mend_saturation(stretch.counts, facts.saturation_level)
-        cleaned = clean(stretch, counts, facts, fwhm, interval_s)
-        weights = cleaned.smooth_sd**-2
-        trace = least_affected(cleaned.net, cleaned.smooth_sd, cleaned.unseen, weights)
-        sd = weights.sum(axis=0) ** -0.5
+        cleaned = clean(stretch, counts, facts, fwhm, lags)
         nearby_s = NEARBY_FWHM * usual * interval_s
         first, stop = np.searchsorted(stretch.rt_s, [stretch.start_s - nearby_s, stretch.end_s + nearby_s])
-        peaks = list(islice(outlines(trace, sd, first, stop), MAX_PEAKS))
+        sd = (cleaned.smooth_sd**-2).sum(axis=0) ** -0.5
+        peaks = list(islice(outlines(cleaned.least_affected(), sd, first, stop), MAX_PEAKS))
         inside = [peak for peak in peaks if stretch.start_s <= stretch.rt_s[peak.top] <= stretch.end_s]
-        if not inside or inside[0].fwhm < WIDER * fwhm:
-            break
-        fwhm = inside[0].fwhm
+        return _View(stretch, cleaned, clipped, inside, [peak for peak in peaks if peak not in inside])
 
-    lag = UNKNOWN_LAG_SCANS if facts.sim or facts.skew_s_per_mz is None else KNOWN_LAG_SCANS
-    min_scans = settings.min_scans or max(2, round(usual / 2))
-    found = [_measure(stretch, cleaned, clipped, trace, peak, lag, min_scans, settings) for peak in inside]
-    if not any(finding.detected for finding in found):
-        beside = (peak for peak in peaks if peak not in inside)
-        measured = (_measure(stretch, cleaned, clipped, trace, peak, lag, min_scans, settings) for peak in beside)
-        found += [finding for finding in measured if finding.detected]
-    return found or [_nothing(stretch, cleaned)]
+    def measure(seen: _View, peaks: list[Outline]) -> list[Finding]:
+        slack = UNKNOWN_LAG_SCANS if skew is None else KNOWN_LAG_SCANS
+        return [_measure(seen, peak, slack, settings.min_scans or max(2, round(usual / 2)), settings) for peak in peaks]
+
+    narrow, fwhm = view(usual), usual
+    if skew is None and narrow.inside and narrow.inside[0].fwhm < LAG_MATTERS_SCANS:
+        lags = _lags(narrow.cleaned, narrow.inside[0])
+        narrow = view(usual)
+    wide = narrow
+    for _ in range(MAX_WIDENINGS):
+        if not wide.inside or wide.inside[0].fwhm < WIDER * fwhm:
+            break
+        fwhm = wide.inside[0].fwhm
+        wide = view(fwhm)
+
+    found = measure(wide, wide.inside)
+    if not any(finding.detected for finding in found):  # the wide peak may be matrix, and hide the target
+        others = measure(wide, wide.beside) + (measure(narrow, narrow.inside) if wide is not narrow else [])
+        found += [finding for finding in others if finding.detected]
+    return found or [_nothing(wide.stretch, wide.cleaned)]
+
+
+def _lags(cleaned: Cleaned, outline: Outline) -> Floats:
+    """Where the run's skew is unknown: how much earlier each clear ion seems to peak than the main ion, in scans."""
+    at = np.arange(outline.first, outline.last + 1)
+    net = cleaned.net[:, at]
+    upper = (net - net.max(axis=1, keepdims=True) / 4).clip(0)
+    middles = upper @ at / np.maximum(upper.sum(axis=1), np.finfo(float).tiny)
+    clear = (cleaned.net / cleaned.smooth_sd)[:, outline.top] > CLEAR_SNR
+    lags = middles[0] - middles
+    return np.where(clear & clear[0] & (np.abs(lags) < 1), lags, 0)
 
 
 def _nothing(stretch: Stretch, cleaned: Cleaned) -> Finding:
     inside = (stretch.rt_s >= stretch.start_s) & (stretch.rt_s <= stretch.end_s)
     snr = (cleaned.net / cleaned.smooth_sd)[:, inside].max(axis=1, initial=0)
-    if (silent := snr < 2 * ShapeSettings.min_snr).any():
+    if (silent := snr < CLEAR_SNR).any():
         return Finding(ABSENT, f"no peak of {masses_text(stretch.mz[silent])} in the window")
     return Finding(ABSENT, "no peak in the window holds all the ions")
 
 
-def _measure(
-    stretch: Stretch,
-    cleaned: Cleaned,
-    clipped: np.ndarray,
-    trace: Floats,
-    outline: Outline,
-    lag_scans: float,
-    min_scans: int,
-    settings: ShapeSettings,
-) -> Finding:
+def _measure(seen: _View, outline: Outline, lag_scans: float, min_scans: int, settings: ShapeSettings) -> Finding:
+    stretch, cleaned, clipped = seen.stretch, seen.cleaned, seen.clipped
+    fitted = fitted_scans(outline, len(stretch.rt_s))
+    cleaned = cleaned.straightened(min(fitted.start, outline.first), max(fitted.stop - 1, outline.last))
+    trace = cleaned.least_affected()
+    if trace[outline.top] <= 0:
+        return Finding(ABSENT, "no peak in the window stands above its background")
     profile = _profile(cleaned, trace, outline, lag_scans, settings)
     verdict = judge(fit_ions(cleaned, profile, outline, lag_scans, separate=True), stretch, settings)
     own = slice(outline.first, outline.last + 1)
@@ -145,6 +176,7 @@ def _measure(
         tuple(flag for flag, raised in flags.items() if raised),
         stretch.rt_s[own],
         elution,
+        verdict.ions,
     )
 
 
@@ -157,7 +189,7 @@ def _profile(cleaned: Cleaned, trace: Floats, outline: Outline, lag_scans: float
     models = usable & (fits.misfit <= max(GOOD_MISFIT / 2, 1.5 * fits.misfit[usable].min()))
     scale = fits.height[models, None] / trace[outline.top]
     sd = cleaned.smooth_sd[models] / scale
-    profile = least_affected(cleaned.net[models] / scale, sd, cleaned.unseen[models] / scale[:, 0], sd**-2)
+    profile = least_affected(cleaned.net[models] / scale, sd, cleaned.unseen[models] / scale[:, 0])
     # Away from the peak the other ions still say how much of this can be the target.
     room = (cleaned.net + 3 * cleaned.smooth_sd + cleaned.unseen[:, None]).min(axis=0)
     profile = np.minimum(profile, room / (1 - settings.tolerance_percent / 100))

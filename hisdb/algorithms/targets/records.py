@@ -50,6 +50,7 @@ class Finding:
     flags: tuple[str, ...] = ()
     elution_rt_s: Floats = field(default_factory=lambda: np.empty(0))  # the reconstructed chromatogram
     elution: Floats = field(default_factory=lambda: np.empty(0))
+    ions: str | None = None  # the abundances found, written as in a target list
 
     @property
     def detected(self) -> bool:
@@ -62,3 +63,9 @@ def masses_text(mz: Iterable[int]) -> str:
 
 def minutes_text(rt_s: float) -> str:
     return f"{rt_s / 60:.3f} min"
+
+
+def ions_text(mz: Iterable[int], abundance: Floats) -> str:
+    """As in a target list, in percent of the largest."""
+    percent = 100 * abundance.clip(0) / max(abundance.max(), np.finfo(float).tiny)
+    return " ".join(f"{ion}:{round(float(f'{value:.3g}'), 3):g}" for ion, value in zip(mz, percent, strict=True))

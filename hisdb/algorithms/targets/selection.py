@@ -42,7 +42,7 @@ def selective_ions(spectrum: Spectrum, interference: Sequence[Spectrum], count: 
         return spectrum[mz] / np.sqrt(general + SILOXANES.get(mz, 0) + sum(other.get(mz, 0) for other in interference))
 
     floor = MIN_ABUNDANCE * max((v for mz, v in spectrum.items() if mz >= MIN_MZ and mz not in SILOXANES), default=0)
-    scores = {mz: score(mz) for mz, value in spectrum.items() if mz >= MIN_MZ and value >= floor}
+    scores = {mz: score(mz) for mz, value in spectrum.items() if mz >= MIN_MZ and value >= floor and SILOXANES.get(mz, 0) < 1}
     chosen: list[int] = []
     while scores and len(chosen) < count:
         chosen.append(best := max(scores, key=scores.__getitem__))

@@ -10,7 +10,7 @@ import numpy as np
 
 from hisdb.algorithms.scans import Floats
 from hisdb.algorithms.targets.fitting import IonFits
-from hisdb.algorithms.targets.records import DETECTED, MISMATCH, TRACE, masses_text
+from hisdb.algorithms.targets.records import DETECTED, MISMATCH, TRACE, ions_text, masses_text
 from hisdb.algorithms.targets.settings import ShapeSettings
 from hisdb.algorithms.targets.traces import Stretch
 
@@ -30,6 +30,7 @@ class Verdict:
     snr: float | None = None
     interfered_mz: tuple[int, ...] = ()
     tentative: bool = False  # chance could give such a match, so its time must fit the standards'
+    ions: str | None = None
 
 
 def judge(fits: IonFits, stretch: Stretch, settings: ShapeSettings) -> Verdict:
@@ -65,6 +66,8 @@ def judge(fits: IonFits, stretch: Stretch, settings: ShapeSettings) -> Verdict:
         return Verdict(MISMATCH, _ratios_text(height, stretch))
 
     snr = float(np.sort((height / sd)[agreeing])[-2])
+    if count < FIRM_IONS and snr < 2 * settings.min_snr and (unexplained or not agreeing[0]):
+        return Verdict(TRACE, f"only {masses_text(mz[agreeing])} agree, and they are near the noise")
     clean = agreeing & ~interfered
     many = count >= FIRM_IONS
     firm = snr >= FIRM_SNR and ((close and many) if interfered.any() else (close or many))
@@ -78,14 +81,10 @@ def judge(fits: IonFits, stretch: Stretch, settings: ShapeSettings) -> Verdict:
             parts.append(f"{masses_text(mz[ions])} {words}")
     cap = (1 + EXCESS) * (height * (1 + slack) + MARGIN_SD * sd)[clean].min()
     mean = np.average(np.minimum(height, cap)[clean], weights=stretch.abundance[clean])
-    return Verdict(DETECTED, "; ".join(parts), float(mean), snr, tuple(mz[interfered].tolist()), not firm)
+    found = ions_text(mz, height * stretch.abundance)
+    return Verdict(DETECTED, "; ".join(parts), float(mean), snr, tuple(mz[interfered].tolist()), not firm, found)
 
 
 def _ratios_text(height: Floats, stretch: Stretch) -> str:
-    def listed(abundance: Floats) -> str:
-        percent = 100 * abundance.clip(0) / max(abundance.max(), np.finfo(float).tiny)
-        return " ".join(
-            f"{mz}:{round(value, int(value < 10)):g}" for mz, value in zip(stretch.mz, percent, strict=True)
-        )
-
-    return f"the ions are {listed(height * stretch.abundance)}, not {listed(stretch.abundance)}"
+    found, listed = (ions_text(stretch.mz, values) for values in (height * stretch.abundance, stretch.abundance))
+    return f"the ions are {found}, not {listed}"

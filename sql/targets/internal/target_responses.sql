@@ -1,10 +1,12 @@
 -- One row per measured target in a run: whether it counts as detected, and its response.
 -- A tentative match counts only at its standards' time, once the shift of the run's firm matches is allowed for.
+-- Exempt are what is known to be there, and a clear peak whose standards miss the listed ratios too.
 create macro target_responses(only_batch) as table
 with marked as (
     select
         *,
         status = 'DETECTED' and not list_contains(flags, 'tentative') as firm,
+        len(interfered_mz) = 0 as clean,
         status = 'DETECTED' and is_standard and (is_internal or coalesce(known_amount, 0) > 0) as expected,
         expected and (firm or not bool_or(expected and firm) over (partition by batch, calibration, target)) as guides
     from known_signals(only_batch)
@@ -15,6 +17,7 @@ guided as (
         min(rt_s) filter (guides) over alike as earliest_s,
         max(rt_s) filter (guides) over alike as latest_s,
         max(fwhm_s) filter (guides) over alike as standard_fwhm_s,
+        bool_and(not firm and clean) filter (guides and snr >= 10) over alike as list_is_off,
         avg(signal) filter (expected) over alike as standard_signal
     from marked
     window alike as (partition by batch, calibration, target)
@@ -34,7 +37,9 @@ judged as (
         if(shift_s is null, latest_s, shift_s + max(rt_s - coalesce(shift_s, 0)) filter (guides) over alike) as to_s,
         coalesce(0.6 * standard_fwhm_s + abs(shift_s) / 2, standard_fwhm_s) as allowed_s,
         coalesce(
-            status = 'DETECTED' and not firm and not expected and rt_s not between from_s - allowed_s and to_s + allowed_s,
+            status = 'DETECTED'
+            and not (firm or expected or is_internal or coalesce(list_is_off and clean and snr >= 10, false))
+            and rt_s not between from_s - allowed_s and to_s + allowed_s,
             false
         ) as off_time,
         status = 'DETECTED' and not off_time as detected
@@ -56,6 +61,7 @@ decided as materialized (
             if(detected, rt_s, null) as rt_s,
             if(detected, signal, null) as signal,
             if(detected, fwhm_s, null) as fwhm_s,
+            if(detected, ions, null) as ions,
             if(detected, snr, null) as snr,
             if(off_time, [], interfered_mz) as interfered_mz,
             if(off_time, [], flags) as flags

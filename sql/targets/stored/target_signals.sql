@@ -15,5 +15,6 @@ create table stored.target_signals (
     start_s double,  -- the window in this run; a group's spans its members'
     end_s double,
     elution_rt_s float[],
-    elution float[]
+    elution float[],
+    ions varchar
 );
