@@ -100,7 +100,7 @@ def test_without_times_the_order_of_ingest_decides(db, ingest, table, caplog):
     db.calibrate(table=table("carbons,rt_s\n10,80\n14,200", "old.csv"))
     ingest(one=[unknown(140)])
     db.calibrate(table=table("carbons,rt_s\n10,90\n14,210", "new.csv"))
-    assert "only runs that come after it" in caplog.text
+    assert "serves no stored run" in caplog.text
     ingest(two=[unknown(150)])
     assert served(db) == {"one": "old.csv", "two": "new.csv"}
 

@@ -143,7 +143,7 @@ def _add(session: Session, owner: MethodRow, ladder: Row, replace: str | None) -
     changed_method = keep_method(session, owner)
     with _relocating(session, also=method if changed_method else None):
         for earlier in displaced:
-            _delete(session, earlier)
+            _delete(session, earlier, "Replacing the earlier ladder %r of method %r.")
         session.append("ladders", [ladder])
 
     if fit.convincing and not ladder["isothermal"] and owner.get("program") != "isothermal":
@@ -153,10 +153,8 @@ def _add(session: Session, owner: MethodRow, ladder: Row, replace: str | None) -
         log.warning("%r is unevenly spaced around RI %s. Check the times and numbers there.", name, places)
     served = session.value("select count(*) from run_ladders where calibration_order = $order", order=order)
     if not served and span["end_s"] is not None:
-        log.warning(
-            "%r will serve only runs that come after it. To apply it to stored runs, give --replace LADDER or --date.",
-            name,
-        )
+        dating = "" if "run" in ladder or ladder["acquired_at"] else ", or --date to say when it was run"
+        log.warning("%r serves no stored run, as each has another ladder. Give --replace LADDER%s.", name, dating)
     else:
         log.info("%r serves %d run%s of method %r.", name, served, "s" * (served != 1), method)
     return session.table(query("retention/markers"), calibration_order=order)
@@ -175,9 +173,9 @@ def _relocating(session: Session, *, also: str | None = None, sparing: Sequence[
     locate_standards(session, [row["run"] for row in changed])
 
 
-def _delete(session: Session, ladder: Row) -> None:
+def _delete(session: Session, ladder: Row, message: str = "Took the ladder %r out of method %r.") -> None:
     if session.delete("ladders", "calibration_order = $order", order=ladder["calibration_order"]):
-        log.info("Took the ladder %r out of method %r.", ladder["ladder"], ladder["method"])
+        log.info(message, ladder["ladder"], ladder["method"])
 
 
 def _named(session: Session, name: str, method: FilePath | None) -> Row:
