@@ -9,18 +9,17 @@ import pyarrow as pa
 import scipy
 
 from hisdb.algorithms.ri import critical_values
-from hisdb.errors import InputError
 from hisdb.udfs import udf
 
 
 @udf(["DOUBLE"], "DOUBLE")
 def ri_normal_quantile(probability: pa.ChunkedArray) -> pa.Array:
-    return pa.array(scipy.special.ndtri(_upper_half(probability)))
+    return pa.array(scipy.special.ndtri(probability.to_numpy()))
 
 
 @udf(["DOUBLE", "DOUBLE"], "DOUBLE")
 def ri_t_quantile(probability: pa.ChunkedArray, df: pa.ChunkedArray) -> pa.Array:
-    pairs, positions = np.unique(df.to_numpy() + 1j * _upper_half(probability), return_inverse=True)
+    pairs, positions = np.unique(df.to_numpy() + 1j * probability.to_numpy(), return_inverse=True)
     return pa.array(scipy.special.stdtrit(pairs.real, pairs.imag)[positions])
 
 
@@ -70,11 +69,3 @@ def ri_spelled_program(text: pa.ChunkedArray) -> pa.Array:
 
 def _each(function: Callable[..., Any], *arrays: pa.ChunkedArray) -> pa.Array:
     return pa.array(list(map(cache(function), *(array.to_pylist() for array in arrays))))
-
-
-def _upper_half(probability: pa.ChunkedArray) -> np.ndarray:
-    """A NaN would compare above every number in SQL, and pass for a result."""
-    values = probability.to_numpy()
-    if not np.all((values > 0.5) & (values < 1)):
-        raise InputError("`confidence` and `alpha` must lie between 0 and 1, as 0.99 and 0.05 do.")
-    return values

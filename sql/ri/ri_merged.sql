@@ -12,7 +12,8 @@ create macro ri_merged(test := 'grubbs', alpha := 0.05, min_deviation := 5, merg
 with screened as (from ri_screened(test, alpha, min_deviation)),
 lines as (
     from ri_regressions_of('screened')
-    where ri_is_choice('merging', merging, ['regression', 'union']) and merging = 'regression'
+    cross join ri_require(merging in ('regression', 'union'), 'merging must be one of: regression, union')
+    where merging = 'regression'
 )
 select
     record, compound, column_class, program, data_type, ri, coalesce(intercept + slope * ri, ri) as merged_ri, rejected

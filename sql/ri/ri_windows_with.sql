@@ -21,8 +21,15 @@ with settings as (
     select
         coalesce(distribution, if(published, 'normal', 'calibrated')) as of_many,
         coalesce(pooling, if(published, 'mean', 'calibrated')) as of_few
-    where ri_is_choice('distribution', coalesce(distribution, 'calibrated'), ['calibrated', 'normal', 'percentile'])
-        and ri_is_choice('pooling', coalesce(pooling, 'calibrated'), ['calibrated', 'mean', 'median'])
+    from ri_require(confidence > 0 and confidence < 1, 'confidence must lie between 0 and 1'),
+    ri_require(
+        coalesce(distribution, 'normal') in ('calibrated', 'normal', 'percentile'),
+        'distribution must be one of: calibrated, normal, percentile'
+    ),
+    ri_require(
+        coalesce(pooling, 'mean') in ('calibrated', 'mean', 'median'),
+        'pooling must be one of: calibrated, mean, median'
+    )
 ),
 merged_values as (from ri_merged(test, alpha, coalesce(min_deviation, if(published, 0, 5)), merging)),
 compound_spreads as (from ri_spreads_of('merged_values', published)),
@@ -62,6 +69,7 @@ select
     case
         when large_variation then 'the published values vary too much'
         when low is null then 'no compound under this condition has replicates to pool'
+        when n = 1 then 'a single value, which nothing confirms'
         when from_summary then 'from a median, deviation and count'
         when assumed then 'few replicates imported: coverage assumed'
     end as note

@@ -11,6 +11,9 @@ union all
 from ri_tietjen_moore(alpha, min_deviation) where test = 'tietjen_moore'
 union all
 select 0, 0, 0, 0, 0, 0, false
-where not ri_is_choice(
-    'test', test, ['grubbs', 'thompson_mean', 'thompson_median', 'dixon', 'tietjen_moore', 'esd', 'none']
-);
+from ri_require(
+    test in ('grubbs', 'thompson_mean', 'thompson_median', 'dixon', 'tietjen_moore', 'esd', 'none'),
+    'test must be one of: grubbs, thompson_mean, thompson_median, dixon, tietjen_moore, esd, none'
+),
+ri_require(alpha > 0 and alpha < 1, 'alpha must lie between 0 and 1')
+where false;
