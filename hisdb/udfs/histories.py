@@ -59,10 +59,10 @@ def match_components(
 @udf([_PEAKS, _PEAKS], "STRUCT(knots_rt_s DOUBLE[], shifts_s DOUBLE[])", side_effects=True)
 def drift_between(peaks: pa.ChunkedArray, references: pa.ChunkedArray) -> pa.Array:
     """The shifts that bring one run's times onto another's."""
-    from hisdb.algorithms.matching.history import drift_against
+    from hisdb.algorithms.matching.drift import estimate_drift
     from hisdb.udfs.history_arrays import as_peaks
 
-    drifts = [drift_against(as_peaks(a.values), as_peaks(b.values)) for a, b in zip(peaks, references, strict=True)]
+    drifts = [estimate_drift(as_peaks(a.values), as_peaks(b.values)) for a, b in zip(peaks, references, strict=True)]
     return pa.array([{"knots_rt_s": drift.rt_s, "shifts_s": drift.shift_s} for drift in drifts])
 
 

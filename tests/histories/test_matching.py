@@ -5,8 +5,9 @@ import pytest
 import scipy.stats
 
 from hisdb.algorithms.matching import resolve_settings
+from hisdb.algorithms.matching.drift import estimate_drift
 from hisdb.algorithms.matching.hislib import retention_weight
-from hisdb.algorithms.matching.history import History, drift_against
+from hisdb.algorithms.matching.history import History
 from hisdb.algorithms.matching.occurrence import fisher_p
 from hisdb.algorithms.matching.order import best_in_order
 from hisdb.algorithms.matching.peaks import Pairs, Peaks
@@ -124,7 +125,7 @@ def test_curved_drift_is_recovered_among_homologues_and_strangers(seed):
     drifted_s = rt_s + 25 + 0.02 * rt_s + 4 * np.sin(rt_s / 300)
     strangers = [random_spectrum(chance) for _ in range(15)]
     run = peaks(drifted_s + chance.normal(0, 0.2, 70), spectra[:55] + strangers)
-    assert np.abs(drift_against(run, peaks(rt_s, spectra)).aligned(drifted_s) - rt_s).max() < 1
+    assert np.abs(estimate_drift(run, peaks(rt_s, spectra)).aligned(drifted_s) - rt_s).max() < 1
 
 
 def test_ris_bridge_a_drift_too_large_to_search_for():

@@ -17,17 +17,16 @@ from hisdb.algorithms.scans import Floats, Integers
 WINDOW_SDS = 3.0
 OVERLOAD_WIDTHS = 2.5  # an overloaded apex moves by up to this multiple of the width that it gains
 OVERLOAD_FOLD = 2.0
-LENIENCY = 0.3  # off the least similarity, for a spectrum of no quality at the very place
+LENIENCY = 0.35  # off the least similarity, for a spectrum of no quality at the very place
 CLEAR_MARGIN = 0.1
 SHARD_SIMILARITY = 0.85
 SHARD_WIDTHS = 1.0
 
 
-def assign(run: Peaks, entries: Peaks, spectra: SpectrumPairs, drift: Drift, settings: AlignedSettings) -> Pairs:
+def assign(run: Peaks, entries: Peaks, drift: Drift, settings: AlignedSettings) -> Pairs:
     """Pairs with their spectral similarity."""
-    distance = _distance_in_windows(run, entries, drift, settings)
-    component, entry = np.nonzero(distance < 1)
-    distance, similarity = distance[component, entry], spectra.similarity(component, entry)
+    component, entry, distance = _within_windows(run, entries, drift, settings)
+    similarity = SpectrumPairs(run, entries).similarity(component, entry)
     doubt = 1 - np.minimum(run.quality[component], entries.quality[entry])
     possible = similarity >= settings.min_similarity - LENIENCY * np.sqrt(doubt) * (1 - distance)
     pairs = Pairs(component, entry, similarity).take(possible)
@@ -53,16 +52,25 @@ def shards(run: Peaks) -> Booleans:
     return np.isin(np.arange(len(run)), lesser[alike])
 
 
-def _distance_in_windows(run: Peaks, entries: Peaks, drift: Drift, settings: AlignedSettings) -> Floats:
-    ours_s, theirs_s = run.fwhm_s[:, None], entries.fwhm_s
-    window_s = settings.window_widths * np.minimum(ours_s, theirs_s)
-    window_s += WINDOW_SDS * np.hypot(drift.uncertainty(run.rt_s)[:, None], entries.spread_s)
-    area_ratio = (run.height * run.fwhm_s)[:, None] / (entries.height * theirs_s)
-    taller = run.height[:, None] > entries.height
-    gained_s = np.where(taller, (ours_s - theirs_s) * (area_ratio > OVERLOAD_FOLD), 0.0)
-    gained_s += np.where(taller, 0.0, (theirs_s - ours_s) * (area_ratio < 1 / OVERLOAD_FOLD))
-    window_s += OVERLOAD_WIDTHS * np.maximum(gained_s, 0)
-    return np.abs(drift.aligned(run.rt_s)[:, None] - entries.rt_s) / window_s
+def _within_windows(run: Peaks, entries: Peaks, drift: Drift, settings: AlignedSettings) -> Pairs:
+    """Pairs that are near enough, each with its distance as a share of its window."""
+    apart_s = np.abs(drift.aligned(run.rt_s)[:, None] - entries.rt_s)
+    uncertainty_s, widths = drift.uncertainty(run.rt_s), max(settings.window_widths, OVERLOAD_WIDTHS)
+    our_reach_s = widths * run.fwhm_s + WINDOW_SDS * uncertainty_s
+    component, entry = np.nonzero(
+        apart_s < our_reach_s[:, None] + (widths * entries.fwhm_s + WINDOW_SDS * entries.spread_s)
+    )
+
+    ours_s, theirs_s = run.fwhm_s[component], entries.fwhm_s[entry]
+    height_fold = run.height[component] / entries.height[entry]
+    area_fold = height_fold * ours_s / theirs_s
+    overloaded = ((height_fold > 1) == (ours_s > theirs_s)) & (np.maximum(area_fold, 1 / area_fold) > OVERLOAD_FOLD)
+    window_s = settings.window_widths * np.minimum(ours_s, theirs_s) + OVERLOAD_WIDTHS * overloaded * np.abs(
+        ours_s - theirs_s
+    )
+    window_s += WINDOW_SDS * np.hypot(uncertainty_s[component], entries.spread_s[entry])
+    pairs = Pairs(component, entry, apart_s[component, entry] / window_s)
+    return pairs.take(pairs.score < 1)
 
 
 def _beats_rivals(side: Integers, similarity: Floats, merit: Floats) -> Booleans:

@@ -13,12 +13,14 @@ import numpy as np
 
 from hisdb.algorithms.matching.order import trace_back
 from hisdb.algorithms.matching.peaks import Pairs, Peaks
+from hisdb.algorithms.matching.settings import AlignedSettings
+from hisdb.algorithms.matching.spectra import SpectrumPairs
 from hisdb.algorithms.scans import Floats, Integers
-from hisdb.algorithms.similarity import Matrix
 
 ANCHOR_SIMILARITY = 0.8
 ANCHOR_QUALITY = 0.4
 MAX_ANCHORS = 200  # the tallest components
+MAX_ENTRIES = 600  # those that most members hold
 RIVALS = 3  # entries tried for each
 USUAL_DRIFT = 0.003  # of the retention time, or of the distance from an anchor
 FREE_SLOPE = 0.02  # change of shift, in s per s, that costs a chain little
@@ -46,15 +48,16 @@ class Drift:
         return np.interp(rt_s, self.rt_s, self.uncertainty_s)
 
 
-def estimate_drift(run: Peaks, entries: Peaks, cosines: Matrix, max_drift_s: float) -> Drift:
+def estimate_drift(run: Peaks, entries: Peaks, max_drift_s: float = AlignedSettings.max_drift_s) -> Drift:
     if not len(run):
         return Drift(np.zeros(1), np.zeros(1), np.zeros(1), 0)
     knots = np.unique(np.quantile(run.rt_s, np.linspace(0, 1, min(KNOTS, len(run)))))
     if not len(entries):
         return Drift(knots, np.zeros_like(knots), np.zeros_like(knots), 0)
+    entries = entries.take(np.lexsort((-entries.height, -entries.n))[:MAX_ENTRIES])
     guess = Drift(knots, _shifts_by_ri(run, entries, knots), USUAL_DRIFT * knots, 0)
     guessed_rt_s = guess.aligned(run.rt_s)
-    anchors = _possible_anchors(run, entries, guessed_rt_s, cosines, max_drift_s)
+    anchors = _possible_anchors(run, entries, guessed_rt_s, max_drift_s)
     rt_s, shift_s = run.rt_s[anchors.component], entries.rt_s[anchors.entry] - guessed_rt_s[anchors.component]
     fwhm_s = np.maximum(run.fwhm_s[anchors.component], entries.fwhm_s[anchors.entry])
     chain = _steadiest_chain(anchors, rt_s, shift_s, entries.rt_s[anchors.entry], fwhm_s)
@@ -73,18 +76,20 @@ def _shifts_by_ri(run: Peaks, entries: Peaks, knots: Floats) -> Floats:
     known = known[np.argsort(entries.ri[known])]
     ri, entry_rt_s = entries.ri[known], entries.rt_s[known]
     margin_ri = 10  # lets the first and last compounds count, and the only one
-    inside = (run.ri > ri[0] - margin_ri) & (run.ri < ri[-1] + margin_ri)
-    if not inside.any():
+    inside = np.flatnonzero((run.ri > ri[0] - margin_ri) & (run.ri < ri[-1] + margin_ri))
+    inside = inside[:: 1 + len(inside) // KNOTS]
+    if not len(inside):
         return np.zeros_like(knots)
     shift_s = np.interp(run.ri[inside], ri, entry_rt_s) - run.rt_s[inside]
     return _smooth(run.rt_s[inside], shift_s, run.fwhm_s[inside], knots)[0]
 
 
-def _possible_anchors(run: Peaks, entries: Peaks, rt_s: Floats, cosines: Matrix, max_drift_s: float) -> Pairs:
+def _possible_anchors(run: Peaks, entries: Peaks, rt_s: Floats, max_drift_s: float) -> Pairs:
     clean = np.flatnonzero(run.quality >= ANCHOR_QUALITY)
     rows = clean[np.argsort(-run.height[clean], kind="stable")[:MAX_ANCHORS]]
-    possible = (np.abs(rt_s[rows, None] - entries.rt_s) <= max_drift_s) & (cosines[rows] >= ANCHOR_SIMILARITY)
-    weights = np.where(possible, cosines[rows] ** 2 * (entries.n / entries.n.max()) ** 0.25, 0.0)
+    cosines = SpectrumPairs(run.take(rows), entries).all_cosines()
+    possible = (np.abs(rt_s[rows, None] - entries.rt_s) <= max_drift_s) & (cosines >= ANCHOR_SIMILARITY)
+    weights = np.where(possible, cosines**2 * (entries.n / entries.n.max()) ** 0.25, 0.0)
     nearness = 1 - 0.1 * np.abs(rt_s[rows, None] - entries.rt_s) / max(max_drift_s, 1)  # settles a crowd of homologues
     best = np.argsort(-weights * nearness, axis=1, kind="stable")[:, :RIVALS]
     pairs = Pairs(np.repeat(rows, best.shape[1]), best.ravel(), np.take_along_axis(weights, best, axis=1).ravel())

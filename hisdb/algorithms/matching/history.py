@@ -8,7 +8,6 @@ from hisdb.algorithms.matching import aligned, hislib
 from hisdb.algorithms.matching.drift import Drift, estimate_drift
 from hisdb.algorithms.matching.peaks import Booleans, Peaks
 from hisdb.algorithms.matching.settings import AlignedSettings, HislibSettings, Settings
-from hisdb.algorithms.matching.spectra import SpectrumPairs
 from hisdb.algorithms.matching.sums import EntrySums
 from hisdb.algorithms.scans import Floats, Integers
 
@@ -52,13 +51,8 @@ class History:
 
     def match(self, run: Peaks) -> Match:
         entries = self.peaks()
-        spectra = SpectrumPairs(run, entries)
         max_drift_s = getattr(self.settings, "max_drift_s", AlignedSettings.max_drift_s)
-        return self._assign(run, entries, spectra, estimate_drift(run, entries, spectra.all_cosines(), max_drift_s))
-
-    def rematch(self, run: Peaks, drift: Drift, entries: Peaks) -> Match:
-        """Try components that had no entry against some that were founded since."""
-        return self._assign(run, entries, SpectrumPairs(run, entries), drift)
+        return self.assign(run, entries, estimate_drift(run, entries, max_drift_s))
 
     def can_found(self, run: Peaks) -> Booleans:
         """Making an entry takes more than matching one."""
@@ -86,16 +80,12 @@ class History:
                 mean = self.ri.get(number, run.ri[row])
                 self.ri[number] = float(mean + (run.ri[row] - mean) / sums.n)
 
-    def _assign(self, run: Peaks, entries: Peaks, spectra: SpectrumPairs, drift: Drift) -> Match:
+    def assign(self, run: Peaks, entries: Peaks, drift: Drift) -> Match:
+        """Match against some of the entries, with a drift that is known."""
         if isinstance(self.settings, HislibSettings):
             pairs = hislib.assign(run, entries, drift.aligned(run.rt_s), self.settings)
         else:
-            pairs = aligned.assign(run, entries, spectra, drift, self.settings)
+            pairs = aligned.assign(run, entries, drift, self.settings)
         entry, score = np.full(len(run), NO_ENTRY), np.full(len(run), np.nan)
         entry[pairs.component], score[pairs.component] = entries.number[pairs.entry], pairs.score
         return Match(entry, score, drift)
-
-
-def drift_against(run: Peaks, reference: Peaks) -> Drift:
-    """One run's drift against another."""
-    return estimate_drift(run, reference, SpectrumPairs(run, reference).all_cosines(), AlignedSettings.max_drift_s)

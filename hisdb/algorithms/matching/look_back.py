@@ -90,7 +90,7 @@ def look_for(traces: Traces, spectrum: Spectrum, rt_s: float, fwhm_s: float, win
     height, snr = heights[best], rise[best] / noise
     due = height * ions.intensity >= VISIBLE_SNR * noise
     shown = due & (snr >= VISIBLE_SNR) & (rise[best] <= AGREEMENT_FOLD * height * ions.intensity)
-    visible = height >= heights[best - 1 : best + 2].max() and shown.any() and 2 * shown.sum() >= due.sum()
+    visible = height >= heights[best - 1 : best + 2].max() and shown.any() and 3 * shown.sum() >= due.sum()
     return Sighting(float(height), float(ceiling), bool(visible), float(np.linalg.norm(snr[due])))
 
 

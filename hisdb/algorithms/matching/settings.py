@@ -13,7 +13,7 @@ from hisdb.errors import InputError, did_you_mean
 class AlignedSettings:
     """The default: whole spectra, drift corrected from shared components, flags checked in the raw scans."""
 
-    min_similarity: float = 0.8  # between clean spectra; weak or overlapped ones may score less
+    min_similarity: float = 0.85  # between clean spectra; weak or overlapped ones may score less
     window_widths: float = 1.0  # how far a component may lie from its entry once drift is corrected
     max_drift_s: float = 120.0
     min_quality: float = 0.5  # to found an entry, or be NEW

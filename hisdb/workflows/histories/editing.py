@@ -103,7 +103,7 @@ class Editor:
             rows = np.flatnonzero(~np.isin(peaks.number, [row["component"] for row in assigned[run]]))
             if len(rows):
                 orphans = peaks.take(rows)
-                match = self.history.rematch(orphans, drift, self.history.peaks(unseen_from[run]))
+                match = self.history.assign(orphans, self.history.peaks(unseen_from[run]), drift)
                 self.history.count(orphans, match.entry, drift.aligned(orphans.rt_s))
                 adopted.append(self._assignments(run, peaks, areas, match, rows))
         if adopted:

@@ -130,6 +130,7 @@ testimony as (
         count(w.sighting) as looked,
         count(*) filter (w.sighting.visible) as seen,
         max(w.sighting.ceiling * greatest(w.gain, 1)) as highest_ceiling,
+        max(w.sighting.height * greatest(w.gain, 1)) as highest_recorded,
         max(w.sighting.height * w.gain) as highest,
         max(w.sighting.height * w.gain) filter (w.sighting.visible) as highest_seen,
         min(w.sighting.height * w.gain) as lowest,
@@ -172,7 +173,7 @@ tested as materialized (
             when component is null and like_fold ^ if(sighting.visible, 3, 1) * sighting.ceiling
                 <= coalesce(least_held_level, entry_height) then 'MISSING'
             when component is null and not sighting.visible then 'TRACE'
-            when entry is null and resolved and sighting.height >= like_fold * highest_ceiling
+            when entry is null and resolved and sighting.height >= like_fold * greatest(highest_recorded, highest_ceiling / 2)
                 and sighting.height >= like_fold ^ 2 * coalesce(highest_seen, 0) then 'NEW'
             when entry is null and log_fold is null then 'TRACE'
             when log_fold is null then 'NO_AMOUNT'
@@ -225,6 +226,7 @@ select
         when l.as_published then null
         when l.status = 'NOT_ACQUIRED' and l.entry is null then 'outside the times or masses of the history'
         when l.status = 'NOT_ACQUIRED' then 'outside the times or masses of the run'
+        when l.status = 'MISSING' then format('under {:.0f}% of the usual', ceil(100 * l.sighting.ceiling / l.level))
         when l.status = 'NO_AMOUNT' then 'an internal standard was not found'
         when l.status = 'TRACE' and l.component is null then 'noise or neighbours could hide it in the run'
         when l.status = 'TRACE' and not l.resolved then 'not resolved well enough to be called new'
