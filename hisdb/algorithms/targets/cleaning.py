@@ -17,6 +17,7 @@ FLICKER = 0.01  # share of its height by which any trace scatters
 QUARTILE_TO_SD = 3.139  # SD over the lower quartile of a normal deviate's size
 CEILING_TOLERANCE = 1e-3
 RATIO_SCANS = 6  # the highest unsaturated scans, which give a saturated ion's ratio to another
+BASE_QUANTILE = 0.4  # of a trace that is mostly background
 BOUND_SD = 3.0
 
 
@@ -86,12 +87,13 @@ def mend_saturation(counts: Floats, ceiling: float | None) -> tuple[Floats, np.n
     if not clipped.any():
         return counts, clipped
     mended, guide = counts.copy(), int(np.argmin(clipped.sum(axis=1)))
-    follows = counts[guide] - counts[guide].min()
+    bases = _quantile(counts, BASE_QUANTILE)
+    follows = counts[guide] - bases[guide]
     for ion in np.flatnonzero(clipped.any(axis=1)):
         usable = np.flatnonzero(~clipped[ion] & ~clipped[guide] & (follows > 0))
         near = usable[np.argsort(counts[ion, usable])[-RATIO_SCANS:]]
         if ion != guide and len(near):
-            base = counts[ion].min()
+            base = bases[ion]
             ratio = (counts[ion, near] - base).sum() / follows[near].sum()
             mended[ion, clipped[ion]] = np.maximum(counts[ion], base + ratio * follows)[clipped[ion]]
     return mended, clipped

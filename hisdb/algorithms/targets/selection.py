@@ -12,9 +12,11 @@ Spectrum = Mapping[int, float]
 
 MIN_ABUNDANCE = 0.05  # of the most abundant usable ion; weaker ones serve only to make up two
 MIN_MZ = 45  # lighter ions are in air and in nearly every compound
-# Shares of a base peak: matrix fragments thin out with mass, and siloxanes are in every system.
+# Shares of a base peak: matrix fragments thin out with mass, and some ions are in every sample or system.
 BACKGROUND_AT_MIN_MZ, BACKGROUND_DECAY_MZ, LEAST_BACKGROUND = 0.3, 45.0, 0.001
-SILOXANES = {73: 3, 74: 0.3, 75: 0.5, 147: 1.5, 148: 0.25, 149: 0.2, 207: 1, 208: 0.2, 221: 0.2, 281: 0.5, 355: 0.2}
+ALKYL_IONS = {55: 2.0, 57: 3.0, 69: 1.0, 71: 1.5, 83: 0.5, 85: 0.8}
+SILOXANE_IONS = {73: 3.0, 74: 0.3, 75: 0.5, 147: 1.5, 148: 0.25, 149: 0.2, 207: 1.0, 208: 0.2, 221: 0.2, 281: 0.5}
+COMMON_IONS = ALKYL_IONS | SILOXANE_IONS  # those from 1 up serve only to make up two
 BESIDE_CHOSEN = 0.5  # what interferes with an ion has an isotope peak beside it, so the next mass is worth less
 
 
@@ -39,10 +41,16 @@ def selective_ions(spectrum: Spectrum, interference: Sequence[Spectrum], count: 
 
     def score(mz: int) -> float:
         general = BACKGROUND_AT_MIN_MZ * np.exp((MIN_MZ - mz) / BACKGROUND_DECAY_MZ) + LEAST_BACKGROUND
-        return spectrum[mz] / np.sqrt(general + SILOXANES.get(mz, 0) + sum(other.get(mz, 0) for other in interference))
+        return spectrum[mz] / np.sqrt(
+            general + COMMON_IONS.get(mz, 0) + sum(other.get(mz, 0) for other in interference)
+        )
 
-    floor = MIN_ABUNDANCE * max((v for mz, v in spectrum.items() if mz >= MIN_MZ and mz not in SILOXANES), default=0)
-    scores = {mz: score(mz) for mz, value in spectrum.items() if mz >= MIN_MZ and value >= floor and SILOXANES.get(mz, 0) < 1}
+    floor = MIN_ABUNDANCE * max((v for mz, v in spectrum.items() if mz >= MIN_MZ and mz not in COMMON_IONS), default=0)
+    scores = {
+        mz: score(mz)
+        for mz, value in spectrum.items()
+        if mz >= MIN_MZ and value >= floor and COMMON_IONS.get(mz, 0) < 1
+    }
     chosen: list[int] = []
     while scores and len(chosen) < count:
         chosen.append(best := max(scores, key=scores.__getitem__))

@@ -24,6 +24,7 @@ read_off as (
 select
     * replace (
         flags || if(response is null, [], curve_flags) || list_filter([
+            if(detected and astray, 'shifted', null),
             if(fwhm_s > 1.4 * standard_fwhm_s, 'wide', null),
             if(lacks_internal, 'no_internal_standard', null),
             if(detected and doubtful_internal, 'doubtful_internal_standard', null),

@@ -36,12 +36,9 @@ judged as (
         if(shift_s is null, earliest_s, shift_s + min(rt_s - coalesce(shift_s, 0)) filter (guides) over alike) as from_s,
         if(shift_s is null, latest_s, shift_s + max(rt_s - coalesce(shift_s, 0)) filter (guides) over alike) as to_s,
         coalesce(0.6 * standard_fwhm_s + abs(shift_s) / 2, standard_fwhm_s) as allowed_s,
-        coalesce(
-            status = 'DETECTED'
-            and not (firm or expected or is_internal or coalesce(list_is_off and clean and snr >= 10, false))
-            and rt_s not between from_s - allowed_s and to_s + allowed_s,
-            false
-        ) as off_time,
+        coalesce(rt_s not between from_s - allowed_s and to_s + allowed_s, false) as astray,
+        firm or expected or is_internal or coalesce(list_is_off and clean and snr >= 10, false) as exempt,
+        status = 'DETECTED' and astray and not exempt as off_time,
         status = 'DETECTED' and not off_time as detected
     from shifted
     window alike as (partition by batch, calibration, target)

@@ -1,0 +1,192 @@
+"""The default search, against simulated peaks of known area."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from hisdb.algorithms.scans import Scans
+from hisdb.algorithms.targets.records import RunFacts, Target
+from hisdb.algorithms.targets.search import find_targets
+from hisdb.algorithms.targets.settings import PublishedSettings, ShapeSettings
+from hisdb.simulate import Instrument, Peak, simulate_scans
+
+MZ, ABUNDANCE = [200, 150, 120], [100, 40, 8.5]
+INSTRUMENT = Instrument(start_s=100, end_s=500, mz_range=(110, 210), background=200)
+FACTS = RunFacts(acquired_mz=[(110, 210)], noise_factor=2, noise_floor=50, fwhm_s=3, skew_s_per_mz=0)
+TARGET = Target("target", MZ, ABUNDANCE, 292, 308)
+SIGNAL = 1e5
+
+
+def peak(rt_s=300.2, signal=SIGNAL, **shape):
+    return Peak(rt_s, signal * sum(ABUNDANCE) / 100, MZ, ABUNDANCE, **shape)
+
+
+def scans_of(peaks, seed=0, **instrument):
+    return simulate_scans(peaks, replace(INSTRUMENT, **instrument), seed)
+
+
+def search(scans, targets, settings=None, **facts):
+    return find_targets(scans, replace(FACTS, **facts), targets, settings or ShapeSettings())
+
+
+def find(scans, target=TARGET, **facts):
+    return search(scans, [target], **facts)[target.name]
+
+
+def keeping(scans, kept):
+    offsets = np.concatenate([[0], np.cumsum(np.bincount(scans.scan_of_points()[kept], minlength=len(scans)))])
+    return Scans(scans.rt_s, offsets, scans.mz[kept], scans.intensity[kept])
+
+
+@pytest.mark.parametrize(("fwhm_s", "tailing"), [(0.9, 0), (3, 0), (3, 4), (12, -4), (30, 0)])
+def test_the_area_is_right_whatever_the_runs_usual_width(fwhm_s, tailing):
+    found = find(scans_of([peak(signal=10 * SIGNAL, fwhm_s=fwhm_s, tailing=tailing)]))
+    assert found.signal == pytest.approx(10 * SIGNAL, rel=0.03)
+    assert found.rt_s == pytest.approx(300.2, abs=0.1 * fwhm_s)
+    assert (found.flags, found.interfered_mz) == ((), ())
+    assert np.trapezoid(found.elution, found.elution_rt_s) == pytest.approx(found.signal)
+
+
+@pytest.mark.parametrize("known_skew", [-0.9 * 0.5 / 100, None])
+@pytest.mark.parametrize("rt_s", [300, 300.13, 300.3])
+def test_ions_read_at_different_moments_of_a_narrow_peak_agree(known_skew, rt_s):
+    found = find(scans_of([peak(rt_s, fwhm_s=1)], skew=-0.9), fwhm_s=1, skew_s_per_mz=known_skew)
+    assert (found.signal, found.interfered_mz) == (pytest.approx(SIGNAL, rel=0.03), ())
+
+
+def test_background_in_the_right_ratios_is_no_peak():
+    for seed in range(20):
+        hump = Peak(400, 1e7, MZ, ABUNDANCE, fwhm_s=400)
+        assert not find(scans_of([hump], seed)).detected
+
+
+def test_a_spike_in_every_ion_is_no_peak():
+    scans = scans_of([])
+    spike = (scans.rt_s[scans.scan_of_points()] == 300) * np.interp(scans.mz, MZ[::-1], ABUNDANCE[::-1]) * 1e3
+    assert not find(replace(scans, intensity=scans.intensity + spike), noise_floor=1e3).detected
+
+
+@pytest.mark.parametrize("mz", MZ)
+@pytest.mark.parametrize("offset_s", [0, 1, -2, 4])
+def test_any_one_ion_may_be_interfered_with(mz, offset_s):
+    interference = Peak(300.2 + offset_s, 3 * SIGNAL * ABUNDANCE[MZ.index(mz)] / 100, [mz], [1])
+    found = find(scans_of([peak(), interference]))
+    assert (found.signal, found.interfered_mz) == (pytest.approx(SIGNAL, rel=0.06), (mz,))
+    assert f"m/z {mz}" in found.reason
+
+
+def test_two_ions_need_the_interference_to_be_a_separate_peak():
+    pair = Target("pair", MZ[:2], ABUNDANCE[:2], 292, 308)
+    beside = find(scans_of([peak(), Peak(302.5, 3 * SIGNAL, [200], [1])]), pair)
+    assert (beside.signal, beside.flags) == (pytest.approx(SIGNAL, rel=0.05), ("tentative",))
+    under = find(scans_of([peak(), Peak(300.2, 3 * SIGNAL, [200], [1])]), pair)
+    assert (under.status, under.signal) == ("MISMATCH", None)
+
+
+def test_an_ion_that_is_too_low_rules_the_target_out():
+    found = find(scans_of([Peak(300, 1e6, MZ, [100, 10, 8.5])]))
+    assert found.status == "MISMATCH"
+    assert "not 200:100 150:40 120:8.5" in found.reason
+
+
+def test_ions_of_two_compounds_are_not_one_target():
+    apart = [Peak(299, 1e5, [200], [1]), Peak(301.3, 48.5e3, MZ[1:], ABUNDANCE[1:])]
+    assert not find(scans_of(apart)).detected
+
+
+def test_an_ion_under_the_threshold_is_not_held_against_the_target():
+    found = find(scans_of([peak(signal=3000)], background=0, threshold=100), noise_floor=100)
+    assert found.detected
+    assert "m/z 120 too weak to test" in found.reason
+
+
+def test_a_peak_on_a_falling_background():
+    solvent = Peak(250, 3e7, MZ, [100, 10, 5], fwhm_s=40, tailing=6)
+    assert find(scans_of([peak(signal=3 * SIGNAL), solvent])).signal == pytest.approx(3 * SIGNAL, rel=0.05)
+
+
+def test_a_clipped_ion_is_rebuilt_from_the_others():
+    rebuilt = find(scans_of([peak()], saturation=8000), saturation_level=8000)
+    assert (rebuilt.signal, rebuilt.flags) == (pytest.approx(SIGNAL, rel=0.05), ("rebuilt",))
+    assert "saturated" in find(scans_of([peak(signal=20 * SIGNAL)], saturation=8000), saturation_level=8000).flags
+
+
+def test_a_ceiling_that_was_not_measured_does_not_lose_the_target():
+    found = find(scans_of([peak(signal=10 * SIGNAL)], saturation=8e4))
+    assert (found.signal, found.flags) == (pytest.approx(10 * SIGNAL, rel=0.05), ("rebuilt",))
+
+
+def test_a_lost_scan_is_no_valley():
+    scans = scans_of([peak()])
+    found = find(keeping(scans, scans.rt_s[scans.scan_of_points()] != 300.5))
+    assert found.signal == pytest.approx(SIGNAL, rel=0.04)
+
+
+def test_a_peak_beside_the_window_is_pointed_out():
+    found = find(scans_of([peak(312)]))
+    assert (found.status, found.rt_s, found.signal) == ("OUTSIDE_WINDOW", None, None)
+    assert "5.200 min" in found.reason
+
+
+def test_windows_and_ions_that_the_run_lacks():
+    scans = scans_of([peak()])
+    assert "outside the run" in find(scans, replace(TARGET, start_s=600, end_s=610)).reason
+    assert find(scans, replace(TARGET, start_s=None, end_s=None)).status == "NO_RI"
+    assert find(scans, replace(TARGET, mz=[200, 300, 310])).status == "NOT_ACQUIRED"
+    partly = find(scans, Target("target", [300, 200, 150], [200, 100, 40], 292, 308))
+    assert (partly.signal, partly.flags) == (pytest.approx(2 * SIGNAL, rel=0.03), ("ion_not_acquired",))
+
+
+def test_sim_groups_begin_and_end():
+    scans = scans_of([peak()], sim_ions=(120, 150, 200), threshold=0)
+    rt_s = scans.rt_s[scans.scan_of_points()]
+    late = find(keeping(scans, (rt_s > 294.5) | (scans.mz == 120)), sim=True)
+    assert (late.signal, late.flags) == (pytest.approx(SIGNAL, rel=0.03), ("partial_window",))
+    assert "cut" in find(keeping(scans, (rt_s < 302) | (scans.mz == 120)), sim=True).flags
+    assert find(keeping(scans, (rt_s > 400) | (scans.mz == 120)), sim=True).status == "NOT_ACQUIRED"
+
+
+class TestIsomers:
+    scans = scans_of([peak(296), peak(304, 2 * SIGNAL)])
+    early, late = replace(TARGET, name="early", end_s=306), replace(TARGET, name="late", start_s=294)
+
+    def test_apart_each_takes_its_own_peak(self):
+        found = search(self.scans, [self.early, self.late])
+        assert [found[name].signal for name in ("early", "late")] == pytest.approx([SIGNAL, 2 * SIGNAL], rel=0.03)
+
+    def test_one_peak_is_not_counted_twice(self):
+        found = search(scans_of([peak(304)]), [self.early, self.late])
+        assert (found["early"].detected, found["late"].detected) == (False, True)
+        assert "counted as late" in found["early"].reason
+
+    def test_a_second_match_is_flagged(self):
+        found = find(self.scans, self.early)
+        assert (found.signal, found.flags) == (pytest.approx(SIGNAL, rel=0.03), ("ambiguous",))
+
+    @pytest.mark.parametrize("settings", [ShapeSettings(), PublishedSettings()])
+    def test_together_each_peak_counts_once(self, settings):
+        found = search(self.scans, [replace(t, group="both") for t in (self.early, self.late)], settings)
+        assert list(found) == ["both"]
+        assert found["both"].signal == pytest.approx(3 * SIGNAL, rel=0.04)
+
+    def test_members_with_other_ions_add_up_where_they_coelute(self):
+        other = Target("other", [180, 182], [100, 60], 292, 308, "both")
+        scans = scans_of([peak(), Peak(300.2, 1.6 * SIGNAL, other.mz, other.abundance)])
+        assert search(scans, [replace(TARGET, group="both"), other])["both"].signal == pytest.approx(2e5, rel=0.03)
+
+
+@pytest.mark.parametrize("settings", [ShapeSettings(), PublishedSettings()])
+def test_any_scans_give_an_answer_without_a_warning(settings):
+    rng = np.random.default_rng(3)
+    for _ in range(150):
+        length = int(rng.integers(1, 60))
+        counts = rng.choice([0, 1, 1e3, 1e9], (length, 3)) * rng.random((length, 3)) ** rng.integers(0, 3)
+        counts[:] = counts[:, :1] * ABUNDANCE if rng.random() < 0.5 else counts
+        rt_s = 290 + np.cumsum(rng.choice([0, 0.5, 0.5, 0.5, 5], length))
+        scans = Scans(rt_s, 3 * np.arange(length + 1), np.tile(MZ, length).astype(float), counts.ravel())
+        facts = RunFacts(sim=rng.random() < 0.5, fwhm_s=rng.choice([None, 0.1, 50]), saturation_level=counts.max())
+        with np.errstate(divide="raise", invalid="raise"):
+            [found] = find_targets(scans, facts, [TARGET], settings).values()
+        assert found.reason
+        assert found.signal > 0 if found.detected else found.signal is None
