@@ -58,7 +58,8 @@ def heading(subject: str, history: str, lines: list[dict[str, Any]]) -> str:
 
 def _run_text(lines: list[dict[str, Any]], everything: bool) -> str:
     flagged = sorted((line for line in lines if line["status"] in FLAGS), key=_urgency)
-    shown = flagged + [line for line in lines if everything and line["status"] not in FLAGS]
+    others = [line for line in lines if line["status"] not in FLAGS]
+    shown = flagged + [line for line in others if everything or (line["note"] or "").startswith("rare")]
     table = f"\n{_table(shown)}" if shown else NOTHING_FLAGGED
     return f"{heading(lines[0]['run'], lines[0]['history'], lines)}\n{table}"
 

@@ -8,14 +8,13 @@ import numpy as np
 import pyarrow as pa
 
 from hisdb.algorithms.matching.history import NO_ENTRY, History
-from hisdb.algorithms.matching.peaks import MassRanges, Peaks
+from hisdb.algorithms.matching.peaks import MAX_MZ, MassRanges, Peaks
 from hisdb.algorithms.matching.settings import as_settings
 from hisdb.algorithms.matching.sums import EntrySums
 from hisdb.algorithms.scans import Floats
 from hisdb.algorithms.similarity import Matrix, Spectrum
 from hisdb.errors import InputError
 
-MAX_MZ = 5000  # no EI spectrum reaches this; it bounds the matrices
 PAIRS_AT_ONCE = 512
 
 _TOTALS = ("n", "aligned_rt_s", "aligned_rt_squares", "log_fwhm_s", "height", "weighted_quality")

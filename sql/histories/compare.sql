@@ -26,4 +26,8 @@
 --   in_blanks: whether the nearest blanks hold it at a like level; this never changes `status`
 --   note: what the raw scans showed, or why there is no decision
 create macro compare(run_name, history_name) as table
-from comparison(run_name, history_name);
+-- The arguments are read first, so that a caller's `r.run` is never taken for a column of the steps inside.
+with given as materialized (
+    select run_name as given_run, history_name as given_history
+)
+from comparison((select given_run from given), (select given_history from given));

@@ -47,9 +47,11 @@ def test_the_table_puts_flags_first_and_blanks_last(case):
     assert len(comparison_text(case, everything=True).splitlines()) == 4 + len(case)
 
 
-def test_a_dilute_run_that_has_drifted_raises_no_flag(lab, truth):
-    rows = lab.sql("select status from compare('drifted', 'controls')").fetchall()
-    assert rows == [("OK",)] * len(truth.mixture)
+def test_the_macro_takes_a_column_of_runs_and_a_dilute_drifted_one_raises_no_flag(lab, case, truth):
+    sql = "select c.* from runs as r, compare(r.run, 'controls') as c where r.run in ('case_1', 'drifted') order by c.run, rt_s"
+    rows = lab.sql(sql).to_arrow_table().to_pylist()
+    assert rows[: len(case)] == [pytest.approx(row) for row in case.to_pylist()]
+    assert [row["status"] for row in rows[len(case) :]] == ["OK"] * len(truth.mixture)
 
 
 def test_a_short_run_lacks_nothing_that_it_did_not_acquire(lab, truth, caplog):
@@ -108,3 +110,13 @@ def test_an_unknown_name_is_an_error_in_sql_too(lab, run, history, message):
         lab.compare(run, history=history)
     with pytest.raises(HisdbError, match=message):
         lab._session.table("from compare($run, $history)", run=run, history=history)
+
+
+def test_a_compound_that_one_member_holds_is_pointed_out(own_lab, truth):
+    own_lab.history.add("controls", "case_2")
+    lines = comparison_text(own_lab.compare("case_1", history="controls")).splitlines()
+    rare = [line.split() for line in lines if line.endswith("rare: only 1 of 9 members hold it")]
+    assert [(words[0], int(words[2])) for words in rare] == [
+        ("OK", truth.novel.base_mz),
+        ("OK", truth.plasticiser.base_mz),
+    ]

@@ -58,3 +58,11 @@ def test_what_was_not_acquired_gives_no_answer():
     assert sighting(traces._replace(acquired_mz=((150, 200),))) is None
     detector_on = np.abs(traces.rt_s - 100) > 10
     assert sighting(traces._replace(rt_s=traces.rt_s[detector_on], counts=traces.counts[detector_on])) is None
+
+
+def test_a_range_that_ends_at_a_chance_ion_is_open_and_a_crowded_end_is_not():
+    heavy = as_spectrum([250, 342], [40, 100])
+    for background, answers in ((0, True), (2000, False)):
+        scans = simulate_scans([PEAK], replace(INSTRUMENT, mz_range=(40, 181), background=background))
+        traces = as_traces(scans, MassAxis(), ((40, int(scans.mz.max())),), 50, None)
+        assert (look_for(traces, heavy, 100, 3, 1.5) is not None) == answers

@@ -11,13 +11,14 @@ from typing import NamedTuple
 import numpy as np
 
 from hisdb.algorithms.mass_axis import MassAxis
-from hisdb.algorithms.matching.peaks import MassRanges
+from hisdb.algorithms.matching.peaks import MAX_MZ, MassRanges
 from hisdb.algorithms.scans import Floats, Scans
 from hisdb.algorithms.similarity import Spectrum
 
 MAX_IONS = 8
 MIN_ION = 0.05  # of the largest
 MIN_ACQUIRED = 0.25  # of a spectrum's ion current
+ROUND_MZ, END_MASSES = 50, 30
 FLANK_WIDTHS = 2.5
 MIN_FLANK_SCANS = 4
 CLIPPED = 0.97  # of the detector's ceiling
@@ -53,7 +54,13 @@ def as_traces(
     np.add.at(counts.reshape(-1), scans.scan_of_points() * counts.shape[1] + mz, scans.intensity.astype(np.float32))
     threshold = scans.intensity.min(initial=np.inf, where=scans.intensity > 0)
     floor = noise_floor or (float(threshold) if np.isfinite(threshold) else 1.0)
-    return Traces(scans.rt_s, counts, acquired_mz, floor, CLIPPED * saturation_level if saturation_level else np.inf)
+    return Traces(
+        scans.rt_s,
+        counts,
+        _open_ended(acquired_mz, counts),
+        floor,
+        CLIPPED * saturation_level if saturation_level else np.inf,
+    )
 
 
 def look_for(traces: Traces, spectrum: Spectrum, rt_s: float, fwhm_s: float, window_s: float) -> Sighting | None:
@@ -92,6 +99,18 @@ def look_for(traces: Traces, spectrum: Spectrum, rt_s: float, fwhm_s: float, win
     shown = due & (snr >= VISIBLE_SNR) & (rise[best] <= AGREEMENT_FOLD * height * ions.intensity)
     visible = height >= heights[best - 1 : best + 2].max() and shown.any() and 3 * shown.sum() >= due.sum()
     return Sighting(float(height), float(ceiling), bool(visible), float(np.linalg.norm(snr[due])))
+
+
+def _open_ended(acquired_mz: MassRanges, counts: np.ndarray) -> MassRanges:
+    """Many files do not say where the scan ended, and their range stops at the heaviest ion that happened to show.
+
+    A true end is a round number, or lies beyond all ions, or has ions at most of the masses before it.
+    """
+    if len(acquired_mz) != 1:
+        return acquired_mz
+    [(low, high)] = acquired_mz
+    by_chance = high % ROUND_MZ and high - low > END_MASSES and high <= counts.shape[1] + 1
+    return ((low, MAX_MZ),) if by_chance and counts[:, -END_MASSES:].any(axis=0).mean() < 0.5 else acquired_mz
 
 
 def _main_ions(spectrum: Spectrum, acquired_mz: MassRanges) -> Spectrum | None:

@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 from hisdb.algorithms.scans import Floats, Integers
 from hisdb.algorithms.similarity import Spectrum
 
+MAX_MZ = 5000  # no EI spectrum reaches this
+
 MassRanges = tuple[tuple[int, int], ...]  # inclusive
 Booleans = NDArray[np.bool_]
 

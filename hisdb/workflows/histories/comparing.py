@@ -25,7 +25,9 @@ def compare(session: Session, runs: RunNames = (), *, history: str, where: str |
     for run in chosen if len(session.rows(query("histories/ri_scales"), runs=[*members, *chosen])) > 1 else ():
         refuse_other_scales(session, history, [run], members)
     warn_of_misfits(session, history, chosen, joining=False)
-    return pa.concat_tables(session.table("from compare($run, $history)", run=run, history=history) for run in chosen)
+    return pa.concat_tables(
+        session.table("from comparison($run, $history)", run=run, history=history) for run in chosen
+    )
 
 
 def diff_histories(session: Session, first: str, second: str) -> pa.Table:
@@ -38,4 +40,4 @@ def diff_histories(session: Session, first: str, second: str) -> pa.Table:
     refuse_other_scales(session, first, theirs, ours)
     if shared := sorted(set(ours) & set(theirs)):
         log.warning(f"The histories share {len(shared)} of their runs, such as {shared[0]}, which hides differences.")
-    return session.table("from history_diff($first, $second)", first=first, second=second)
+    return session.table("from differences($first, $second)", first=first, second=second)

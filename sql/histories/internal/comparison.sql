@@ -106,7 +106,7 @@ doubtful as materialized (
         list(if(component is null, probe, struct_update(probe, window_s := probe.fwhm_s / 4)) order by line) as own_probes
     from steadied, chosen
     where not as_published and (
-        component is null or entry is null
+        component is null or entry is null or held_share <= rare_share()
         or two_sided_t(log_fold / sqrt(variance * (1 + 1 / amount_count)), df) <= false_discovery_rate
     )
 ),
@@ -138,7 +138,8 @@ testimony as (
         median(w.sighting.height * w.gain) filter (a.run is not null) as held_level,
         quantile_cont(w.sighting.height * least(w.gain, 1), 0.2)
             filter (a.run is not null or w.sighting.visible) as least_held_level,
-        avg(w.sighting.visible::integer) filter (a.run is null) as overlooked_share
+        avg(w.sighting.visible::integer) filter (a.run is null) as overlooked_share,
+        max(w.sighting.ceiling * w.gain) filter (a.run is null) as others_ceiling
     from witness_sightings as w
     join steadied as s on s.line = w.line
     left join stored.history_assignments as a on a.history = the_history and a.run = w.run and a.entry = s.entry
@@ -234,6 +235,8 @@ select
         when l.entry is null and l.seen > 0 and l.status = 'NEW' then 'traces in the members'' raw scans'
         when l.entry is null and l.seen > 0 then format('in the raw scans of {} of {} members', l.seen, l.looked)
         when l.component is null and l.status != 'MISSING' then 'not resolved; amount from the raw scans'
+        when l.held_share <= rare_share() and l.can_found and l.sighting.height >= l.like_fold * l.others_ceiling
+            then format('rare: only {} of {} members hold it', l.n, round(l.n / l.held_share)::integer)
         when not l.confirmed and abs(l.z) >= 3 then 'the raw scans do not bear the difference out'
     end as note
 from lines as l

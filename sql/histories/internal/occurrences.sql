@@ -10,8 +10,8 @@ with target as materialized (
 -- The base peak sorts out most components before any spectrum is scored.
 likely as materialized (
     select c.run, c.component, c.rt_s, c.area, c.fwhm_s, c.height, c.quality, c.mz, c.intensity
-    from stored.components as c, target as t
-    where list_contains(t.main_mz, base_peak(c.mz, c.intensity)) or base_peak(c.mz, c.intensity) < t.lowest_mz
+    from stored.components as c
+    where base_peak(c.mz, c.intensity) in (select unnest(main_mz || range(lowest_mz)) from target)
 ),
 placed as (
     select
