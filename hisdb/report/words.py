@@ -102,11 +102,18 @@ def placed(record: Record) -> str:
     return f"{record['name'] or short_name(record)} at {minutes(record['rt_s'])} min{index}"
 
 
-def library_match(match: Record | None) -> str | None:
+def library_match(match: Record | None, name: str | None) -> str | None:
+    """The library's name is told only where it is not `name`, which the title shows."""
     if match is None:
         return None
     sure = f", probability {hundredths(match['probability'])}" if match["probability"] is not None else ""
-    return f"{match['library']} gives {match['name']} (score {hundredths(match['score'])}{sure})"
+    other = f"{match['name']}, " if match["name"] != name else ""
+    return f"library {match['library']}: {other}score {hundredths(match['score'])}{sure}"
+
+
+def finding(record: Record) -> str:
+    """As briefly as will tell it from the others."""
+    return short_name(record) if record["name"] else compound(record)
 
 
 def short_name(record: Record) -> str:

@@ -7,13 +7,12 @@ import numpy as np
 from hisdb.algorithms.scans import Floats
 from hisdb.report import words
 from hisdb.report.figures import parts
+from hisdb.report.figures.naming import bar_names
 from hisdb.report.figures.parts import Trace
 from hisdb.report.page import Figure, Record, Status
 from hisdb.report.statuses import COMPARED, GREY, OK, PALE, compared
 
 MAX_TIC_POINTS = 6000
-MAX_LABELS = 14
-LABEL_WIDTH = 0.0045  # of the axis, for each character
 
 
 def chromatogram(position: Floats, tic: Floats, records: Sequence[Record], amount_title: str, *, by_ri: bool) -> Figure:
@@ -30,7 +29,7 @@ def chromatogram(position: Floats, tic: Floats, records: Sequence[Record], amoun
     data = [current | {"yaxis": "y2", "fill": "tozeroy", "fillcolor": "#e9edf2", "legendrank": 2000}]
     data += [_bars(status, members, top) for status, members in reversed(by_status(placed))]
     flags = [record for record in placed if record["status"] and compared(record["status"]).needs_attention]
-    data.append(flag_labels(flags or placed, float(np.ptp(position)) if len(position) else 1, top))
+    data.append(bar_names(flags or placed, placed, float(np.ptp(position)) if len(position) else 1, top))
     tic_axis = parts.axis("Total ion current", side="right", rangemode="tozero", showticklabels=False, ticks="")
     return {
         "data": data,
@@ -110,17 +109,6 @@ def _bars(status: Status, records: Sequence[Record], top: float) -> Trace:
     absent = all(record["component"] is None for record in records)
     colour = PALE if absent else status.colour if flagged or status.symbol == OK.symbol else GREY
     return bars | {"error_y": parts.sticks(colour, thickness=1.6 if flagged else 0.9)}
-
-
-def flag_labels(records: Sequence[Record], span: float, top: float, sign: int = 1) -> Trace:
-    """Names at the ends of the largest bars, on an axis of square roots up to `top` that is `span` wide."""
-    worthy = sorted(records, key=lambda record: -record["bar"])
-    texts = [words.shortened(words.short_name(record), 24) for record in worthy]
-    x, y = [record["x"] for record in worthy], np.sqrt([record["bar"] for record in worthy]).tolist()
-    gap = span * LABEL_WIDTH * max(map(len, texts[:MAX_LABELS]), default=0)
-    kept = [k for k in parts.uncrowded(x, y, gap, 0.32 * top**0.5, MAX_LABELS) if y[k] > 0.1 * top**0.5]
-    place = "top center" if sign > 0 else "bottom center"
-    return parts.labels([x[k] for k in kept], [sign * y[k] for k in kept], [texts[k] for k in kept], place)
 
 
 def _hover(record: Record) -> str:

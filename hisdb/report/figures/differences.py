@@ -6,11 +6,13 @@ import numpy as np
 
 from hisdb.report import words
 from hisdb.report.figures import parts
-from hisdb.report.figures.chromatograms import by_status, flag_labels
+from hisdb.report.figures.chromatograms import by_status
+from hisdb.report.figures.naming import bar_names
 from hisdb.report.figures.parts import Trace
 from hisdb.report.page import Figure, Record
 from hisdb.report.statuses import COMPARED, OK, SLATE
 
+SIDES = (("second_rel_conc", 1), ("first_rel_conc", -1))
 LEAST_Q = 1e-12  # smaller ones are drawn here
 FOLD_TICKS = (2, 10, 100, 1_000, 10_000, 100_000)
 
@@ -23,7 +25,7 @@ def mirrored_profiles(records: Sequence[Record], upper: str, lower: str, *, by_r
     span = float(np.ptp([record["x"] for record in placed])) if placed else 1
     data: list[Trace] = []
     for status, members in reversed(by_status(placed)):
-        for side, sign in (("second_rel_conc", 1), ("first_rel_conc", -1)):
+        for side, sign in SIDES:
             own = [record for record in members if record[side]]
             marked = [record["upwards"] == (sign > 0) for record in own]
             marker = parts.sized(status, [record["bar"] / top for record in own])
@@ -48,12 +50,10 @@ def mirrored_profiles(records: Sequence[Record], upper: str, lower: str, *, by_r
             "marker": parts.marker(status, 4 if status == OK else 8),
         }
         data.append(key_only | {"name": status.word, "legendgroup": status.word, "legendrank": rank})
-    flags = [record for record in placed if record["brief"]]
-    data.append(flag_labels([record for record in flags if record["upwards"]], span, top))
-    data.append(flag_labels([record for record in flags if not record["upwards"]], span, top, sign=-1))
-    largest = [
-        max([top / 25, *(record[side] or 0 for record in placed)]) for side in ("second_rel_conc", "first_rel_conc")
-    ]
+    for side, sign in SIDES:
+        drawn = [record | {"bar": record[side]} for record in placed if record[side]]
+        data.append(bar_names([r for r in drawn if r["brief"] and r["upwards"] == (sign > 0)], drawn, span, top, sign))
+    largest = [max([top / 25, *(record[side] or 0 for record in placed)]) for side, _ in SIDES]
     corner = {"xref": "paper", "yref": "paper", "x": 0.005, "xanchor": "left", "font": {"size": 12}}
     return {
         "data": [trace for trace in data if trace["x"]],

@@ -83,10 +83,12 @@ def rule(*, x: Any = None, y: float | None = None, dash: str = "dot", colour: st
 
 def remark(text: str) -> dict[str, Any]:
     """An annotation in the middle of a plot that has nothing to draw."""
-    return {"text": literal(text), "xref": "paper", "yref": "paper", "x": 0.5, "y": 0.5, "font": {"color": GREY}}
+    return {"text": literal(text), "xref": "paper", "yref": "paper", "x": 0.5, "y": 0.5, "bgcolor": "white"}
 
 
-def labels(x: Sequence[Any], y: Sequence[Any], texts: Sequence[str], position: str, colour: str = INK) -> Trace:
+def labels(
+    x: Sequence[Any], y: Sequence[Any], texts: Sequence[str], position: str | Sequence[str], colour: str = INK
+) -> Trace:
     """They stand clear of a marker and of the ring around a chosen one."""
     return {
         "mode": "markers+text",
@@ -95,7 +97,7 @@ def labels(x: Sequence[Any], y: Sequence[Any], texts: Sequence[str], position: s
         "text": [literal(text) for text in texts],
         "textposition": position,
         "textfont": {"size": 10, "color": colour},
-        "marker": {"size": 15, "opacity": 0},
+        "marker": {"size": 14, "opacity": 0},
         "hoverinfo": "skip",
         "showlegend": False,
         "cliponaxis": False,

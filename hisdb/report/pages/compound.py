@@ -51,13 +51,15 @@ def compound_page(session: Session, compound: str, command: str) -> Page:
     for row, value in enumerate(values):
         look = _look(value)
         value.update(row=row, look=look, status=look.word, condition=_condition(value))
+    usable = [value for value in values if not value["set_aside"]]
+    for value in usable:
         published[value["condition"]].append(value["ri"])
     by_condition = {row["condition"]: row for row in windows}
     conditions = sorted({*published, *by_condition})
     overview = Plot(
         "indices",
         f"Published values, each condition's centre (line) and its {words.percent(DEFAULT_CONFIDENCE)} window (band)",
-        indices.strips(conditions, windows, values),
+        indices.strips(conditions, windows, usable),
         height_px=90 + 34 * len(conditions),
         wide=True,
     )
@@ -115,10 +117,11 @@ def _detail(value: Record, others: Sequence[float], window: Record | None) -> De
     else:
         why = "Kept; its condition has no reliable window"
     source = value["source"] + (f", line {value['line']}" if value["line"] else "")
-    figure = indices.histogram(others, window, value)
+    summary = f"the median of {value['summary_n']} values" if value["summary_n"] else None
+    figure = indices.histogram(others or [value["ri"]], window, value)
     return Detail(
         title=f"{words.decimals(value['ri'])}, {value['condition']}",
-        text=words.joined(why, value["phase"], value["reference"], source),
+        text=words.joined(why, summary, value["phase"], value["reference"], source),
         plots=[Plot("histogram", "Among the values of its condition", figure, 2 * DETAIL_HEIGHT_PX - 20, wide=True)],
         status=value["look"],
         brief=f"{words.whole(value['ri'])} · {value['condition']}" if value["is_outlier"] else "",

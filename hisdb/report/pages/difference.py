@@ -28,7 +28,7 @@ def difference_page(session: Session, history: str, against: str, command: str) 
         record.update(bar=max(old, new), upwards=new >= old, brief="")
         record["held"] = f"{record['second_n']}/{len(second.runs)} · {record['first_n']}/{len(first.runs)}"
         if is_flagged(record):
-            record["brief"] = words.joined(words.compound(record), change(record["status"], new, record["fold"]))
+            record["brief"] = words.joined(words.finding(record), change(record["status"], new, record["fold"]))
     records.sort(key=lambda record: _importance(record, len(first.runs), len(second.runs)))
     for row, record in enumerate(records):
         record["row"] = row
@@ -128,7 +128,7 @@ def _details(records: Sequence[Record], first: Members, second: Members, names: 
         overlay = peaks.ion_overlay(bundles, times_s[index])
         yield Detail(
             title=words.placed(record),
-            text=words.joined(*_facts(record, first, second), words.library_match(match)),
+            text=words.joined(*_facts(record, first, second), words.library_match(match, record["name"])),
             plots=[
                 Plot("overlay", f"m/z {windows[index].masses[0]} in runs of both, aligned", overlay, DETAIL_HEIGHT_PX),
                 Plot("amounts", "Amount in each run", timeline.figure(series), DETAIL_HEIGHT_PX),
@@ -142,7 +142,7 @@ def _details(records: Sequence[Record], first: Members, second: Members, names: 
 def _facts(record: Record, first: Members, second: Members) -> Iterator[str]:
     for members, side in ((second, "second"), (first, "first")):
         entry = f" (entry {record[f'{side}_entry']})" if record[f"{side}_entry"] else ""
-        yield f"{members.history}: {record[f'{side}_n']} of {words.counted(len(members.runs), 'run')}{entry}"
+        yield f"in {record[f'{side}_n']} of {words.counted(len(members.runs), 'run')} of {members.history}{entry}"
     if record["fold"] and record["fold_low"] and record["fold_high"]:
         interval = f"95% interval {words.fold(record['fold_low'])} to {words.fold(record['fold_high'])}"
         yield f"{words.fold(record['fold'])} by the {record['basis']}, {interval}"

@@ -41,4 +41,4 @@ def add_briefs(flags: Sequence[Record], runs: Sequence[Record]) -> None:
     for first, *others in (same for alike in findings.values() for same in alike):
         size = None if others else change(first["status"], first["rel_conc"], first["fold"])
         where = f"{1 + len(others)} runs" if others else words.shortened(first["run"]) if len(runs) > 1 else None
-        first["brief"] = words.joined(words.compound(first), size, where, "in blanks" if first["in_blanks"] else None)
+        first["brief"] = words.joined(words.finding(first), size, where, "in blanks" if first["in_blanks"] else None)

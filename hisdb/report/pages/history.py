@@ -137,7 +137,7 @@ def _details(members: Members, entries: Sequence[Record], names: Names) -> Itera
                 f"Entry {entry['entry']}",
                 f"in {entry['n']} of {words.counted(len(members.runs), 'run')}",
                 entry["rel_conc"] and f"mean amount {words.number(entry['rel_conc'])}%",
-                words.library_match(match),
+                words.library_match(match, entry["name"]),
             ),
             plots=[
                 Plot(

@@ -30,8 +30,7 @@ COLUMNS = (
     Column("history_rel_conc", "Usual", words.number, "Mean amount in the members that hold it"),
     Column("fold", "Fold", words.fold, "Amount over the members' geometric mean"),
     Column("z", "z", words.signed, "Distance from the members' mean, in standard deviations"),
-    Column("in_blanks", "Blanks", lambda held: "in blanks" if held else "", "The blanks hold it at a like level"),
-    Column("entry", "Entry", meaning="Its number in the history"),
+    Column("in_blanks", "Blanks", words.yes, "The blanks hold it at a like level"),
 )
 ALONE_COLUMNS = (
     Column("area", "Area", words.number, "Counts × seconds, over all ions"),
@@ -203,16 +202,15 @@ def _trend(record: Record, members: Members, timeline: Timeline) -> Plot:
 
 def _sentence(record: Record, members: Members | None) -> str:
     facts = [f"Amount {words.number(record['rel_conc'])}%" if record["rel_conc"] is not None else None]
-    if members and record["history_rel_conc"] is not None:
-        holders = f"{record['n']} of {words.counted(len(members.runs), 'member')}"
-        facts.append(f"usually {words.number(record['history_rel_conc'])}%, in {holders}")
-    elif members and record["entry"] is None:
+    if members and record["entry"] is not None:
+        usual = f", mean {words.number(record['history_rel_conc'])}%" if record["history_rel_conc"] is not None else ""
+        match = f", match {words.hundredths(record['score'])}" if record["score"] is not None else ""
+        facts.append(f"entry {record['entry']} is in {record['n']} of {len(members.runs)}{usual}{match}")
+    elif members:
         facts.append("no entry matches")
-    if record.get("score") is not None:
-        facts.append(f"match {words.hundredths(record['score'])}")
     if record["component"] and record["snr"] is not None:
         facts.append(f"S/N {words.whole(record['snr'])}")
-    facts.append(words.library_match(record.get("library")))
+    facts.append(words.library_match(record["library"], record["name"]))
     facts += [
         "saturated" if record.get("saturated") else None,
         "the blanks hold it" if record.get("in_blanks") else None,
@@ -230,9 +228,10 @@ def _subtitle(session: Session, runs: Sequence[Record], members: Members | None,
         facts.append(f"history of {words.counted(len(members.runs), 'run')}")
         if any(run["run"] in members.names for run in runs):
             facts.append("a member is compared with the others")
-    bases = session.column(query("report/amount_bases"), chosen=run_table([run["run"] for run in runs]))
+    [bases] = session.rows(query("report/amount_bases"), chosen=run_table([run["run"] for run in runs]))
     scaled = ", scaled to the history's level" * any(record.get("scale") not in (None, 1) for record in listed)
-    return words.joined(*facts, f"amounts in % of the {' or '.join(bases)}{scaled}")
+    facts.append(f"amounts in % of the {bases['amount_basis']}{scaled}")
+    return words.joined(*facts, "RIs on the FAME scale" if bases["on_fame_scale"] else None)
 
 
 def _headline(runs: Sequence[Record], listed: Sequence[Record]) -> str:

@@ -206,7 +206,7 @@ def _detail(result: Record, traces: Sequence[Record]) -> Detail:
     concern = words.shortened(result["failure"] or result["remarks"], 44)
     return Detail(
         title=f"{result['target']} in {result['run']}" + (f": {amount}" if amount else ""),
-        text=words.joined(result["failure"], measured, result["reason"], result["remarks"]),
+        text=words.joined(result["failure"], measured or "not detected", result["reason"], result["remarks"]),
         plots=[
             Plot(
                 "ion_traces",

@@ -1,0 +1,53 @@
+"""Names at the ends of bars, placed so that they cross neither a bar nor each other."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from hisdb.report import words
+from hisdb.report.figures import parts
+from hisdb.report.figures.parts import Trace
+from hisdb.report.page import Record
+
+MAX_LABELS = 14
+MAX_CHARACTERS = 32
+LEAST_HEIGHT = 0.1  # of the tallest bar, as drawn: lower ones stand in a crowd
+
+# Sizes as shares of a laptop's plot, in which the tallest bar is 1.
+CHARACTER_WIDTH = 0.0044
+MARKER_HALF_WIDTH = 0.006
+LINE_HEIGHT = 0.12
+PLACES = (
+    ("{end} center", 0.5, 1),
+    ("{end} right", 0, 1),
+    ("{end} left", 1, 1),
+    ("middle right", 0, 0),
+    ("middle left", 1, 0),
+)
+
+
+def bar_names(named: Sequence[Record], bars: Sequence[Record], span: float, top: float, sign: int = 1) -> Trace:
+    """Label what can be of `named`, the largest first. The axes are `span` wide and square roots up to `top`."""
+    bar_x = np.array([bar["x"] for bar in bars]) / (span or 1)
+    bar_y = np.sqrt(np.array([bar["bar"] for bar in bars]) / top)
+    boxes: list[tuple[float, float, float]] = []
+    x, y, texts, places = [], [], [], []
+    for record in sorted(named, key=lambda record: -record["bar"]):
+        at, height = record["x"] / (span or 1), (record["bar"] / top) ** 0.5
+        if height < LEAST_HEIGHT or len(boxes) == MAX_LABELS:
+            break
+        text = words.shortened(words.short_name(record), MAX_CHARACTERS)
+        width = CHARACTER_WIDTH * len(text)
+        for place, share_to_the_left, lines_up in PLACES:
+            left = at - share_to_the_left * width + (1 - 2 * share_to_the_left) * MARKER_HALF_WIDTH
+            right, middle = left + width, height + lines_up * LINE_HEIGHT
+            on_a_bar = ((left < bar_x) & (bar_x < right) & (bar_y > middle - LINE_HEIGHT / 2)).any()
+            on_a_label = any(a < right and left < b and abs(middle - c) < LINE_HEIGHT for a, b, c in boxes)
+            if not on_a_bar and not on_a_label:
+                boxes.append((left, right, middle))
+                x.append(record["x"])
+                y.append(sign * record["bar"] ** 0.5)
+                texts.append(text)
+                places.append(place.format(end="top" if sign > 0 else "bottom"))
+                break
+    return parts.labels(x, y, texts, places)
