@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 ASSETS = Path(__file__).parent / "assets"
 FINDINGS_SHOWN = 5
+WARNINGS_SHOWN = 2
 FILE_NAME_LENGTH = 60
 SHARED_FROM_ITEMS = 24  # a shorter list costs less to repeat than to refer to
 NOTEBOOK_HEIGHT_PX = 820
@@ -135,6 +136,7 @@ def _render(page: Page) -> str:
             page=page,
             findings=findings[:FINDINGS_SHOWN],
             further_findings=len(findings[FINDINGS_SHOWN:]),
+            warnings_shown=WARNINGS_SHOWN,
             counts={s: present.count(s) for s in dict.fromkeys([*page.statuses, *present]) if s in present},
             has_ri=any(plot.by_ri for plots in page.overviews.values() for plot in plots),
             style=_asset("page.css"),

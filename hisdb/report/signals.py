@@ -29,6 +29,7 @@ class Excerpt(NamedTuple):
     span_s: tuple[float, float]
     rt_s: Floats
     counts: Floats  # scans by masses
+    delays_s: Floats  # how long after a scan's time each mass is read
 
 
 class Shifts(NamedTuple):
@@ -70,10 +71,12 @@ def read_excerpts(
         return []
     scans = read_scans(session.store, run)
     [stored] = session.rows(query("report/mass_axis"), run=run)
-    axis = MassAxis(*stored.values()) if stored["axis_knots_mz"] else MassAxis()
+    axis = MassAxis(stored["axis_knots_mz"], stored["axis_offsets_mz"]) if stored["axis_knots_mz"] else MassAxis()
+    centre_mz = scans.mz @ scans.intensity / (scans.intensity.sum() or 1)  # where deconvolution takes the delay as 0
     excerpts = []
     for (masses, start_s, end_s), shift_s in zip(windows, shifts_s or [0.0] * len(windows), strict=True):
         part = scans.between(start_s + shift_s, end_s + shift_s)
         counts = gain * ion_traces(part, axis, masses)
-        excerpts.append(Excerpt(run, masses, (start_s, end_s), part.rt_s - shift_s, counts))
+        delays_s = (stored["skew_s_per_mz"] or 0) * (np.asarray(masses) - centre_mz)
+        excerpts.append(Excerpt(run, masses, (start_s, end_s), part.rt_s - shift_s, counts, delays_s))
     return excerpts

@@ -42,6 +42,15 @@ def test_the_traces_are_the_raw_scans_and_the_curve_is_the_component(lab):
     assert max(resolved.y) == pytest.approx(max(raw.y), rel=0.1)
 
 
+def test_the_resolved_peak_follows_each_ion_of_a_skewed_scan(db, tmp_path):
+    instrument = Instrument(start_s=60, end_s=240, mz_range=(40, 200), skew=-0.9)
+    scans = simulate_scans(random_mixture(12, instrument, seed=3, area_range=(5e6, 1e7), min_gap_fwhm=5), instrument)
+    db.ingest(write_andi(tmp_path / "skewed.cdf", scans), jobs=1)
+    traces = db.report("skewed").figures()["ion_traces"].data
+    centres_s = [60 * np.average(trace.x, weights=np.square(trace.y)) for trace in traces]
+    assert np.ptp(centres_s[1::2]) > 0.1 and centres_s[::2] == pytest.approx(centres_s[1::2], abs=0.03)
+
+
 def test_the_members_are_aligned_and_show_what_the_run_lacks(lab):
     report = lab.reports["run"]
     figures = report.figures(row_of(report, status="MISSING"))

@@ -106,6 +106,7 @@ function start({ theme, overviews, details, sections }) {
     document.body.classList.toggle("printing", printing);
     document.querySelectorAll("#evidence .js-plotly-plot").forEach((area) => Plotly.purge(area));
     document.getElementById("evidence")?.replaceChildren();
+    document.querySelectorAll("details").forEach((folded) => { folded.open = printing; });
     if (printing && table) printEvidence();
     drawAll();
   }

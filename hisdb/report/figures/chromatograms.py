@@ -29,7 +29,7 @@ def chromatogram(position: Floats, tic: Floats, records: Sequence[Record], amoun
     data = [current | {"yaxis": "y2", "fill": "tozeroy", "fillcolor": "#e9edf2", "legendrank": 2000}]
     data += [_bars(status, members, top) for status, members in reversed(by_status(placed))]
     flags = [record for record in placed if record["status"] and compared(record["status"]).needs_attention]
-    data.append(bar_names(flags or placed, placed, float(np.ptp(position)) if len(position) else 1, top))
+    data.append(bar_names(flags or placed, placed, _span(position).get("range", [0, 1]), top))
     tic_axis = parts.axis("Total ion current", side="right", rangemode="tozero", showticklabels=False, ticks="")
     return {
         "data": data,

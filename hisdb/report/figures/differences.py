@@ -22,7 +22,8 @@ def mirrored_profiles(records: Sequence[Record], upper: str, lower: str, *, by_r
     key, scale = ("ri", 1) if by_ri else ("rt_s", 60)
     placed = [record | {"x": record[key] / scale} for record in records if record[key] is not None]
     top = max((record["bar"] for record in placed), default=0) or 1
-    span = float(np.ptp([record["x"] for record in placed])) if placed else 1
+    first, last = (extreme((record["x"] for record in placed), default=0) for extreme in (min, max))
+    span = [first - 0.05 * (last - first or 1), last + 0.05 * (last - first or 1)]
     data: list[Trace] = []
     for status, members in reversed(by_status(placed)):
         for side, sign in SIDES:
@@ -58,7 +59,7 @@ def mirrored_profiles(records: Sequence[Record], upper: str, lower: str, *, by_r
     return {
         "data": [trace for trace in data if trace["x"]],
         "layout": {
-            "xaxis": parts.axis(parts.RI_TITLE if by_ri else parts.TIME_TITLE),
+            "xaxis": parts.axis(parts.RI_TITLE if by_ri else parts.TIME_TITLE, range=span),
             "yaxis": parts.root_axis("Mean amount (%)", *largest, zeroline=True, zerolinecolor=SLATE),
             "annotations": [
                 corner | {"text": f"<b>↑ {parts.literal(words.shortened(upper))}</b>", "y": 1},

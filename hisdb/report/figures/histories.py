@@ -59,14 +59,14 @@ def heat_map(entries: Sequence[Record], runs: Sequence[str], amounts: Floats, no
     blind |= {"name": "not acquired", "hoverinfo": "name", "showlegend": True}
     ticks = parts.spread(len(entries), TIME_TICKS)
     times = {"tickvals": ticks, "ticktext": [words.minutes(entries[place]["rt_s"]) for place in ticks]}
-    strip = parts.axis("", domain=[0.78, 1], range=[0, top**0.5], fixedrange=True)
+    strip = parts.axis("", domain=[0.84, 1], range=[0, 1.02 * top**0.5], fixedrange=True)
     return {
         "data": [cells, bars, *([blind] if not_acquired else [])],
         "layout": {
             "xaxis": parts.axis(
                 "Entries in order of elution, labelled by time (min)", range=[-0.5, len(entries) - 0.5], **times
             ),
-            "yaxis": {"type": "category", "range": [len(runs) - 0.5, -0.5], "domain": [0, 0.75], "ticks": ""},
+            "yaxis": {"type": "category", "range": [len(runs) - 0.5, -0.5], "domain": [0, 0.82], "ticks": ""},
             "yaxis2": strip | {"tickvals": [top**0.5], "ticktext": [f"{words.number(top)}%"]},
             "margin": {"t": 25 if not_acquired else 12, "l": parts.margin_for(parts.categories(runs)), "r": 62},
         },

@@ -14,7 +14,7 @@ MAX_CHARACTERS = 32
 LEAST_HEIGHT = 0.1  # of the tallest bar, as drawn: lower ones stand in a crowd
 
 # Sizes as shares of a laptop's plot, in which the tallest bar is 1.
-CHARACTER_WIDTH = 0.0044
+CHARACTER_WIDTH = 0.0046
 MARKER_HALF_WIDTH = 0.006
 LINE_HEIGHT = 0.12
 PLACES = (
@@ -26,14 +26,17 @@ PLACES = (
 )
 
 
-def bar_names(named: Sequence[Record], bars: Sequence[Record], span: float, top: float, sign: int = 1) -> Trace:
-    """Label what can be of `named`, the largest first. The axes are `span` wide and square roots up to `top`."""
-    bar_x = np.array([bar["x"] for bar in bars]) / (span or 1)
+def bar_names(
+    named: Sequence[Record], bars: Sequence[Record], span: Sequence[float], top: float, sign: int = 1
+) -> Trace:
+    """Label what can be of `named`, the largest first. The axes cover `span`, and square roots up to `top`."""
+    start, extent = span[0], span[1] - span[0] or 1
+    bar_x = (np.array([bar["x"] for bar in bars]) - start) / extent
     bar_y = np.sqrt(np.array([bar["bar"] for bar in bars]) / top)
     boxes: list[tuple[float, float, float]] = []
     x, y, texts, places = [], [], [], []
     for record in sorted(named, key=lambda record: -record["bar"]):
-        at, height = record["x"] / (span or 1), (record["bar"] / top) ** 0.5
+        at, height = (record["x"] - start) / extent, (record["bar"] / top) ** 0.5
         if height < LEAST_HEIGHT or len(boxes) == MAX_LABELS:
             break
         text = words.shortened(words.short_name(record), MAX_CHARACTERS)
@@ -41,9 +44,10 @@ def bar_names(named: Sequence[Record], bars: Sequence[Record], span: float, top:
         for place, share_to_the_left, lines_up in PLACES:
             left = at - share_to_the_left * width + (1 - 2 * share_to_the_left) * MARKER_HALF_WIDTH
             right, middle = left + width, height + lines_up * LINE_HEIGHT
-            on_a_bar = ((left < bar_x) & (bar_x < right) & (bar_y > middle - LINE_HEIGHT / 2)).any()
+            reached = (min(left, at) < bar_x) & (bar_x < max(right, at)) & (bar_x != at)
+            on_a_bar = (reached & (bar_y > middle - LINE_HEIGHT / 2)).any()
             on_a_label = any(a < right and left < b and abs(middle - c) < LINE_HEIGHT for a, b, c in boxes)
-            if not on_a_bar and not on_a_label:
+            if not on_a_bar and not on_a_label and left > 0 and right < 1:
                 boxes.append((left, right, middle))
                 x.append(record["x"])
                 y.append(sign * record["bar"] ** 0.5)

@@ -15,6 +15,7 @@ from hisdb.report.statuses import AMBER, BLUE, GREEN, INK, PURPLE, RED, SLATE
 ION_STYLES = ((BLUE, "circle"), (RED, "square"), (GREEN, "diamond"), (AMBER, "triangle-up"), (PURPLE, "cross"))
 LEAST_PERCENT = 0.2  # a smaller ion would not show
 MAX_ION_LABELS = 8
+ION_LABEL_GAP = 0.06  # of the axis
 ION_LEGEND = {"title": {"text": "<i>m/z</i>"}}
 COUNTS_AXIS = {"rangemode": "nonnegative", "exponentformat": "SI", "minexponent": 2, "nticks": 5}
 KEY_PLACE = {"xref": "paper", "yref": "paper", "x": 0.01, "y": 1, "xanchor": "left", "yanchor": "bottom"}
@@ -38,7 +39,8 @@ def ion_traces(raw: Excerpt, component: Record | None = None, marks_s: Sequence[
         colour, symbol = ION_STYLES[index % len(ION_STYLES)]
         if component and mz in heights:
             fitted = parts.rounded(heights[mz] * np.asarray(component["elution"]), 3)
-            curve = parts.line(parts.in_minutes(component["elution_rt_s"]), fitted, colour, 1.4, legendgroup=str(mz))
+            times = parts.in_minutes(np.asarray(component["elution_rt_s"]) - raw.delays_s[index])
+            curve = parts.line(times, fitted, colour, 1.4, legendgroup=str(mz))
             data.append(curve | {"fill": "tozeroy", "fillcolor": _tint(colour)})
         scans = parts.line(x, parts.rounded(raw.counts[:, index], 3), colour, 0.7, "dot" if component else "solid")
         marker = {"symbol": symbol, "size": 4.5 if len(x) < 80 else 3}
@@ -83,12 +85,14 @@ def mirror(*sides: tuple[str, Record]) -> Figure:
         )
         arrow = "↑" if sign > 0 else "↓"
         key.append(f'<span style="color:{colour}">{arrow} {parts.literal(words.shortened(name, 26))}</span>')
-        kept = [k for k in parts.uncrowded(x, y, 0.07 * (high - low), 200, MAX_ION_LABELS) if abs(y[k]) >= 4]
+        gap = ION_LABEL_GAP * (high - low)
+        tops = [k for k in range(len(x)) if abs(y[k]) >= 4 and all(abs(x[k] - other) > gap / 2 for other in x[:k])]
+        kept = [tops[k] for k in parts.uncrowded([x[k] for k in tops], [0] * len(tops), gap, 1, MAX_ION_LABELS)]
         place = "top center" if sign > 0 else "bottom center"
         label = parts.labels([x[k] for k in kept], [y[k] for k in kept], [f"{x[k]:g}" for k in kept], place, colour)
-        data.append(label | {"mode": "text"})
+        data.append(label | {"marker": {"size": 1 if sign > 0 else 4, "opacity": 0}})
     ticks = {"tickvals": [-100, -50, 0, 50, 100], "ticktext": ["100", "50", "0", "50", "100"], "fixedrange": True}
-    limits = [-135, 135] if len(sides) == 2 else [0, 116]
+    limits = [-142, 135] if len(sides) == 2 else [0, 116]
     return {
         "data": data,
         "layout": {

@@ -38,7 +38,7 @@ def difference_page(session: Session, history: str, against: str, command: str) 
         "profiles",
         "Mean amount of each compound in the two histories, on a square-root scale",
         differences.mirrored_profiles(records, history, against, by_ri=False),
-        height_px=235,
+        height_px=220,
         wide=True,
         by_ri=differences.mirrored_profiles(records, history, against, by_ri=True) if has_ri else None,
     )

@@ -17,7 +17,6 @@ from hisdb.session import Session, query
 from hisdb.workflows.histories.admission import warn_of_misfits
 
 ODD = HIGH._replace(word="ODD", glyph="◆", symbol="diamond")
-ODD_RUNS_NAMED = 4
 
 COLUMNS = (
     Column("entry", "Entry"),
@@ -62,7 +61,7 @@ def history_page(session: Session, history: str, command: str) -> Page:
         histories.heat_map(
             entries, members.names, members.amounts, session.rows(query("report/not_acquired"), history=history)
         ),
-        height_px=min(420, max(200, 90 + 18 * len(runs))),
+        height_px=min(380, max(200, 90 + 14 * len(runs))),
         wide=True,
     )
     return Page(
@@ -70,7 +69,7 @@ def history_page(session: Session, history: str, command: str) -> Page:
         title=f"History {history}",
         subtitle=words.joined(words.listed(members.names, 5), words.days(runs)),
         headline=_headline(entries, runs, odd),
-        warnings=[f"{run['run']} is odd: {run['oddity']}." for run in odd[:ODD_RUNS_NAMED]],
+        warnings=[f"{run['run']} is odd: {run['oddity']}." for run in odd],
         overviews={"": [heat_map]},
         table=Table("Entries", COLUMNS, listed),
         details=list(_details(members, listed, names)),

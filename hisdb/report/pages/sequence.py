@@ -25,7 +25,7 @@ FAILED = Status("FAILED", "✕", "x", RED, True)
 FLAGGED = Status("FLAGGED", "▲", "triangle-up", AMBER, True)
 DETECTED = OK._replace(word="DETECTED", colour=GREEN)
 MAX_ROWS = 3000  # keeps the file small enough to mail
-OVERVIEW_HEIGHT_PX = 235
+OVERVIEW_HEIGHT_PX = 225
 
 COLUMNS = (
     columns.STATUS,
