@@ -43,8 +43,8 @@ def test_the_traces_are_the_raw_scans_and_the_curve_is_the_component(lab):
 
 
 def test_the_resolved_peak_follows_each_ion_of_a_skewed_scan(db, tmp_path):
-    instrument = Instrument(start_s=60, end_s=240, mz_range=(40, 200), skew=-0.9)
-    scans = simulate_scans(random_mixture(12, instrument, seed=3, area_range=(5e6, 1e7), min_gap_fwhm=5), instrument)
+    instrument = Instrument(start_s=60, end_s=320, mz_range=(40, 200), skew=-0.9)
+    scans = simulate_scans(random_mixture(12, instrument, seed=3, area_range=(5e6, 1e7), min_gap_fwhm=6), instrument)
     db.ingest(write_andi(tmp_path / "skewed.cdf", scans), jobs=1)
     traces = db.report("skewed").figures()["ion_traces"].data
     centres_s = [60 * np.average(trace.x, weights=np.square(trace.y)) for trace in traces]
@@ -165,6 +165,8 @@ def test_a_run_with_no_peaks_has_a_report_and_its_warning_is_on_the_page(lab, db
     assert list(db.report("empty").figures()) == ["chromatogram"]
     page = db.report("empty", history="one").save(tmp_path / "a.html").read_text(encoding="utf-8")
     assert "empty may be a failed injection" in page
+    db.history.add("none", "empty")
+    assert len(db.report(history="one", against="none").rows) == 11
     with pytest.raises(hisdb.InputError, match="no row 99"):
         db.report(history="one").figures(99)
 

@@ -7,7 +7,7 @@ from hisdb.report.figures import differences, peaks
 from hisdb.report.figures.amounts import Series, Timeline
 from hisdb.report.page import DETAIL_HEIGHT_PX, Column, Detail, Page, Plot, Record, Section, Table
 from hisdb.report.pages import columns
-from hisdb.report.pages.flags import change, is_flagged, tally
+from hisdb.report.pages.flags import change, doubts, is_flagged, tally
 from hisdb.report.pages.members import Members
 from hisdb.report.pages.names import Names
 from hisdb.report.pages.provenance import provenance
@@ -83,11 +83,16 @@ def _columns(history: str, against: str) -> list[Column]:
 def _headline(history: str, records: Sequence[Record]) -> str:
     if flags := list(filter(is_flagged, records)):
         return f"{words.counted(len(flags), 'compound sets', 'compounds set')} {history} apart: {tally(flags)}."
-    return f"No difference is shown among {words.counted(len(records), 'compound')}."
+    return f"No difference is shown among {words.counted(len(records), 'compound')}.{doubts(records)}"
+
+
+def _scale(records: Sequence[Record]) -> float:
+    """There is none where a history has no amounts."""
+    return next((record["scale"] for record in records if record["scale"]), 1.0)
 
 
 def _subtitle(first: Members, second: Members, records: Sequence[Record]) -> str:
-    scale = records[0]["scale"] if records else 1
+    scale = _scale(records)
     return words.joined(
         f"{len(second.runs)} against {words.counted(len(first.runs), 'run')}",
         f"amounts of {second.history} are scaled by {scale:.3g} to match the shared compounds" if scale != 1 else None,
@@ -103,7 +108,7 @@ def _details(records: Sequence[Record], first: Members, second: Members, names: 
         times_s.append(record["rt_s"] - (0 if old else shifts_s[-1]))
         holder, entry = (second, new) if new and (record["upwards"] or not old) else (first, old)
         windows.append(holder.window(entry or record, times_s[-1]))
-    scale, loading = records[0]["scale"] if records else 1, first.usual_amount_per_area()
+    scale, loading = _scale(records), first.usual_amount_per_area()
     old_traces = first.overlaid(windows, [0.0] * len(windows), loading)
     new_traces = second.overlaid(windows, shifts_s, loading and loading / scale)
     timeline = Timeline([*first.runs, *second.runs])

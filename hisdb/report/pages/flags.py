@@ -19,6 +19,12 @@ def tally(flags: Sequence[Record]) -> str:
     return words.listed(f"{counts[status.word]} {status.word.lower()}" for status in COMPARED if counts[status.word])
 
 
+def doubts(records: Sequence[Record]) -> str:
+    """A sentence to follow "no flags", which must not be taken for "all is well"."""
+    count = sum(compared(record["status"]) not in COMPARED for record in records)
+    return f" {words.counted(count, 'compound')} could not be decided." if count else ""
+
+
 def change(status: str, amount: float | None, fold: float | None) -> str | None:
     """A flag's size: the amount of what is new, the fold of what is high or low."""
     if status == "NEW" and amount:

@@ -1,6 +1,7 @@
 """Runs, alone or against a history. One run lists every component; several list what is flagged."""
 
 from collections.abc import Iterator, Sequence
+from itertools import chain
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from hisdb.report.figures import chromatograms, peaks
 from hisdb.report.figures.amounts import Series, Timeline
 from hisdb.report.page import DETAIL_HEIGHT_PX, Column, Detail, Page, Plot, Record, Table
 from hisdb.report.pages import columns
-from hisdb.report.pages.flags import add_briefs, is_flagged, tally
+from hisdb.report.pages.flags import add_briefs, doubts, is_flagged, tally
 from hisdb.report.pages.members import Members
 from hisdb.report.pages.names import Names
 from hisdb.report.pages.provenance import provenance
@@ -62,7 +63,7 @@ def run_page(session: Session, chosen: Sequence[str], history: str | None, comma
         name="_vs_".join(filter(None, [subject if len(runs) == 1 else f"{len(runs)}_runs", history])),
         title=f"{subject} against the history {history}" if history else subject,
         subtitle=_subtitle(session, runs, members, listed),
-        headline=_headline(runs, listed) if history else _census(by_run),
+        headline=_headline(runs, list(chain(*by_run.values()))) if history else _census(by_run),
         warnings=[warning for run in runs for warning in _warnings(run)],
         overviews={run["run"]: [*shared, _chromatogram(session, run, by_run[run["run"]], shared)] for run in runs},
         group_label="Run",
@@ -234,12 +235,10 @@ def _subtitle(session: Session, runs: Sequence[Record], members: Members | None,
     return words.joined(*facts, "RIs on the FAME scale" if bases["on_fame_scale"] else None)
 
 
-def _headline(runs: Sequence[Record], listed: Sequence[Record]) -> str:
-    flags = list(filter(is_flagged, listed))
+def _headline(runs: Sequence[Record], records: Sequence[Record]) -> str:
+    flags = list(filter(is_flagged, records))
     if not flags:
-        undecided = sum(record["status"] != OK.word for record in listed)
-        doubt = f" {words.counted(undecided, 'compound')} could not be decided." if undecided else ""
-        return f"Nothing is new, missing, high or low.{doubt}"
+        return f"Nothing is new, missing, high or low.{doubts(records)}"
     where = f" in {len({record['run'] for record in flags})} of {len(runs)} runs" if len(runs) > 1 else ""
     explained = sum(record["in_blanks"] for record in flags)
     blanks = f" The blanks hold {explained} of them." if explained else ""
