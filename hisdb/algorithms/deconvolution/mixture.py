@@ -49,8 +49,7 @@ class Mixture:
         for _ in range(passes):
             if not len(self):
                 return True
-            rotate(self.profiles, self.spectra, self.errors, self.neighbours())
-            change = self.fit_profiles()
+            change = rotate(self.profiles, self.spectra, self.errors, self.neighbours()) + self.fit_profiles()
             self.fit_spectra()
             if change < CONVERGED:
                 return True

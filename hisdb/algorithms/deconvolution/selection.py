@@ -152,9 +152,10 @@ def _same_apex(
     twins = near & (separation < 1) & (np.maximum(fwhm, fwhm[:, None]) < 2 * narrower)
     # Neither fault gives two like amounts, each with many ions of its own that lie among the other's.
     for k, j in zip(*np.nonzero(twins & (separation > 0.5)), strict=True):
-        ions, others = np.flatnonzero(own[k]), np.flatnonzero(own[j])
-        if min(len(ions), len(others)) >= MANY_IONS and max(heights[k], heights[j]) < 5 * min(heights[k], heights[j]):
-            twins[k, j] = not (others[0] < np.median(ions) < others[-1] and ions[0] < np.median(others) < ions[-1])
+        if min(own[k].sum(), own[j].sum()) >= MANY_IONS and 1 / 5 < heights[k] / heights[j] < 5:
+            running = np.cumsum(mixture.spectra[[k, j]] * own[[k, j]], axis=1)
+            low, middle, high = (running[..., None] < running[:, -1:, None] * [0.05, 0.5, 0.95]).sum(axis=1).T
+            twins[k, j] = not ((low[::-1] < middle) & (middle < high[::-1])).all()
     return twins.sum(axis=1) > 0
 
 
