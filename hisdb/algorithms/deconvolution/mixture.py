@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hisdb.algorithms.deconvolution.compiled import kernel
-from hisdb.algorithms.deconvolution.regression import sparse_fit, unimodal_fit
+from hisdb.algorithms.deconvolution.regression import sparse_fit, sparse_fit_columns, unimodal_fit
 from hisdb.algorithms.deconvolution.rotation import rotate
 from hisdb.algorithms.deconvolution.segments import Segment
 from hisdb.algorithms.deconvolution.shapes import gaussian_taps, lone_peaks, smooth, widths
@@ -36,9 +36,9 @@ class Mixture:
         self._weights_by_scan = np.ascontiguousarray(self.weights.T)
         self._taps = gaussian_taps(0.5 * segment.fwhm)
         self._decays = decay_shapes(self.counts.shape[1], segment.fwhm)
-        # What an ion never falls below is background, whatever else would fit it.
-        self._lowest = smooth(self.counts, gaussian_taps(segment.fwhm)).min(axis=1)
-        self._above_lowest = self.counts - self._lowest[:, None]
+        self._lowest = segment.lowest
+        self.levels = np.tile(self._lowest, (len(segment.background), 1))
+        self._set_counts(self.counts)
         self.fit_spectra()
 
     def __len__(self) -> int:
@@ -49,7 +49,9 @@ class Mixture:
         for _ in range(passes):
             if not len(self):
                 return True
-            change = rotate(self.profiles, self.spectra, self.errors, self.neighbours()) + self.fit_profiles()
+            before = self.profiles.copy()
+            rotate(self.profiles, self.spectra, self.errors, self.neighbours())
+            change = self.fit_profiles(before)
             self.fit_spectra()
             if change < CONVERGED:
                 return True
@@ -60,14 +62,14 @@ class Mixture:
         n, tents = len(self), self.segment.background
         min_z = np.zeros(n + len(tents))
         min_z[:n] = ION_Z
-        amounts, errors = sparse_fit(self._above_lowest, self.weights, np.concatenate([self.profiles, tents]), min_z)
+        amounts, errors = sparse_fit_columns(self._weighted_excess, self._weights_by_scan, self._basis(), min_z, self.levels - self._lowest)
         self.spectra, self.errors, self.levels = amounts[:n], errors[:n], amounts[n:] + self._lowest
         self.keep(self.spectra.sum(axis=1) > 0)
 
-    def fit_profiles(self) -> float:
-        """Each scan as a sum of the spectra, then each profile made unimodal. Gives the largest change."""
+    def fit_profiles(self, before: Floats) -> float:
+        """Each scan as a sum of the spectra, then each profile made unimodal. Gives the largest change from `before`, beyond its error."""
         old = self.profiles
-        net = self.counts.T - self.segment.background.T @ self.levels
+        net = self._counts_by_scan - self.segment.background.T @ self.levels
         reach = smooth(old, np.ones(2 * int(self.segment.fwhm / 2 + 1) + 1)) > 0
         # The pull towards the last profile decides only what the data cannot: how like spectra share a scan.
         prior = old, 1 / (STEP * old + STEP_FLOOR) ** 2
@@ -83,7 +85,7 @@ class Mixture:
         new[new < np.minimum(0.5 * errors, 0.01)] = 0
         heights = new.max(axis=1, keepdims=True)
         self.profiles, self.spectra = new / np.maximum(heights, 1e-12), self.spectra * heights
-        change = float(np.abs(self.profiles - old).max())
+        change = float((np.abs(self.profiles - before) - errors).max())
         self.keep(heights[:, 0] > 0)
         return change
 
@@ -91,8 +93,14 @@ class Mixture:
         """Raise zeros towards the fit. Left as they are, they make a weak ion's peak narrower than a strong one's."""
         if threshold := self.segment.noise.threshold:
             expected = np.minimum(CENSORED_TRUST * self.fitted(), CENSORED_LEVEL * threshold)
-            self.counts = np.maximum(self.segment.traces.counts, expected)
-            self._above_lowest = self.counts - self._lowest[:, None]
+            self._set_counts(np.maximum(self.segment.traces.counts, expected))
+
+    def _set_counts(self, counts: Floats) -> None:
+        self.counts, self._counts_by_scan = counts, np.ascontiguousarray(counts.T)
+        self._weighted_excess = (self._counts_by_scan - self._lowest) * self._weights_by_scan
+
+    def _basis(self) -> Floats:
+        return np.concatenate([self.profiles, self.segment.background])
 
     def add(self, profiles: Floats) -> None:
         self.profiles = np.concatenate([self.profiles, profiles])
@@ -103,7 +111,7 @@ class Mixture:
             self.profiles, self.spectra, self.errors = self.profiles[kept], self.spectra[kept], self.errors[kept]
 
     def fitted(self) -> Floats:
-        return np.concatenate([self.spectra, self.levels]).T @ np.concatenate([self.profiles, self.segment.background])
+        return np.concatenate([self.spectra, self.levels]).T @ self._basis()
 
     def neighbours(self) -> NDArray[np.bool_]:
         """Whether each two components share scans where either is more than a tenth of its height."""

@@ -14,16 +14,16 @@ STRAY_SHARE = 0.1  # of a spectrum: so little may belong to a third compound, an
 UNIMODAL_SLACK = 0.02
 
 
-def rotate(profiles: Floats, spectra: Floats, errors: Floats, near: NDArray[np.bool_]) -> float:
-    """Make, in place, each move between `near` components that leaves the profile with one maximum; give the largest."""
-    return _rotate(profiles, spectra, errors, near, np.empty((2, spectra.shape[1])), np.empty(spectra.shape[1], np.int64))
+def rotate(profiles: Floats, spectra: Floats, errors: Floats, near: NDArray[np.bool_]) -> None:
+    """Make, in place, each move between `near` components that leaves the profile with one maximum."""
+    _rotate(profiles, spectra, errors, near, np.empty((2, spectra.shape[1])), np.empty(spectra.shape[1], np.int64))
 
 
 @kernel
 def _rotate(
     profiles: Floats, spectra: Floats, errors: Floats, near: NDArray[np.bool_], work: Floats, ions: NDArray[np.int64]
-) -> float:
-    limits, votes, largest = work[0], work[1], 0.0
+) -> None:
+    limits, votes = work[0], work[1]
     for k in range(len(profiles)):
         clear = 0
         for ion in range(spectra.shape[1]):
@@ -75,10 +75,8 @@ def _rotate(
                 height = max(height, value)
             if not unimodal:
                 continue
-            largest = max(largest, move)
             for t in range(profiles.shape[1]):
                 profiles[k, t] = (profiles[k, t] + move * profiles[j, t]) / height
             for ion in range(spectra.shape[1]):
                 spectra[j, ion] = max(spectra[j, ion] - move * spectra[k, ion], 0.0)
                 spectra[k, ion] *= height
-    return largest

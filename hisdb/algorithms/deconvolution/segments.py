@@ -11,7 +11,7 @@ from hisdb.algorithms.deconvolution.ion_peaks import IonPeaks, find_ion_peaks, g
 from hisdb.algorithms.deconvolution.noise import Noise
 from hisdb.algorithms.deconvolution.shapes import crossings, gaussian_taps, lone_peaks, smooth
 from hisdb.algorithms.deconvolution.survey import MAX_REACH_S, Survey
-from hisdb.algorithms.deconvolution.traces import Traces
+from hisdb.algorithms.deconvolution.traces import UNKNOWN, Traces
 from hisdb.algorithms.scans import Floats, Integers
 
 MIN_ION_SNR = 4.0
@@ -22,6 +22,7 @@ NEIGHBOURS = 11  # peaks that give the typical width at a time
 SHORTEST_FWHM, LONGEST_FWHM = 10, 24  # a segment's length, unless a wide peak needs more
 FOOT = 0.001  # of a seed's height, where it ends
 BARRED = 100.0
+SURROUNDINGS_FWHM = 24
 MARGIN_FWHM = 2.0
 KNOT_SPACING_FWHM = 8.0
 
@@ -33,6 +34,7 @@ class Segment:
     fwhm: float  # typical here
     core: tuple[float, float]  # a component that peaks in the margins beyond is a neighbouring segment's
     seeds: Floats  # (seed, scan): first profiles, each from one ion
+    lowest: Floats  # what each ion never falls below, in or around the segment: background, whatever else would fit it
     background: Floats  # (knot, scan): tents that add up to any broken line
 
 
@@ -45,6 +47,8 @@ def split_run(survey: Survey) -> Iterator[Segment]:
     local_fwhm = _local_fwhm(seeds, survey.fwhm_scans, length)
     cost = _cost_of_cutting(seeds, scans, shapes, local_fwhm)
     extent = scans[:, :1] + np.column_stack(crossings(shapes, FOOT))
+    block = min(int(2 * survey.fwhm_scans), length)
+    means = traces.counts[:, : length // block * block].reshape(len(traces.mz), -1, block) @ np.full(block, 1 / block)
     start = 0
     while start < length:
         fwhm = float(local_fwhm[start])
@@ -59,14 +63,14 @@ def split_run(survey: Survey) -> Iterator[Segment]:
         profiles /= profiles.max(axis=1, keepdims=True)
         if ((seeds.top >= start - fwhm) & (seeds.top < stop + fwhm)).any():
             core = (start - first - 0.5, stop - first - 0.5)
-            yield Segment(
-                _excerpt(traces, first, end, survey.noise.threshold),
-                survey.noise,
-                fwhm,
-                core,
-                profiles,
-                _tents(profiles, fwhm),
+            ions = _present(traces, first, end, survey.noise.threshold)
+            cells = ions, slice(first, end)
+            excerpt = Traces(
+                traces.rt_s[first:end], traces.mz[ions], traces.counts[cells], traces.flags[cells], traces.selected_ions
             )
+            around = int(SURROUNDINGS_FWHM * fwhm)
+            lowest = means[ions, max(first - around, 0) // block : (end + around) // block + 1].min(axis=1)
+            yield Segment(excerpt, survey.noise, fwhm, core, profiles, lowest, _tents(profiles, fwhm))
         start = stop
 
 
@@ -115,8 +119,8 @@ def _cost_of_cutting(seeds: IonPeaks, scans: Integers, shapes: Floats, fwhm: Flo
     under, length = shapes > 0, len(fwhm)
     cost: NDArray[Any] = np.bincount(scans[under], np.log1p((shapes * seeds.snr[:, None])[under] / MIN_ION_SNR), length)
     spreading = (np.abs(scans - seeds.apex[:, None]) > 2 * fwhm[seeds.top, None]) | (shapes > 0.5)
-    barred = spreading & (shapes > 0.02) & (shapes * seeds.snr[:, None] > 2 * MIN_ION_SNR)
-    cost = cost + BARRED * np.bincount(scans[barred], shapes[barred] * 50, length)
+    barred = spreading & (shapes > 0.01) & (shapes * seeds.snr[:, None] > 2 * MIN_ION_SNR)
+    cost = cost + BARRED * np.bincount(scans[barred], shapes[barred] * 100, length)
     scans = np.arange(length)
     after = np.searchsorted(seeds.apex, scans)
     bounds = np.concatenate([[-np.inf], seeds.apex, [np.inf]])
@@ -138,12 +142,10 @@ def _margin(cost: Floats, fwhm: float) -> int:
     return int(np.logical_and.accumulate(cost[1 : int(MARGIN_FWHM * fwhm) + 1] < 2 * cost[0] + 0.5).sum())
 
 
-def _excerpt(traces: Traces, first: int, end: int, threshold: float) -> Traces:
-    """Some scans, with the ions that occur in them more than by accident."""
-    counts, flags = traces.counts[:, first:end], traces.flags[:, first:end]
-    present = counts > 0.8 * threshold
-    ions = np.flatnonzero((present[:, 1:] & present[:, :-1]).any(axis=1) & (flags == 0).any(axis=1))
-    return Traces(traces.rt_s[first:end], traces.mz[ions], counts[ions], flags[ions], traces.selected_ions)
+def _present(traces: Traces, first: int, end: int, threshold: float) -> Integers:
+    """The ions that are recorded twice running in some scans, and so more than by accident."""
+    recorded = (traces.counts[:, first:end] > 0.8 * threshold) & (traces.flags[:, first:end] != UNKNOWN)
+    return np.flatnonzero((recorded[:, 1:] & recorded[:, :-1]).any(axis=1))
 
 
 def _tents(profiles: Floats, fwhm: float) -> Floats:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from hisdb.algorithms.deconvolution.compiled import kernel
 from hisdb.algorithms.deconvolution.regression import sparse_fit
 from hisdb.algorithms.deconvolution.shapes import FWHM_PER_SIGMA, crossings
 from hisdb.algorithms.scans import Floats
@@ -10,7 +11,7 @@ TAIL_START = 0.15  # of the height; about two standard deviations from a Gaussia
 GAUSSIAN_WIDTHS = (0.7, 1.1)  # in typical widths, as are the decay times
 FRONT_DECAYS, BACK_DECAYS = (0.2, 0.35, 0.6), (1.2, 2.5, 6.0, 15.0)  # only the back of a peak lingers
 ROUGHNESS = 0.1  # how far, relatively, a true tail may depart from the smooth one
-TRADE = 0.2  # of the signal that covers a tail: the error that this adds to it
+TRADE = 0.2  # of the smaller peaks on a tail: the error that this adds to it
 DECAY_Z = 2.0
 
 
@@ -24,19 +25,33 @@ def decay_shapes(length: int, fwhm: float) -> Floats:
 
 def smooth_tails(values: Floats, errors: Floats, profiles: Floats, spectra: Floats, decays: Floats) -> None:
     """Draw the tails of `values`, new estimates of `profiles`, towards sums of `decays`: in place, as far as unsure."""
-    n, length = values.shape
     products = spectra @ spectra.T
-    covering = (products / (products.diagonal()[:, None] + 1e-30)) @ profiles - profiles
-    variance = errors**2 + (TRADE * covering) ** 2
-    rise, fall = crossings(profiles, TAIL_START)
-    starts = np.concatenate([np.floor(rise), np.ceil(fall)]).astype(int)
-    scans = starts[:, None] + np.repeat([-1, 1], n)[:, None] * np.arange(length)
-    inside = (scans >= 0) & (scans < length)
-    cells = (np.arange(2 * n) % n * length)[:, None] + scans * inside
-    weights = inside / (variance + (ROUGHNESS / 2 * profiles) ** 2).ravel()[cells]
-    allowed = np.ones((len(decays), 2 * n), dtype=bool)
-    allowed[-len(BACK_DECAYS) :, :n] = False
-    amounts, _ = sparse_fit(values.ravel()[cells], weights, decays, np.full(len(decays), DECAY_Z), allowed)
-    tails, cells = (amounts.T @ decays)[inside], cells[inside]
-    trust = 1 / (1 + variance.ravel()[cells] / (ROUGHNESS * tails + 1e-9) ** 2)
-    np.put(values, cells, tails + trust * (values.ravel()[cells] - tails))
+    squares = products.diagonal()[:, None]
+    riders = (products * (squares > squares.T) / (squares + 1e-30)) @ profiles
+    variance = errors**2 + (TRADE * riders) ** 2
+    starts = np.stack(crossings(profiles, TAIL_START))
+    tails = np.zeros((2, 2 * len(values), values.shape[1]))
+    _exchange(values, variance, profiles, starts, tails[0], tails[1], False)
+    allowed = np.ones((len(decays), 2 * len(values)), dtype=bool)
+    allowed[-len(BACK_DECAYS) :, : len(values)] = False
+    amounts, _ = sparse_fit(tails[0], tails[1], decays, np.full(len(decays), DECAY_Z), allowed)
+    _exchange(values, variance, profiles, starts, amounts.T @ decays, tails[1], True)
+
+
+@kernel
+def _exchange(
+    values: Floats, variance: Floats, profiles: Floats, starts: Floats, tails: Floats, weights: Floats, back: bool
+) -> None:
+    """Lay out all front tails and then all back tails from their starts, or blend the smoothed ones `back` in."""
+    for side in range(2):
+        for k in range(len(values)):
+            row, step = side * len(values) + k, 2 * side - 1
+            t, i = int(starts[side, k] + side * 0.999999), 0
+            while 0 <= t < values.shape[1]:
+                if back:
+                    spread = (ROUGHNESS * max(tails[row, i], values[k, t])) ** 2
+                    values[k, t] += (tails[row, i] - values[k, t]) * variance[k, t] / (variance[k, t] + spread)
+                else:
+                    tails[row, i] = values[k, t]
+                    weights[row, i] = 1 / (variance[k, t] + (ROUGHNESS / 2 * profiles[k, t]) ** 2)
+                t, i = t + step, i + 1
