@@ -3,13 +3,13 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from hisdb.algorithms.deconvolution.compiled import kernel
+from hisdb.algorithms.deconvolution.misfit import cell_variance, excess_roughness
 from hisdb.algorithms.deconvolution.regression import sparse_fit, sparse_fit_columns, unimodal_fit
 from hisdb.algorithms.deconvolution.rotation import rotate
 from hisdb.algorithms.deconvolution.segments import Segment
 from hisdb.algorithms.deconvolution.shapes import gaussian_taps, lone_peaks, smooth, widths
 from hisdb.algorithms.deconvolution.tails import decay_shapes, smooth_tails
-from hisdb.algorithms.scans import Floats, Integers
+from hisdb.algorithms.scans import Floats
 
 ION_Z = 2.0  # standard errors that admit an ion to a spectrum
 STEP, STEP_FLOOR = 0.3, 0.02  # how far a profile is expected to move in one pass: of its value, and of its apex
@@ -29,15 +29,13 @@ class Mixture:
     def __init__(self, segment: Segment) -> None:
         self.segment = segment
         self.counts = segment.traces.counts
-        # Weights from raw counts would favour the points that noise has lowered.
-        self.variance = segment.noise.variance(smooth(self.counts, np.array([0.25, 0.5, 0.25])))
+        self.variance = cell_variance(self.counts, segment.lowest, segment.noise, segment.fwhm)
         self.weights = (segment.traces.flags == 0) / self.variance
         self.profiles = segment.seeds.copy()
         self._weights_by_scan = np.ascontiguousarray(self.weights.T)
         self._taps = gaussian_taps(0.5 * segment.fwhm)
         self._decays = decay_shapes(self.counts.shape[1], segment.fwhm)
-        self._lowest = segment.lowest
-        self.levels = np.tile(self._lowest, (len(segment.background), 1))
+        self.levels = np.tile(segment.lowest, (len(segment.background), 1))
         self._set_counts(self.counts)
         self.fit_spectra()
 
@@ -59,15 +57,17 @@ class Mixture:
 
     def fit_spectra(self) -> None:
         """Each ion as a sparse, non-negative sum of the profiles and the background."""
-        n, tents = len(self), self.segment.background
-        min_z = np.zeros(n + len(tents))
+        n, lowest = len(self), self.segment.lowest
+        min_z = np.zeros(n + len(self.levels))
         min_z[:n] = ION_Z
-        amounts, errors = sparse_fit_columns(self._weighted_excess, self._weights_by_scan, self._basis(), min_z, self.levels - self._lowest)
-        self.spectra, self.errors, self.levels = amounts[:n], errors[:n], amounts[n:] + self._lowest
+        amounts, errors = sparse_fit_columns(
+            self._weighted_excess, self._weights_by_scan, self._basis(), min_z, self.levels - lowest
+        )
+        self.spectra, self.errors, self.levels = amounts[:n], errors[:n], amounts[n:] + lowest
         self.keep(self.spectra.sum(axis=1) > 0)
 
     def fit_profiles(self, before: Floats) -> float:
-        """Each scan as a sum of the spectra, then each profile made unimodal. Gives the largest change from `before`, beyond its error."""
+        """Each scan as a sum of the spectra, made unimodal. Gives the largest change from `before` beyond its error."""
         old = self.profiles
         net = self._counts_by_scan - self.segment.background.T @ self.levels
         reach = smooth(old, np.ones(2 * int(self.segment.fwhm / 2 + 1) + 1)) > 0
@@ -97,7 +97,7 @@ class Mixture:
 
     def _set_counts(self, counts: Floats) -> None:
         self.counts, self._counts_by_scan = counts, np.ascontiguousarray(counts.T)
-        self._weighted_excess = (self._counts_by_scan - self._lowest) * self._weights_by_scan
+        self._weighted_excess = (self._counts_by_scan - self.segment.lowest) * self._weights_by_scan
 
     def _basis(self) -> Floats:
         return np.concatenate([self.profiles, self.segment.background])
@@ -130,9 +130,9 @@ class Mixture:
         beneath = self.segment.background[:, tops].T @ self.levels + self.segment.noise.threshold
         wander = np.minimum(WANDER * (fwhm / self.segment.fwhm) ** 2, MAX_WANDER)[:, None] * beneath
         drift = DRIFT * (self.profiles[:, tops].T @ self.spectra - self.spectra)
-        roughness = np.empty(self.spectra.shape)
         reach = (ROUGHNESS_FWHM * np.maximum(fwhm, self.segment.fwhm)).astype(np.int64)
-        _roughness(self.counts, self.fitted(), self.weights, tops, reach, self.spectra, roughness)
+        residuals = self._counts_by_scan - self._basis().T @ np.concatenate([self.spectra, self.levels])
+        roughness = excess_roughness(residuals, self._weights_by_scan, tops - reach, tops + reach + 1)
         errors = np.sqrt(self.errors**2 * roughness + wander**2 + drift**2)
         return self.spectra / errors * (self._weights_by_scan[tops] > 0)
 
@@ -140,20 +140,3 @@ class Mixture:
         """(component, ion): its part of all the components' signal in that ion, under its own profile."""
         products = self.profiles @ self.profiles.T
         return self.spectra * products.diagonal()[:, None] / (products @ self.spectra + 1e-30)
-
-
-@kernel
-def _roughness(
-    counts: Floats, fitted: Floats, weights: Floats, tops: Integers, reach: Integers, spectra: Floats, ratios: Floats
-) -> None:
-    """The variance of the residual's second differences around each apex, over the expected; at least 1."""
-    for k in range(len(tops)):
-        first, stop = max(tops[k] - reach[k] - 1, 0), min(tops[k] + reach[k], counts.shape[1] - 2)
-        for ion in range(len(counts)):
-            total = 0.0
-            if spectra[k, ion] > 0:
-                y, fit, weight = counts[ion, first:], fitted[ion, first:], weights[ion, first:]
-                for t in range(stop - first):
-                    bend = y[t] - fit[t] - 2 * (y[t + 1] - fit[t + 1]) + y[t + 2] - fit[t + 2]
-                    total += bend * bend * weight[t + 1]
-            ratios[k, ion] = max(total / (6 * max(stop - first, 1)), 1.0)

@@ -132,7 +132,9 @@ def _sum_down_columns(
                 a, b, c, d, slot = x[0], x[1], x[2], x[3], slots[k, j] if j >= 0 else k
                 if j >= 0:
                     for m in range(weights.shape[1]):
-                        normal[slot, m] += a * weights[t, m] + b * weights[t1, m] + c * weights[t2, m] + d * weights[t3, m]
+                        normal[slot, m] += (
+                            a * weights[t, m] + b * weights[t1, m] + c * weights[t2, m] + d * weights[t3, m]
+                        )
                 else:
                     y = weighted_data
                     for m in range(weights.shape[1]):

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from hisdb.algorithms.deconvolution.ion_peaks import IonPeaks, find_ion_peaks, group_by_apex
 from hisdb.algorithms.deconvolution.noise import Noise
 from hisdb.algorithms.deconvolution.shapes import crossings, gaussian_taps, lone_peaks, smooth
-from hisdb.algorithms.deconvolution.survey import MAX_REACH_S, Survey
+from hisdb.algorithms.deconvolution.survey import Survey, reach_scans
 from hisdb.algorithms.deconvolution.traces import UNKNOWN, Traces
 from hisdb.algorithms.scans import Floats, Integers
 
@@ -20,8 +20,11 @@ MAX_FWHM_S = 90.0
 WIDE_FWHM = 6.0  # typical widths; a wider peak must double its baseline, or it is the baseline's own wander
 NEIGHBOURS = 11  # peaks that give the typical width at a time
 SHORTEST_FWHM, LONGEST_FWHM = 10, 24  # a segment's length, unless a wide peak needs more
+SEED_SMOOTHING_FWHM = 0.6
+SEED_RISE = 0.05  # of a valley's level: beyond such a rise, a seed's ion holds another peak
 FOOT = 0.001  # of a seed's height, where it ends
-BARRED = 100.0
+TAIL_FOOT = 0.01  # of a seed's height: a cut through more of a tail is barred
+BARRED = 100.0  # the cost of such a cut
 SURROUNDINGS_FWHM = 24
 MARGIN_FWHM = 2.0
 KNOT_SPACING_FWHM = 8.0
@@ -77,7 +80,7 @@ def split_run(survey: Survey) -> Iterator[Segment]:
 def _find_seeds(survey: Survey) -> IonPeaks:
     """The clearest ion peak of each group that shares an apex, in order of time."""
     traces, fwhm = survey.traces, survey.fwhm_scans
-    peaks = find_ion_peaks(traces.counts, survey.noise, 0.6 * fwhm, MIN_ION_SNR, int(MAX_REACH_S / traces.interval_s))
+    peaks = find_ion_peaks(traces.counts, survey.noise, SEED_SMOOTHING_FWHM * fwhm, MIN_ION_SNR, reach_scans(traces))
     wander = (peaks.fwhm > WIDE_FWHM * fwhm) & (peaks.height < peaks.base)
     peaks = peaks[~wander & (peaks.fwhm < max(MAX_FWHM_S / traces.interval_s, 2 * fwhm))]
     # A flat top says little of a shape, so saturated ions lead only where there is no other.
@@ -90,14 +93,14 @@ def _find_seeds(survey: Survey) -> IonPeaks:
 
 def _shapes(survey: Survey, seeds: IonPeaks) -> tuple[Integers, Floats]:
     """The scans around each seed, and its ion's trace there: above its base, without other peaks, and 1 at the top."""
-    counts, reach = survey.traces.counts, int(min(MAX_REACH_S / survey.traces.interval_s, 12 * seeds.fwhm.max())) + 2
+    counts, reach = survey.traces.counts, int(min(reach_scans(survey.traces), 12 * seeds.fwhm.max())) + 2
     scans = seeds.top[:, None] + np.arange(-reach, reach + 1)
-    taps = gaussian_taps(0.3 * survey.fwhm_scans)
+    taps = gaussian_taps(SEED_SMOOTHING_FWHM / 2 * survey.fwhm_scans)
     traces = smooth(counts[seeds.ion[:, None], scans.clip(0, counts.shape[1] - 1)], taps)
     errors = 2 * np.sqrt(taps @ taps * survey.noise.variance(traces))
     traces -= seeds.base[:, None]
     traces[:, reach] = np.maximum(traces[:, reach - 1 : reach + 2].max(axis=1), seeds.height)
-    shapes, _ = lone_peaks(traces, errors, np.full(len(seeds), reach), 0.05)
+    shapes, _ = lone_peaks(traces, errors, np.full(len(seeds), reach), SEED_RISE)
     shapes[(shapes < errors / 4) & (shapes < 0.1 * shapes[:, reach, None])] = 0
     shapes[(scans < 0) | (scans >= counts.shape[1])] = 0
     shapes /= shapes[:, reach, None]
@@ -105,12 +108,13 @@ def _shapes(survey: Survey, seeds: IonPeaks) -> tuple[Integers, Floats]:
 
 
 def _local_fwhm(seeds: IonPeaks, fwhm: float, length: int) -> Floats:
+    """At each scan, the width of the narrower peaks nearby; the wider ones may be multiplets or overloaded."""
     clear = seeds[seeds.snr > 3 * MIN_ION_SNR]
     if len(clear) < NEIGHBOURS:
         return np.full(length, fwhm)
     windows = np.lib.stride_tricks.sliding_window_view
     smoothed = np.quantile(windows(clear.fwhm, NEIGHBOURS), 0.3, axis=1)
-    local = np.sqrt(np.maximum(smoothed**2 - (0.6 * fwhm) ** 2, (0.7 * fwhm) ** 2))
+    local = np.sqrt(np.maximum(smoothed**2 - (SEED_SMOOTHING_FWHM * fwhm) ** 2, (0.7 * fwhm) ** 2))
     return np.interp(np.arange(length), np.median(windows(clear.apex, NEIGHBOURS), axis=1), local)
 
 
@@ -119,8 +123,8 @@ def _cost_of_cutting(seeds: IonPeaks, scans: Integers, shapes: Floats, fwhm: Flo
     under, length = shapes > 0, len(fwhm)
     cost: NDArray[Any] = np.bincount(scans[under], np.log1p((shapes * seeds.snr[:, None])[under] / MIN_ION_SNR), length)
     spreading = (np.abs(scans - seeds.apex[:, None]) > 2 * fwhm[seeds.top, None]) | (shapes > 0.5)
-    barred = spreading & (shapes > 0.01) & (shapes * seeds.snr[:, None] > 2 * MIN_ION_SNR)
-    cost = cost + BARRED * np.bincount(scans[barred], shapes[barred] * 100, length)
+    barred = spreading & (shapes > TAIL_FOOT) & (shapes * seeds.snr[:, None] > 2 * MIN_ION_SNR)
+    cost = cost + BARRED * np.bincount(scans[barred], shapes[barred] / TAIL_FOOT, length)
     scans = np.arange(length)
     after = np.searchsorted(seeds.apex, scans)
     bounds = np.concatenate([[-np.inf], seeds.apex, [np.inf]])
@@ -128,6 +132,7 @@ def _cost_of_cutting(seeds: IonPeaks, scans: Integers, shapes: Floats, fwhm: Flo
 
 
 def _next_cut(cost: Floats, start: int, fwhm: float) -> int:
+    """The cheapest cut, further on if all are barred, but never so far that the time would grow with the square."""
     first, stop = start + int(SHORTEST_FWHM * fwhm), start + int(LONGEST_FWHM * fwhm)
     while stop < len(cost):
         cut = first + int(cost[first:stop].argmin())
@@ -138,7 +143,7 @@ def _next_cut(cost: Floats, start: int, fwhm: float) -> int:
 
 
 def _margin(cost: Floats, fwhm: float) -> int:
-    """How many scans beyond a cut are as quiet as the cut itself."""
+    """How many scans beyond a cut are nearly as quiet as the cut itself."""
     return int(np.logical_and.accumulate(cost[1 : int(MARGIN_FWHM * fwhm) + 1] < 2 * cost[0] + 0.5).sum())
 
 

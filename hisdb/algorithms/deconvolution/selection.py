@@ -19,8 +19,9 @@ RATIO_DRIFT = 0.03  # relative misfit of an ion that suggests nothing
 SEED_Z = 3.0  # an ion's residual counts from here
 SEED_EVIDENCE = 12.0  # chi-squared beyond that, without the best ion, which may be a spike
 RETRY_FWHM = 0.35  # a seed this near to a failed one would fail too
-SHIFT_TOLERANCE_FWHM, SHIFT_TOLERANCE_SCANS = 0.01, 0.04
-SHIFT_Z, SHIFT_EVIDENCE = 2.5, 8.0
+SHIFT_TOLERANCE_FWHM, SHIFT_TOLERANCE_SCANS = 0.01, 0.04  # scatter of the apex among one compound's ions
+SHIFT_Z, SHIFT_EVIDENCE = 2.5, 8.0  # as for seeds
+FIRST_SHIFT_FWHM = 0.07  # of each half of a divided component
 CLEAR_Z = 3.5
 OWN_SHARE = 0.6
 MIN_VISIBILITY = 0.5
@@ -32,6 +33,7 @@ MANY_IONS = 5
 SAME_SPECTRUM = 0.93  # cosine of square roots
 SAME_SPECTRUM_OVERLOADED = 0.75  # the spectrum of an overloaded compound changes across its peak
 OVERLOADED_FWHM = 2.0
+OVERLOADED_SEPARATION = 3.0  # times the usual least, since overload moves one compound's ions apart
 MIN_PROMINENCE = 0.1  # of a component's own height
 
 
@@ -72,8 +74,8 @@ def split_shifted(mixture: Mixture, tried: list[float]) -> bool:
         top = float(profiles[k].argmax())
         if fwhm[k] < OVERLOADED_FWHM * mixture.segment.fwhm and all(abs(top - t) > fwhm[k] for t in tried):
             tried.append(top)
-            halves.append(np.interp(scans + 0.07 * fwhm[k], scans, profiles[k]))
-            profiles[k] = np.interp(scans - 0.07 * fwhm[k], scans, profiles[k])
+            halves.append(np.interp(scans + FIRST_SHIFT_FWHM * fwhm[k], scans, profiles[k]))
+            profiles[k] = np.interp(scans - FIRST_SHIFT_FWHM * fwhm[k], scans, profiles[k])
     if halves:
         mixture.add(np.array(halves))
     return bool(halves)
@@ -149,9 +151,11 @@ def _same_apex(
     apex, fwhm, heights = apexes(mixture.profiles), widths(mixture.profiles), mixture.spectra.sum(axis=1)
     narrower = np.minimum(fwhm, fwhm[:, None])
     separation = np.abs(apex - apex[:, None]) / np.maximum(min_separation * narrower, SAME_APEX_SCANS)
-    twins = near & (separation < 1) & (np.maximum(fwhm, fwhm[:, None]) < 2 * narrower)
+    overloaded = narrower > OVERLOADED_FWHM * mixture.segment.fwhm
+    twins = near & (np.maximum(fwhm, fwhm[:, None]) < 2 * narrower)
+    twins &= separation < np.where(overloaded, OVERLOADED_SEPARATION, 1)
     # Neither fault gives two like amounts, each with many ions of its own that lie among the other's.
-    for k, j in zip(*np.nonzero(twins & (separation > 0.5)), strict=True):
+    for k, j in zip(*np.nonzero(twins & ~overloaded & (separation > 0.5)), strict=True):
         if min(own[k].sum(), own[j].sum()) >= MANY_IONS and 1 / 5 < heights[k] / heights[j] < 5:
             running = np.cumsum(mixture.spectra[[k, j]] * own[[k, j]], axis=1)
             low, middle, high = (running[..., None] < running[:, -1:, None] * [0.05, 0.5, 0.95]).sum(axis=1).T

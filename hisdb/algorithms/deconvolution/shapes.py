@@ -1,5 +1,7 @@
 """Smoothing, and the position and width of sampled peaks. Time is in scans, along the last axis."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from hisdb.algorithms.deconvolution.compiled import kernel
@@ -14,6 +16,7 @@ def gaussian(offsets: Floats, fwhm: float) -> Floats:
     return np.where(np.abs(z) <= 3, np.exp(-0.5 * z * z), 0.0)
 
 
+@lru_cache(maxsize=16)
 def gaussian_taps(fwhm: float) -> Floats:
     reach = int(np.ceil(fwhm))
     taps = gaussian(np.arange(-reach, reach + 1.0), fwhm)

@@ -29,6 +29,7 @@ from hisdb.algorithms.scans import Floats, Integers, Scans
 
 MIN_SCANS = 5
 MAX_REACH_S = 120.0  # a peak is back at its base within this time of its apex
+MIN_REACH_SCANS = 20
 SMOOTHING_FWHM_SCANS = 2.0
 CLEAR_SNR = 12.0
 ASSUMED_FWHM_SCANS = 6.0  # for a run with no clear peak
@@ -62,7 +63,7 @@ def survey_run(scans: Scans, settings: InstrumentSettings) -> tuple[Survey | Non
     if ceiling:
         traces.flags[traces.counts >= ceiling * (1 - CEILING_TOLERANCE)] |= SATURATED
 
-    peaks = find_ion_peaks(traces.counts, noise, SMOOTHING_FWHM_SCANS, CLEAR_SNR, int(MAX_REACH_S / interval_s))
+    peaks = find_ion_peaks(traces.counts, noise, SMOOTHING_FWHM_SCANS, CLEAR_SNR, reach_scans(traces))
     peaks = peaks[(traces.flags[peaks.ion, peaks.top] == 0) & (peaks.height > peaks.base)]
     leaders = group_by_apex(peaks, len(scans))
     fwhm = settings.fwhm_s / interval_s if settings.fwhm_s else _typical_fwhm(peaks, leaders)
@@ -82,6 +83,10 @@ def survey_run(scans: Scans, settings: InstrumentSettings) -> tuple[Survey | Non
         saturation_level=ceiling,
     )
     return _coarsen(Survey(traces, noise, max(fwhm or ASSUMED_FWHM_SCANS, MIN_FWHM_SCANS), delays)), measured
+
+
+def reach_scans(traces: Traces) -> int:
+    return min(max(int(MAX_REACH_S / traces.interval_s), MIN_REACH_SCANS), len(traces.rt_s))
 
 
 def _coarsen(survey: Survey) -> Survey:
