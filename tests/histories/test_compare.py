@@ -48,7 +48,8 @@ def test_the_table_puts_flags_first_and_blanks_last(case):
 
 
 def test_the_macro_takes_a_column_of_runs_and_a_dilute_drifted_one_raises_no_flag(lab, case, truth):
-    sql = "select c.* from runs as r, compare(r.run, 'controls') as c where r.run in ('case_1', 'drifted') order by c.run, rt_s"
+    sql = """select c.* from runs as r, compare(r.run, 'controls') as c
+        where r.run in ('case_1', 'drifted') order by c.run, rt_s"""
     rows = lab.sql(sql).to_arrow_table().to_pylist()
     assert rows[: len(case)] == [pytest.approx(row) for row in case.to_pylist()]
     assert [row["status"] for row in rows[len(case) :]] == ["OK"] * len(truth.mixture)
@@ -110,6 +111,18 @@ def test_an_unknown_name_is_an_error_in_sql_too(lab, run, history, message):
         lab.compare(run, history=history)
     with pytest.raises(HisdbError, match=message):
         lab._session.table("from compare($run, $history)", run=run, history=history)
+
+
+def test_internal_standards_replace_the_scale_and_without_them_there_is_no_amount(own_lab, truth, tmp_path):
+    ions = ", ".join(f"{mz} = {height:.1f}" for mz, height in zip(truth.gone.mz, truth.gone.intensity, strict=True))
+    standard = f'name = "standard"\nrt_min = {truth.gone.rt_s / 60}\nions = {{ {ions} }}\n'
+    (tmp_path / "method.toml").write_text(f'name = "spiked"\n[[internal_standards]]\n{standard}', encoding="utf-8")
+    own_lab.runs.update(["control_*", "case_1"], method=tmp_path / "method.toml")
+    amounts = {entry["base_mz"]: entry["rel_conc"] for entry in own_lab.history.show("controls").to_pylist()}
+    assert amounts[truth.gone.base_mz] == pytest.approx(100)
+    assert amounts[truth.raised.base_mz] == pytest.approx(100 * truth.raised.area / truth.gone.area, rel=0.15)
+    rows = own_lab.compare("case_1", history="controls").to_pylist()
+    assert {(row["status"], row["rel_conc"]) for row in rows} == {(s, None) for s in ("NEW", "MISSING", "NO_AMOUNT")}
 
 
 def test_a_compound_that_one_member_holds_is_pointed_out(own_lab, truth):

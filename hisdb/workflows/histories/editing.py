@@ -74,7 +74,8 @@ class Editor:
             self._session.delete(table, "history = $history", history=self.name)
         if empty := [number for number, sums in self.history.entries.items() if not sums.n]:
             chosen = "history = $history and list_contains($entries, entry)"
-            self._session.delete("history_names", chosen, history=self.name, entries=empty)
+            for table in ("history_names", "history_entry_names"):
+                self._session.delete(table, chosen, history=self.name, entries=empty)
         if self.members:
             self._session.append("history_sums", sums_table(self.name, self.history))
             self._session.append("histories", [self._record | {"next_entry": self.history.next_entry}])

@@ -6,7 +6,9 @@ with nearest as materialized (
     from run_recordings as b
     join stored.runs as r on r.method = b.method and r.run != b.run
     where b.role = 'blank' and r.run = the_run
-    order by b.sequence != r.sequence, abs(epoch(b.acquired_at - r.acquired_at)), abs(b.ingest_order - r.ingest_order), b.run
+    order by
+        b.sequence != r.sequence, abs(epoch(b.acquired_at - r.acquired_at)),
+        abs(b.ingest_order - r.ingest_order), b.run
     limit 4
 ),
 peaks as materialized (

@@ -73,7 +73,9 @@ scaled as materialized (
             else coalesce(u.amount_per_area, o.unit_per_area, 100 / s.reference_area) * s.reference_area / 100
         end as scale
     from subject as s
-    cross join (select bool_or(by_standards) as by_standards, any_value(unit_per_area) as unit_per_area from others) as o
+    cross join (
+        select bool_or(by_standards) as by_standards, any_value(unit_per_area) as unit_per_area from others
+    ) as o
     left join usual_level as u on true
 ),
 
@@ -103,7 +105,8 @@ doubtful as materialized (
     select
         list(line order by line) as lines,
         list(probe order by line) as probes,
-        list(if(component is null, probe, struct_update(probe, window_s := probe.fwhm_s / 4)) order by line) as own_probes
+        list(if(component is null, probe, struct_update(probe, window_s := probe.fwhm_s / 4)) order by line)
+            as own_probes
     from steadied, chosen
     where not as_published and (
         component is null or entry is null or held_share <= rare_share()
@@ -166,6 +169,7 @@ weighed as materialized (
 tested as materialized (
     select
         *,
+        -- A visible trace rules out NEW within the square of like_fold, and MISSING within its cube.
         case
             when component is null and as_published then 'MISSING'
             when entry is null and as_published then 'NEW'
@@ -173,36 +177,41 @@ tested as materialized (
             when entry is null and looked = 0 then 'NOT_ACQUIRED'
             when component is null and like_fold ^ if(sighting.visible, 3, 1) * sighting.ceiling
                 <= coalesce(least_held_level, entry_height) then 'MISSING'
-            when component is null and not sighting.visible then 'TRACE'
-            when entry is null and resolved and sighting.height >= like_fold * greatest(highest_recorded, highest_ceiling / 2)
+            when component is null and (not sighting.visible or log_fold > ln(like_fold)) then 'TRACE'
+            when entry is null and resolved
+                and sighting.height >= like_fold * greatest(highest_recorded, highest_ceiling / 2)
                 and sighting.height >= like_fold ^ 2 * coalesce(highest_seen, 0) then 'NEW'
             when entry is null and log_fold is null then 'TRACE'
-            when log_fold is null then 'NO_AMOUNT'
+            when entry is null and log_fold > ln(like_fold) and not (resolved and sighting.height > highest_ceiling)
+                then 'TRACE'
+            when log_fold is null or amount_per_area is null then 'NO_AMOUNT'
         end as verdict,
-        case when verdict is null then two_sided_t(log_fold / sqrt(variance * (1 + 1 / reference_count)), df) end as p_value,
+        case when verdict is null then two_sided_t(log_fold / sqrt(variance * (1 + 1 / reference_count)), df) end
+            as p_value,
         -- A split or merged peak changes a component's area, but not the raw signal under it.
         coalesce(case
-            when entry is null then resolved and log_fold >= ln(like_fold) and sighting.height > highest_ceiling
-            when log_fold > 0 then sighting.height > highest and sighting.height >= level * exp(log_fold / 3)
+            when entry is null then log_fold > ln(like_fold)
+            when log_fold > 0 then component is not null
+                and sighting.height > highest and sighting.height >= level * exp(log_fold / 3)
             else sighting.height < lowest and sighting.ceiling <= level * exp(log_fold / 3)
         end, true) as confirmed
-    from weighed, chosen
+    from weighed, chosen, scaled
     -- An entry is usual if the members hold it, counting those in whose raw scans it was only overlooked.
-    where component is not null or held_share + (1 - held_share) * coalesce(overlooked_share, 0) >= usual_fraction - 1e-9
+    where component is not null
+        or held_share + (1 - held_share) * coalesce(overlooked_share, 0) >= usual_fraction - 1e-9
 ),
 tests as (
     select line, case when confirmed or p_value is null then p_value else 1 end as p_value from tested
 ),
 lines as (
     select
-        c.*, q.q_value, k.rt_s as history_rt_s, k.ri as history_ri, k.ri_sd as history_ri_sd, k.rel_conc as history_rel_conc,
-        100 * k.rel_conc_sd / k.rel_conc as history_rel_conc_rsd,
-        coalesce(c.rel_conc, exp(k.log_mean + c.log_fold)) as amount,
+        c.*, q.q_value, k.rt_s as history_rt_s, k.ri as history_ri, k.ri_sd as history_ri_sd,
+        k.rel_conc as history_rel_conc, 100 * k.rel_conc_sd / k.rel_conc as history_rel_conc_rsd,
+        coalesce(c.rel_conc, case when c.verdict is null then exp(k.log_mean + c.log_fold) end) as amount,
         case when k.amount_count >= 3 then (amount - k.rel_conc) / nullif(k.rel_conc_sd, 0) end as z,
         coalesce(c.verdict, case
-            when not coalesce(case when c.as_published then abs(z) >= 2 else q.q_value <= c.false_discovery_rate end, false)
-                then 'OK'
-            when case when c.as_published then z else c.log_fold end > 0 then 'HIGH'
+            when if(c.as_published, abs(z) >= 2, q.q_value <= c.false_discovery_rate) is not true then 'OK'
+            when if(c.as_published, z, c.log_fold) > 0 then 'HIGH'
             else 'LOW'
         end) as status,
         coalesce(coalesce(c.like_fold, 3) * b.height >= coalesce(o.peak.height, c.entry_height), false) as in_blanks
@@ -217,17 +226,18 @@ select
     coalesce(l.rt_s, l.history_rt_s) as rt_s,
     case when l.component is null then l.history_ri else l.ri end as ri,
     coalesce(l.base_mz, base_peak(l.probe.mz, l.probe.intensity)) as base_mz,
-    l.amount as rel_conc, s.scale, l.entry, coalesce(named.name, l.name) as name, l.n,
+    l.amount as rel_conc, l.scale, l.entry, coalesce(named.name, l.name) as name, l.n,
     l.history_rt_s, l.history_ri, l.history_ri_sd, l.history_rel_conc, l.history_rel_conc_rsd, l.score, l.z,
     case when l.status in ('NEW', 'MISSING') then l.status else asterisks(l.z) end as discrepancy,
-    exp(l.log_fold) as fold,
+    case when l.verdict is null then exp(l.log_fold) end as fold,
     case when not l.as_published then l.q_value end as q_value,
     l.in_blanks,
     case
         when l.as_published then null
         when l.status = 'NOT_ACQUIRED' and l.entry is null then 'outside the times or masses of the history'
         when l.status = 'NOT_ACQUIRED' then 'outside the times or masses of the run'
-        when l.status = 'MISSING' then format('under {:.0f}% of the usual', ceil(100 * l.sighting.ceiling / l.level))
+        when l.status = 'MISSING'
+            then format('under {:.0f}% of the usual', greatest(1, ceil(100 * l.sighting.ceiling / l.level)))
         when l.status = 'NO_AMOUNT' then 'an internal standard was not found'
         when l.status = 'TRACE' and l.component is null then 'noise or neighbours could hide it in the run'
         when l.status = 'TRACE' and not l.resolved then 'not resolved well enough to be called new'
@@ -240,6 +250,5 @@ select
         when not l.confirmed and abs(l.z) >= 3 then 'the raw scans do not bear the difference out'
     end as note
 from lines as l
-cross join scaled as s
 left join entry_names as named on named.history = the_history and named.entry = l.entry
 order by coalesce(l.rt_s, l.history_rt_s), l.component, l.entry;

@@ -2,7 +2,8 @@
 create macro differences(the_first, the_second) as table
 with chosen as materialized (
     select
-        a.settings, coalesce(a.like_fold, 3) as like_fold, coalesce(a.false_discovery_rate, 0.05) as false_discovery_rate,
+        a.settings, coalesce(a.like_fold, 3) as like_fold,
+        coalesce(a.false_discovery_rate, 0.05) as false_discovery_rate,
         coalesce(nullif(a.look_back_runs, 0), 6) as look_back_runs
     from comparison_settings(the_first) as a, comparison_settings(the_second) as b
     where b.settings != ''
@@ -15,10 +16,12 @@ sizes as materialized (
     select
         (select count(*) from first_scales) as first_count,
         (select count(*) from second_scales) as second_count,
-        (select bool_or(by_standards) from first_scales) and (select bool_or(by_standards) from second_scales) as standardised,
+        (select bool_or(by_standards) from first_scales)
+            and (select bool_or(by_standards) from second_scales) as standardised,
         (select avg((role = 'blank')::integer) >= 0.5 from first_scales)
             or (select avg((role = 'blank')::integer) >= 0.5 from second_scales) as has_blanks,
-        (select any_value(unit_per_area) from first_scales) / (select any_value(unit_per_area) from second_scales) as unit_ratio
+        (select any_value(unit_per_area) from first_scales)
+            / (select any_value(unit_per_area) from second_scales) as unit_ratio
 ),
 
 -- 1. Match the second history's entries as if they were one run.
@@ -66,14 +69,15 @@ scaled as materialized (
     from sizes
 ),
 
--- 2. Where one side mostly lacks an entry, read both sides' raw scans: a peak's height, or else the most that could hide.
+-- 2. Where one side mostly lacks an entry, read the raw scans: a peak's height, or else the most that could hide.
 lopsided as materialized (
     select list(line order by line) as lines, list(probe order by line) as probes from paired where by_raw_scans
 ),
 called as materialized (
     select *, true as is_first, amount_per_area as gain from witnesses(the_first, 'first_scales', 'chosen')
     union all
-    select * exclude (scale), false, amount_per_area * scale from witnesses(the_second, 'second_scales', 'chosen'), scaled
+    select * exclude (scale), false, amount_per_area * scale
+    from witnesses(the_second, 'second_scales', 'chosen'), scaled
 ),
 sightings as materialized (
     select
@@ -89,7 +93,7 @@ levels as materialized (
     from (
         select
             s.line, s.is_first, s.sighting.visible as visible,
-            ln(s.gain * if(s.sighting.visible, s.sighting.height, least(s.sighting.ceiling, p.entry_height * 10))) as level
+            ln(s.gain * if(visible, s.sighting.height, least(s.sighting.ceiling, p.entry_height * 10))) as level
         from sightings as s
         join paired as p on p.line = s.line
         where s.sighting.ceiling > 0 and s.gain > 0
@@ -114,7 +118,8 @@ steadied as materialized (
     select
         line, is_first, count, mean, prior_df + count - 1 as df,
         (
-            prior_df * exp(intercept + slope * ln(entry_height)) + (count - 1) * (coalesce(variance, 0) + least_log_variance())
+            prior_df * exp(intercept + slope * ln(entry_height))
+            + (count - 1) * (coalesce(variance, 0) + least_log_variance())
         ) / df as variance
     from sides, prior
 ),
@@ -124,7 +129,8 @@ contrasts as materialized (
         sqrt(a.variance / a.count + b.variance / b.count) as standard_error,
         -- Both sides lean on one prior, so its degrees of freedom count once.
         least(
-            standard_error ^ 4 / ((a.variance / a.count) ^ 2 / a.df + (b.variance / b.count) ^ 2 / b.df), a.df + b.count - 1
+            standard_error ^ 4 / ((a.variance / a.count) ^ 2 / a.df + (b.variance / b.count) ^ 2 / b.df),
+            a.df + b.count - 1
         ) as df
     from steadied as a
     join steadied as b on b.line = a.line
@@ -142,7 +148,8 @@ tested as materialized (
         case when count_p is null then amount_p else least(1, 2 * amount_p, 2 * count_p) end as p_value,
         case when count_p < amount_p then richer else sign(c.log_fold) end as direction,
         (p.a.n is null or p.b.n is null) and direction = richer
-            and coalesce(rich.seen_level >= poor.highest_seen + 2 * ln(like_fold), poor.highest_seen is null) as one_sided
+            and coalesce(rich.seen_level >= poor.highest_seen + 2 * ln(like_fold), poor.highest_seen is null)
+            as one_sided
     from paired as p
     cross join sizes
     cross join chosen

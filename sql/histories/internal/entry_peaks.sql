@@ -4,7 +4,8 @@ select
     history, entry,
     {
         component: entry, n: n, rt_s: aligned_rt_s / n, ri: null::double, fwhm_s: exp(log_fwhm_s / n),
-        height: height / n, quality: least(weighted_quality / height, 1), mz: mean_mz, intensity: mean_intensity::float[],
+        height: height / n, quality: least(weighted_quality / height, 1),
+        mz: mean_mz, intensity: mean_intensity::float[],
         acquired_mz: list_transform(exposure, lambda e: {low: e.low, high: e.high})
     } as peak,
     {

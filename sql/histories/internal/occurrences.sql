@@ -47,6 +47,8 @@ where similarity >= min_similarity
 qualify case
     when basis = 'spectrum' then similarity >= max(similarity) over (partition by run) - 0.02
     -- A peak goes before a shard of it.
-    else row_number() over (partition by run order by similarity ^ 2 * (1 - 0.6 * distance ^ 2) * height ^ 0.05 desc) = 1
+    else 1 = row_number() over (
+        partition by run order by similarity ^ 2 * (1 - 0.6 * distance ^ 2) * height ^ 0.05 desc
+    )
 end
 order by acquired_at nulls last, ingest_order, component;

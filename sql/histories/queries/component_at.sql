@@ -2,7 +2,8 @@
 with near as (
     select component, rt_s, fwhm_s, area, base_peak(mz, intensity) as base_mz, abs(rt_s - $rt_s) as distance_s
     from stored.components
-    where run = $run and ($mz::integer is null or intensity[list_position(mz, $mz::integer)] >= list_max(intensity) / 10)
+    where run = $run
+        and ($mz::integer is null or intensity[list_position(mz, $mz::integer)] >= list_max(intensity) / 10)
 )
 select component, rt_s, fwhm_s, base_mz, distance_s
 from near
