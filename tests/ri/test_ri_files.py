@@ -119,6 +119,12 @@ def test_options_fill_in_only_what_a_row_leaves_open(file):
     ]
 
 
+def test_two_names_under_one_identifier_are_pointed_out(file):
+    path = file("name,cas,ri\nalanine 2TMS,56-41-7,1105\nAlanine 2TMS,56-41-7,1106\nalanine 3TMS,56-41-7,1365")
+    [note] = read_ri_file(path, Given()).notes
+    assert "'Alanine 2TMS' and 'alanine 3TMS' share the CAS number 56-41-7" in note
+
+
 def test_a_bad_row_is_reported_with_its_line_and_never_becomes_zero(file):
     cells = [
         "a,900",

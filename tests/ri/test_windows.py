@@ -86,6 +86,14 @@ def test_values_that_agree_are_not_called_unreliable_for_being_the_worst_tenth(l
     assert sum(row["basis"] == "unreliable" for row in rows("from ri_windows_with(published := true)")) == 3
 
 
+def test_one_laboratory_s_table_neither_narrows_windows_nor_discredits_the_literature(load, rows):
+    own = {(f"c{k}", SEMI, "ramp", "linear"): [1000 + k, 1001 + k] for k in range(30)}
+    load(own | {("well known", SEMI, "ramp", "linear"): np.linspace(630, 680, 60)})
+    found = by_compound(rows("from ri_windows"))
+    assert found["well known"]["basis"] == "compound"
+    assert 40 < found["c0"]["high"] - found["c0"]["low"] < 60
+
+
 def test_regression_needs_ten_compounds_with_ten_values_of_both_types(load, rows):
     generator, values = np.random.default_rng(5), {}
     for program, compounds, onto in (("ramp", 10, "linear"), ("isothermal", 11, "kovats"), ("complex", 9, "linear")):

@@ -36,5 +36,5 @@ def read_ri_file(path: Path, given: Given) -> RiFile:
     if not len(result.records):
         first = f" The first of {len(result.problems):,} faults: {result.problems[0]}" if result.problems else ""
         raise InputError(f"{path}: it holds no retention index that can be read.{first}")
-    result.notes += [f"{path}: {sentence}" for sentence in result.unrecognised()]
+    result.notes += [f"{path}: {sentence}" for sentence in result.unrecognised() + result.shared_identifiers()]
     return result

@@ -1,10 +1,9 @@
 """What every layout becomes."""
 
 import json
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any, NamedTuple, Self
 
 import pyarrow as pa
@@ -15,6 +14,7 @@ from hisdb.readers.ri.spellings import UNKNOWN, Compound
 
 HIGHEST_RI = 20_000  # well past any n-alkane that elutes; Fiehn's indices, in milliseconds, are far above
 MAX_WORDS_LISTED = 5
+BATCH_ROWS = 10_000
 
 SCHEMA = pa.schema(
     {
@@ -65,7 +65,8 @@ class RiFile:
     given: Given
     problems: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-    _columns: list[list[Any]] = field(default_factory=lambda: [[] for _ in SCHEMA])
+    _rows: list[tuple[Any, ...]] = field(default_factory=list)
+    _batches: list[pa.RecordBatch] = field(default_factory=list)
     _understood: dict[Conditions, tuple[str | None, ...]] = field(default_factory=dict)
     _uses: Counter[Conditions] = field(default_factory=Counter)
 
@@ -85,15 +86,14 @@ class RiFile:
             self._understood[words] = self._understand(words)
         self._uses[words] += 1
         others = json.dumps(details, ensure_ascii=False) if details else None
-        row = (ri, *compound, *self._understood[words], line, reference or None, others, synonym, *summary)
-        for column, value in zip(self._columns, row, strict=True):
-            column.append(value)
+        self._rows.append((ri, *compound, *self._understood[words], line, reference or None, others, synonym, *summary))
+        if len(self._rows) == BATCH_ROWS:
+            self._pack()
 
-    @cached_property
+    @property
     def records(self) -> pa.Table:
-        table = pa.table(self._columns, schema=SCHEMA)
-        self._columns.clear()
-        return table
+        self._pack()
+        return pa.Table.from_batches(self._batches, SCHEMA)
 
     def unrecognised(self) -> list[str]:
         """A sentence for each kind of condition that some records name in words that settle nothing."""
@@ -109,6 +109,24 @@ class RiFile:
                 more = " and others" * (len(counts) > MAX_WORDS_LISTED)
                 sentences.append(f"the {kind} is stored as unknown for {listed}{more}.")
         return sentences
+
+    def shared_identifiers(self) -> list[str]:
+        """Tables often give derivatives or isomers their parent's identifier, which pools unlike RIs."""
+        for kind, label in (("inchikey", "InChIKey"), ("cid", "CID"), ("cas", "CAS number")):
+            pairs = self.records.select([kind, "name"]).drop_null().group_by([kind, "name"], use_threads=False)
+            names: dict[object, dict[str, str]] = defaultdict(dict)
+            for pair in pairs.aggregate([]).to_pylist():
+                names[pair[kind]][pair["name"].casefold()] = pair["name"]
+            if shared := [(key, *own.values()) for key, own in names.items() if len(own) > 1]:
+                key, one, other, *_ = shared[0]
+                more = f" The same goes for {len(shared) - 1:,} more." * (len(shared) > 1)
+                return [f"{one[:60]!r} and {other[:60]!r} share the {label} {key}, so they may count as one.{more}"]
+        return []
+
+    def _pack(self) -> None:
+        if self._rows:
+            self._batches.append(pa.record_batch(list(zip(*self._rows, strict=True)), schema=SCHEMA))
+            self._rows.clear()
 
     def _understand(self, words: Conditions) -> tuple[str | None, ...]:
         # A word that is not recognised still says something, so what the user gave does not replace it.

@@ -18,11 +18,11 @@ def store_records(session: Session, arriving: pa.Table) -> None:
     identities = session.table(query("ri/identities"), arriving=arriving)
     names = compound_names(list(map(Identity, *(identities[field].to_pylist() for field in Identity._fields))))
     resolved = identities.append_column("compound", pa.array(names, pa.string()))
-    named = session.table(query("ri/named"), arriving=arriving, resolved=resolved)
-    if len(named) > len(arriving):
-        session.delete("ri_records", "record in (from renamed)", renamed=named.select(["record"]))
-    session.append("ri_records", named)
-    del named
+    if len(renamed := session.table(query("ri/renamed"), resolved=resolved)):
+        session.delete("ri_records", "record in (from renamed)", renamed=renamed.select(["record"]))
+        session.append("ri_records", renamed)
+    compounds = session.table(query("ri/arriving_compounds"), arriving=arriving, resolved=resolved)
+    session.append("ri_records", arriving.append_column("compound", compounds["compound"]))
 
     _replace(session, "ri_identifiers", session.table(query("ri/identifiers")))
     windows = session.table("select *, $version as hisdb_version from ri_windows_with()", version=__version__)

@@ -6,7 +6,7 @@ with typical as (
     select
         column_class, program,
         median(sd * sqrt(n / (n - 1))) filter (n > 1) as median_sd,
-        -- At least 2: a table of copied values does not show that laboratories agree.
+        -- At least 2, so that equal values give a finite score.
         if(count(*) filter (n > 1) >= 10, greatest(median_sd, 2), ri_usual_sd(column_class).low) as typical_sd
     from query_table(spreads)
     where not large_variation
@@ -44,14 +44,14 @@ sized as (
 select
     compound, column_class, program,
     coalesce(measured, false) as measured,
-    -- Where it cannot be measured, Student's t stands in; 4 degrees of freedom fit the tails of small sets.
-    greatest(
-        1,
-        ri_prediction_sd(n, n * sd ^ 2, typical_sd) * case
-            when measured then multiple
-            else greatest(multiple, ri_t_quantile((1 + confidence) / 2, if(own and not from_summary, 10 + n - 1, 4)))
-        end
-    ) as half_width
+    -- Where it cannot be measured, Student's t stands in, with 4 degrees of freedom for the tails of small sets. So
+    -- few values may all be one laboratory's, and are not trusted to show less than the usual spread.
+    greatest(1, if(
+        measured,
+        ri_prediction_sd(n, n * sd ^ 2, typical_sd) * multiple,
+        ri_prediction_sd(n, n * sd ^ 2, greatest(typical_sd, ri_usual_sd(column_class).low))
+            * greatest(multiple, ri_t_quantile((1 + confidence) / 2, if(own and not from_summary, 10 + n - 1, 4)))
+    )) as half_width
 from sized
 join typical using (column_class, program)
 left join multiples using (column_class, program, own);

@@ -35,14 +35,15 @@ spreads as (
         on v.compound = s.compound and v.column_class = s.column_class and v.program = s.program and v.n >= s.n
 ),
 -- The published limits are relative, and would set aside a tenth of any collection however well it agreed. So the
--- default spares a spread that is usual between laboratories, and does not draw limits from under ten compounds.
+-- default spares a spread that is usual between laboratories (or between oven temperatures, up to 20), and does not
+-- draw limits from under ten compounds.
 limits as (
     select
         column_class, program,
         published or count(*) filter (n > 1) >= 10 as enough,
         if(enough, quantile_cont(sd / sqrt(n), 0.9) filter (n > 1), null) as se_limit,
         2 * if(enough, avg(sd) filter (n > 1), ri_usual_sd(column_class).high) as sd_limit,
-        if(published, 0, ri_usual_sd(column_class).high) as sd_floor
+        if(published, 0, greatest(20, ri_usual_sd(column_class).high)) as sd_floor
     from spreads
     group by column_class, program
 )
