@@ -80,7 +80,7 @@ def main(folder: Path) -> None:
     imported = hisdb_cost("ri", "import", folder / "records.csv", "--db", folder / "small")
     with hisdb.open(folder / "small") as db:
         [(compounds, largest, n)] = db.sql(
-            "select count(*), arg_max(compound, n), max(n) from (select compound, count(*) n from ri_records group by 1)"
+            "select count(*), arg_max(compound, n), max(n) from (select compound, count() n from ri_records group by 1)"
         ).fetchall()
         print(f"{RECORDS:,} records of {compounds:,} compounds, the largest with {n:,}")
         plain_s, derived_s = query_seconds(db, PLAIN, 7), query_seconds(db, DERIVED, 3)

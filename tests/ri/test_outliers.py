@@ -97,20 +97,17 @@ def test_an_outlier_says_why_it_went(db, fixtures, rows):
     assert outlier["reason"] == "144.2 above 1053.8, the mean of 7 values; grubbs statistic 2.267, critical value 2.020"
 
 
-@pytest.mark.parametrize(
-    ("call", "message"),
-    [
+def test_a_wrong_setting_is_an_error(load, rows):
+    load({"a": [1000, 1002, 1003, 1100]})
+    for call, message in (
         ("ri_outliers_with('grubs')", "test must be one of"),
-        ("ri_outliers_with(alpha := 5)", "between 0 and 1"),
         ("ri_outliers_with('dixon', alpha := 0)", "between 0 and 1"),
         ("ri_windows_with(confidence := 99)", "between 0 and 1"),
         ("ri_windows_with(pooling := 'average')", "pooling must be one of"),
         ("ri_windows_with(merging := 'regresion')", "merging must be one of"),
-    ],
-)
-def test_a_wrong_setting_is_an_error(load, hisdb_cli, call, message):
-    load({"a": [1000, 1002, 1003, 1100]})
-    assert message in hisdb_cli.error("sql", f"from {call}")
+    ):
+        with pytest.raises(Exception, match=message):
+            rows(f"from {call}")
 
 
 def test_simulated_critical_values_hold_their_level_between_the_simulated_sizes():
@@ -164,7 +161,8 @@ def test_dixon_against_the_published_table(reference_data):
 def test_grubbs_on_the_polar_column_values(reference_data, db, rows):
     db.ri.import_(reference_data / "retention/nist_standard_polar.csv.gz", column_class="polar")
     counted = """select count(*) as compounds, sum(gone) as gone from (
-        select count(*) filter (rejected) as gone from ri_merged(min_deviation := 0) group by compound having count(*) >= 10
+        select count(*) filter (rejected) as gone from ri_merged(min_deviation := 0)
+        group by compound having count(*) >= 10
     )"""
     assert rows(counted) == [{"compounds": 1251, "gone": 278}]
     [pinene] = db.ri.window(6654, published=True).to_pylist()

@@ -84,18 +84,19 @@ def test_window_prints_basis_and_rejected_values_and_suggests_names(hisdb_cli, o
     assert wide["low"] < narrow["low"] < narrow["high"] < wide["high"]
 
 
-def test_check(hisdb_cli, oils):
-    def verdicts(*arguments):
-        return [row["verdict"] for row in hisdb_cli.rows("ri", "check", *arguments)]
+def test_check(db, hisdb_cli, oils):
+    def verdicts(*arguments, **options):
+        return db.ri.check(*arguments, **options)["verdict"].to_pylist()
 
-    assert verdicts("limonene", 1033, "--column-class", "DB-5", "--program", "ramp") == ["inside"]
-    assert verdicts("limonene", 1045, "--column-class", "DB-5") == ["inside"]
-    assert verdicts("limonene", 1045, "--column-class", "DB-5", "--confidence", 0.9) == ["outside"]
-    assert verdicts("limonene", 1033, "--column-class", "DB-5", "--program", "isothermal") == ["no basis"]
-    assert verdicts("limonene", 1033, "--column-class", "DB-1") == ["no basis"]
+    assert verdicts("limonene", 1033, column_class="DB-5", program="ramp") == ["inside"]
+    assert verdicts("limonene", 1045, column_class="DB-5") == ["inside"]
+    assert verdicts("limonene", 1045, column_class="DB-5", confidence=0.9) == ["outside"]
+    assert verdicts("limonene", 1033, column_class="DB-5", program="isothermal") == ["no basis"]
+    assert verdicts("limonene", 1033, column_class="DB-1") == ["no basis"]
     assert verdicts("limonene", 1033) == ["inside", "outside"]
-    assert verdicts("limonen", 1033) == ["no basis"]
-    assert "'Limonene'" in hisdb_cli("ri", "check", "limonen", 1033).err
+    misspelt = hisdb_cli("ri", "check", "limonen", 1033)
+    assert misspelt.status == 0 and "no basis" in misspelt.out and "'Limonene'" in misspelt.err
+    assert "outside" in hisdb_cli.ok("ri", "check", "limonene", 1033, "--column-class", "wax", "--program", "ramp")
     assert "does not settle the column class" in hisdb_cli.error(
         "ri", "check", "limonene", 1033, "--column-class", "non-polar"
     )

@@ -117,8 +117,8 @@ class RiFile:
             names: dict[object, dict[str, str]] = defaultdict(dict)
             for pair in pairs.aggregate([]).to_pylist():
                 names[pair[kind]][pair["name"].casefold()] = pair["name"]
-            if shared := [(key, *own.values()) for key, own in names.items() if len(own) > 1]:
-                key, one, other, *_ = shared[0]
+            if shared := [key for key, own in names.items() if len(own) > 1]:
+                key, (one, other, *_) = shared[0], names[shared[0]].values()
                 more = f" The same goes for {len(shared) - 1:,} more." * (len(shared) > 1)
                 return [f"{one[:60]!r} and {other[:60]!r} share the {label} {key}, so they may count as one.{more}"]
         return []

@@ -7,5 +7,7 @@ with keyed as (
 select name_key, compound
 from keyed
 order by
-    if(contains(name_key, asked), least(2, len(name_key) - len(asked)), levenshtein(name_key, asked)), len(name_key), compound
+    if(contains(name_key, asked), least(2, len(name_key) - len(asked)), levenshtein(name_key, asked)),
+    len(name_key),
+    compound
 limit 100;
