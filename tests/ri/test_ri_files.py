@@ -98,6 +98,8 @@ def test_nist_dat(file):
         ("name,ri,polarity,phase\na,1250,polar,OV-225", {"column_class": "unknown"}),
         ("name,ri,column type\na,900,SSNP", {"column_class": SEMI, "column_type": "unknown"}),
         ("name,ri,class,type\na,900,ester,volatile", {"column_class": "unknown", "data_type": "unknown"}),
+        ("Name, RI, Column class, Data type\na, 900, SSNP, Lee", {"name": "a", "column_class": SEMI}),
+        ("name,ri,Class\na,900,SSNP", {"column_class": SEMI}),
         ("name,Lee index\na,200", {"data_type": "lee"}),
         ("compound,ri\n000064-17-5,450", {"name": "000064-17-5", "cas": "64-17-5"}),
         ("name,cas,ri\na,1975-05-08 00:00,450", {"name": "a", "cas": None}),

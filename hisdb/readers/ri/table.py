@@ -28,18 +28,17 @@ COLUMNS = {
     "cas": ("cas number", "cas no", "cas nr", "cas rn", "cas registry number", "cas id"),
     "inchikey": ("std inchikey", "standard inchikey"),
     "cid": ("pubchem cid", "pubchem id", "pubchem", "compound cid"),
-    "column_class": ("class", "phase class", "polarity", "column polarity", "phase polarity"),
-    "phase": ("active phase", "stationary phase", "column phase", "column name"),
+    "column_class": ("phase class", "polarity", "column polarity", "phase polarity"),
+    "phase": ("active phase", "stationary phase", "column phase", "column name", "gc column"),
     "program": ("program type", "temperature program", "temp prog", "temp program", "programme"),
     "data_type": ("ri type", "index type"),
     "column_type": (),
-    "column": ("gc column",),
-    "type": (),
     "reference": ("ref", "citation", "literature", "source", "doi"),
     "deviation": ("mad", "median absolute deviation", "dev"),
-    "count": ("n", "data", "values"),
+    "count": ("n", "values"),
 }
-CONDITION_COLUMNS = ("column_class", "phase", "program", "data_type", "column_type", "column", "type")
+CONDITION_COLUMNS = ("column_class", "phase", "program", "data_type", "column_type")
+VAGUE_HEADERS = ("column", "type", "class")  # they mean different things in different sources, so content decides
 IDENTIFIER_COLUMNS = ("compound", "cas", "inchikey", "cid")
 USUAL_RI = (100, 10_000)  # settles whether 1,250 has a decimal comma
 MAX_SUMMARY_N = 1_000_000
@@ -57,9 +56,9 @@ def read_ri_table(path: Path, given: Given) -> RiFile:
     ris, summaries = table.numbers(value_column, within=USUAL_RI), _summaries(table)
     compounds, words = _compounds(table, given, result.notes), _conditions(table, given, result.layout)
     references = table.text("reference")
-    kept = [*table.others, *(column for column in (*CONDITION_COLUMNS, "deviation", "count") if column in table)]
-    others = {table.header(column): table.text(column) for column in kept if column not in Conditions._fields}
-    others |= {table.header(c): table.text(c) for c in kept if c in Conditions._fields and _unsettled(table, c)}
+    unsettled = [column for column in CONDITION_COLUMNS if column in table and _unsettled(table, column)]
+    kept = [*table.others, *unsettled, *(column for column in ("deviation", "count") if column in table)]
+    others = {table.header(column): table.text(column) for column in kept}
     for row in table.rows():
         ri = ris[row]
         if (fault := fault_of(ri)) or ri is None:
@@ -133,11 +132,10 @@ def _compounds(table: Table, given: Given, notes: list[str]) -> list[Compound]:
 
 
 def _conditions(table: Table, given: Given, layout: str) -> list[Conditions]:
-    """Headers such as "Column" and "Type" mean different things in different sources, so their content decides."""
-
     @cache
     def sort(of_class: str, phase: str, program: str, kind: str, *vague: str) -> Conditions:
-        column_type, column, type_ = vague
+        column_type, column, type_, class_ = vague
+        of_class = of_class or (class_ if spellings.column_class(class_) or class_.lower().endswith("polar") else "")
         for word in (column_type, column):
             if conditions.column_class(word) or word.lower().endswith("polar"):
                 of_class = of_class or word
@@ -148,9 +146,8 @@ def _conditions(table: Table, given: Given, layout: str) -> list[Conditions]:
         return Conditions(of_class, program, kind, packing, phase)
 
     cells = {column: _cells(table, column) for column in CONDITION_COLUMNS}
-    headed_class = "column_class" in table and snake_case(table.header("column_class")) == "class"
-    if headed_class and not any(spellings.column_class(w) or "polar" in w.lower() for w in set(cells["column_class"])):
-        cells["column_class"] = [""] * len(table)  # chemical classes
+    typed = {snake_case(header): header for header in table.others}
+    cells |= {word: _cells(table, typed.get(word, word)) for word in VAGUE_HEADERS}
     if layout == "WebBook table":
         cells["program"] = _webbook_programs(table, given)
     return list(map(sort, *cells.values()))
