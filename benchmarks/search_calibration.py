@@ -14,6 +14,7 @@ import numpy as np
 import pyarrow.compute as pc
 
 from hisdb.algorithms.search import probability
+from hisdb.algorithms.search.candidates import ranks_within
 from hisdb.algorithms.search.spectra import Spectra
 from hisdb.readers.spectra import read_spectra
 
@@ -33,10 +34,19 @@ def load(path):
     return spectra, np.array([(row["inchikey"] or "")[:14] or row["accession"] for row in identifiers])
 
 
-def all_trials(spectra, keys, excluded=()):
+def weakened(spectra, ions):
+    """What is left of each spectrum near the noise: a few of its ions, mostly the largest."""
+    noisy = spectra.intensity * np.random.default_rng(0).lognormal(0, 0.2, len(spectra.mz))
+    owners, order = spectra.owners(), np.argsort(-noisy)
+    kept = np.sort(order[ranks_within(owners[order]) < ions])
+    return Spectra.from_points(np.bincount(owners[kept], minlength=len(spectra)), spectra.mz[kept], noisy[kept])
+
+
+def all_trials(spectra, keys, excluded=(), ions=None):
     _, compounds, counts = np.unique(keys, return_inverse=True, return_counts=True)
     rows = np.flatnonzero((counts[compounds] > 1) & ~np.isin(keys, excluded))
-    return probability.replicate_trials(spectra, compounds, rows)
+    queries = weakened(spectra.take(rows), ions) if ions else spectra.take(rows)
+    return probability.replicate_trials(spectra, compounds, rows, queries)
 
 
 def calibration_error(predicted, right, weights):
@@ -52,7 +62,9 @@ def report(label, trials, predicted):
         f"{label} ({len(set(trials.compounds))} compounds): "
         f"calibration error {calibration_error(predicted, right, weights):.3f}, "
         f"Brier score {np.average((predicted - right) ** 2, weights=weights):.3f}, "
-        + ", ".join(f"right from {k}: {np.average(right[v], weights=weights[v]):.1%}" for k, v in named.items())
+        + ", ".join(
+            f"right from {k}: {np.average(right[v], weights=weights[v]):.1%}" for k, v in named.items() if v.any()
+        )
     )
 
 
@@ -71,8 +83,12 @@ def main():
     report("  the score taken as a probability", trials, trials.scores[:, 0])
 
     if massbank("massbank_ei").exists():
-        unseen = all_trials(*load(massbank("massbank_ei")), excluded=keys)
+        everything = load(massbank("massbank_ei"))
+        unseen = all_trials(*everything, excluded=keys)
         report("all spectra, other compounds", unseen, probability.trial_probabilities(unseen, fitted)[:, 0])
+        for ions in (10, 5, 3):
+            weak = all_trials(*everything, excluded=keys, ions=ions)
+            report(f"  cut to {ions} ions", weak, probability.trial_probabilities(weak, fitted)[:, 0])
         own = probability.fit(unseen.at(unseen.compounds % 2 == 0), probability.PRIOR_PRECISION)
         rest = unseen.at(unseen.compounds % 2 == 1)
         report("  half, calibrated on the other half", rest, probability.trial_probabilities(rest, own)[:, 0])

@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 
 app = typer.Typer()
 
+CLOSE_MATCH_SCORE = 0.97
+
 LibraryOption = Annotated[str | None, typer.Option("--library", metavar="NAME", help="The library to name them from.")]
 AllOption = Annotated[bool, typer.Option("--all", help="Show the unnamed too, as the other formats always do.")]
 
@@ -117,13 +119,24 @@ def _check_text(rows: "pa.Table") -> str:
 
 
 def _names_text(rows: "pa.Table", position: list[str], details: list[str], show_all: bool) -> str:
+    import pyarrow as pa
+
     owner, item = rows.column_names[:2]
     several = [owner] * (len(rows[owner].unique()) > 1)
     counts = Counter(rows["status"].to_pylist())
     summary = f"Named {counts.pop('named', 0)} of {len(rows)}."
     if counts:
         summary += f" The rest: {', '.join(f'{n} {status}' for status, n in counts.most_common())}."
-        summary += "" if show_all else " --all shows them."
-    shown = rows if show_all else rows.filter(rows["name"].is_valid())
-    columns = [*several, item, "rt_s", *position, *(["status", "candidate"] if show_all else ["name"]), *details]
+        summary += "" if show_all else " --all shows every one."
+    records = rows.to_pylist()
+    # Isomers split a probability between them, and a chemist still wants to see that a peak is one of the xylenes.
+    close = [row["status"] == "unsure" and row["score"] >= CLOSE_MATCH_SCORE for row in records]
+    summary += " A name with ? matches well but is too uncertain to be given." * (any(close) and not show_all)
+    names = [row["name"] or (row["candidate"] and f"? {row['candidate']}") for row in records]
+    shown = rows.set_column(rows.column_names.index("name"), "name", pa.array(names, pa.string()))
+    if not show_all:
+        shown = shown.filter(
+            pa.array([near or bool(r["name"]) for near, r in zip(close, records, strict=True)], "bool")
+        )
+    columns = [*several, item, "rt_s", *position, *["status"] * show_all, "name", *details]
     return f"{scored_text(shown, columns)}\n\n{summary}" if len(shown) else summary

@@ -25,7 +25,7 @@ StandardOption = Annotated[
 ]
 UseRiOption = Annotated[bool, typer.Option("--ri/--no-ri", help="Weigh retention indices, where there are any.")]
 RiToleranceOption = Annotated[
-    float | None, typer.Option(metavar="UNITS", help="Half the window about a library's own RI; else 30.")
+    float | None, typer.Option(metavar="UNITS", help="Half the window about a library's own RI; else 40.")
 ]
 
 LONGEST_NAME = 48  # in a table; the other formats have it whole

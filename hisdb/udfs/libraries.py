@@ -1,6 +1,7 @@
 """Library search and its scores, for sql/libraries."""
 
 from collections.abc import Callable
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,9 +15,12 @@ if TYPE_CHECKING:
     from hisdb.algorithms.scans import Floats, Integers
     from hisdb.algorithms.search.spectra import Spectra
 
+SIM_SCANS_AROUND = 3  # an ion with no signal may be missing from a single scan
+
+_RANGES = "STRUCT(low INTEGER, high INTEGER)[]"
 _PAIR = ["DOUBLE[]"] * 4
 _COMPOUNDS = "STRUCT(spectrum INTEGER, compound UBIGINT)[]"
-_QUERIES = "STRUCT(mz DOUBLE[], intensity DOUBLE[], acquired_mz STRUCT(low INTEGER, high INTEGER)[])[]"
+_QUERIES = f"STRUCT(mz DOUBLE[], intensity DOUBLE[], acquired_mz {_RANGES})[]"
 _CANDIDATES = """STRUCT(query INTEGER, spectrum INTEGER, score DOUBLE, reverse_score DOUBLE,
     probability DOUBLE, absent DOUBLE)[]"""
 
@@ -70,6 +74,21 @@ def replicate_calibration(store: Store, libraries: pa.ChunkedArray, compounds: p
         calibration, count = own_calibration(spectra, keys) or (None, 0)
         results.append({"calibration": calibration, "compounds": count})
     return pa.array(results, pa.struct({"calibration": pa.list_(pa.float64()), "compounds": pa.int32()}))
+
+
+@udf(["VARCHAR", "DOUBLE"], _RANGES, reads_store=True)
+def selected_ions_at(store: Store, runs: pa.ChunkedArray, times_s: pa.ChunkedArray) -> pa.Array:
+    """The masses that a SIM run was recording at a time: a method may switch between groups of ions."""
+    from hisdb.store.scans import read_scans
+
+    scans_of = lru_cache(maxsize=2)(lambda run: read_scans(store, run))
+    results = []
+    for run, rt_s in zip(runs.to_pylist(), times_s.to_pylist(), strict=True):
+        scans = scans_of(run)
+        near = np.searchsorted(scans.rt_s, rt_s) + np.array([-SIM_SCANS_AROUND, SIM_SCANS_AROUND])
+        first, stop = scans.offsets[near.clip(0, len(scans))]
+        results.append([{"low": mz, "high": mz} for mz in np.unique(np.rint(scans.mz[first:stop]).astype(int))])
+    return pa.array(results, pa.list_(pa.struct({"low": pa.int32(), "high": pa.int32()})))
 
 
 def _candidates(

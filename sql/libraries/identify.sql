@@ -5,7 +5,8 @@
 --   ri: its retention index
 --   rel_conc: its relative amount
 --   name: the name given; null unless `status` is `named`
---   status: `named`, `unsure`, `rejected` (by RI), `duplicate` (another peak has a better claim) or `no hit`
+--   status: `named`, `unsure`, `rejected` (by RI), `duplicate` (another peak has a better claim), `few ions`
+--     or `no hit`
 --   candidate: the best hit's name, whatever the status
 --   score: its score
 --   probability: its probability

@@ -5,7 +5,8 @@
 --   ri: their mean retention index
 --   rel_conc: their mean relative amount
 --   name: the name given; null unless `status` is `named`
---   status: `named`, `unsure`, `rejected` (by RI), `duplicate` (another peak has a better claim) or `no hit`
+--   status: `named`, `unsure`, `rejected` (by RI), `duplicate` (another peak has a better claim), `few ions`
+--     or `no hit`
 --   candidate: the best hit's name, whatever the status
 --   score: its score
 --   probability: its probability

@@ -70,7 +70,11 @@ def test_nist_summaries_may_lack_a_class_or_their_last_figures(fixtures):
         ("Num Peaks: 2\n\n41 12\n\n43 99\n", [41, 43], [12, 99]),
         ("43 9\n41 0\n43.2 1\n", [43], [10]),
         ("Comment: wrapped at\n2,4-dimethyl\nNum Peaks: 1\n41 12\n", [41], [12]),
-        ("57.07 9\n113.13 5\n225.26 4\n337.38 3\n449.51 2\n562.64 1\n", [57, 113, 225, 337, 449, 562], [9, 5, 4, 3, 2, 1]),
+        (
+            "57.07 9\n113.13 5\n225.26 4\n337.38 3\n449.51 2\n562.64 1\n",
+            [57, 113, 225, 337, 449, 562],
+            [9, 5, 4, 3, 2, 1],
+        ),
     ],
 )
 def test_notations_of_peaks(read, text, mz, intensity):

@@ -63,10 +63,10 @@ def trial_probabilities(trials: Trials, calibration: Calibration) -> Floats:
     return shares * present[:, None]
 
 
-def replicate_trials(library: Spectra, compounds: Integers, rows: Integers) -> Trials:
-    """Search these rows in their own library, with and without their compounds. One that has a copy is left out."""
+def replicate_trials(library: Spectra, compounds: Integers, rows: Integers, queries: Spectra) -> Trials:
+    """Search `queries`, made from these rows, with and without their compounds. One that has a copy is left out."""
     compounds = np.unique(compounds, return_inverse=True)[1]
-    found = find_candidates(library, compounds, library.take(rows))
+    found = find_candidates(library, compounds, queries)
     found = found.at(found.row != rows[found.query])
     found = found.at(best_of_compounds(found, compounds))
     right = compounds[found.row] == compounds[rows[found.query]]
@@ -110,7 +110,8 @@ def replicated_rows(compounds: Integers) -> Integers:
 
 def own_calibration(library: Spectra, compounds: Integers) -> tuple[Calibration, int] | None:
     """The coefficients for a library with enough replicates, and the number of compounds behind them."""
-    trials = replicate_trials(library, compounds, replicated_rows(compounds))
+    rows = replicated_rows(compounds)
+    trials = replicate_trials(library, compounds, rows, library.take(rows))
     count = len(trials.compounds) // 2
     if count < MIN_OWN_COMPOUNDS:
         return None

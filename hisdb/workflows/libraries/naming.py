@@ -152,7 +152,7 @@ def _for_runs(session: Session, name: str, runs: list[str], settings: dict[str, 
 
 
 def _warn_of_selected_ions(session: Session, runs: list[str]) -> None:
-    sql = "select run from stored.runs where run in (from chosen) and lower(acquisition) = 'sim' order by run"
+    sql = "select run from stored.runs where run in (from chosen) and acquisition = 'sim' order by run"
     if selected := session.column(sql, chosen=run_table(runs)):
         more = f" and {len(selected) - 1} more" if len(selected) > 1 else ""
         log.warning(f"{selected[0]}{more}: only selected ions were acquired, which is little to name a compound by.")

@@ -3,6 +3,7 @@ create macro entry_queries(of_history, use_ri) as table
 with conditions as (
     select
         list_distinct(flatten(list(r.acquired_mz))) as acquired_mz,
+        if(bool_and(r.acquisition = 'sim'), min(r.run), null) as sim_run,
         count(distinct m.column_class) <= 1 as alike,
         min(m.column_class) as column_class,
         if(count(distinct m.program) = 1, min(m.program), null) as program,
@@ -15,9 +16,9 @@ with conditions as (
     where h.history = of_history
 )
 select
-    e.history as owner, e.entry as item, e.rt_s, e.ri, e.rel_conc,
+    e.history as owner, e.entry as item, e.rt_s, e.ri, e.rel_conc, c.sim_run is not null as is_sim,
     {
-        mz: e.mz, intensity: e.intensity, acquired_mz: c.acquired_mz,
+        mz: e.mz, intensity: e.intensity, acquired_mz: coalesce(selected_ions_at(c.sim_run, e.rt_s), c.acquired_mz),
         ri: if(use_ri and c.alike and round(e.ri) between c.first_ri and c.last_ri, e.ri, null), ri_scale: e.ri_scale,
         column_class: c.column_class, program: c.program
     } as unknown

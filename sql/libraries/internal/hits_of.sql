@@ -1,4 +1,4 @@
--- The hits of each row of the relation `unknowns` (owner, item, rt_s, ri, rel_conc, unknown); one null hit if none.
+-- The hits of each row of the relation `unknowns`, which is like `component_queries`; one null hit if it has none.
 create macro hits_of(unknowns, in_library, top, ri_tolerance) as table
 with numbered as materialized (
     select *, row_number() over (order by owner, item) as query from query_table(unknowns)

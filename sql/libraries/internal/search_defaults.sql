@@ -1,5 +1,5 @@
 -- The settings of library search and `identify`, where the caller gives none.
 create macro search_defaults() as {
-    ri_tolerance: 30.0::double,  -- about a library's own RI; laboratories with like columns differ by this much
+    ri_tolerance: 40.0::double,  -- about a library's own RI; laboratories with like columns differ by this much
     threshold: 0.5::double
 };

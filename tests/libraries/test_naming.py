@@ -1,0 +1,178 @@
+"""`identify` and GETID on simulated runs: a standard, two isomers that elute close together, and two other compounds."""
+
+import json
+import shutil
+
+import numpy as np
+import pytest
+
+import hisdb
+from hisdb.readers.spectra import write_msp
+from hisdb.simulate import Instrument, Peak, random_spectrum, simulate_scans
+from hisdb.simulate.writers import write_andi
+
+INSTRUMENT = Instrument(start_s=60, end_s=240, mz_range=(40, 200))
+STANDARD, PARENT, KNOWN, STRANGER = (random_spectrum(seed, mz_range=(41, 200)) for seed in (1, 2, 3, 4))
+TELLING = int(np.argsort(-PARENT.intensity)[5])
+ISOMER = PARENT._replace(intensity=PARENT.intensity * np.where(np.arange(len(PARENT.mz)) == TELLING, 1.4, 1))
+
+
+def rows(db, sql):
+    return db.sql(sql).fetchall()
+
+
+def write_run(path, seed, isomer=PARENT, slower=1.0, standard=STANDARD, instrument=INSTRUMENT):
+    places = {80: KNOWN, 120: isomer, 160: standard, 200: STRANGER}
+    peaks = [Peak(slower * rt_s, 2e7, *spectrum) for rt_s, spectrum in places.items() if spectrum]
+    write_andi(path, simulate_scans(peaks, instrument, seed))
+    return path
+
+
+@pytest.fixture(scope="module")
+def lab(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("naming")
+    runs = [write_run(folder / f"a{k}.cdf", k) for k in range(3)]
+    runs += [write_run(folder / f"b{k}.cdf", 10 + k, ISOMER) for k in range(3)]
+    runs += [write_run(folder / "slow.cdf", 20, ISOMER, slower=1.04), write_run(folder / "bare.cdf", 21, standard=None)]
+    spectra = {"known": (KNOWN, 900), "parent": (PARENT, 1100), "isomer": (ISOMER, 1400), "standard": (STANDARD, 1700)}
+    write_msp([{"name": name, "ri": ri, **s._asdict()} for name, (s, ri) in spectra.items()], folder / "lib.msp")
+    with hisdb.open(folder / "lab.hisdb") as db:
+        db.ingest(runs, jobs=1)
+        db.library.import_(folder / "lib.msp", "lib")
+    return folder / "lab.hisdb"
+
+
+@pytest.fixture(autouse=True)
+def _copy_of_the_lab(lab, tmp_path):
+    shutil.copytree(lab, tmp_path / "lab.hisdb")
+
+
+def names(db, run):
+    return [name for (name,) in rows(db, f"select name from profiles where run = '{run}' order by component")]
+
+
+def test_only_probable_names_are_given_and_retention_indices_change_which(db, hisdb_cli, tmp_path):
+    shown = hisdb_cli.ok("identify", "a0", "--library", "lib")
+    assert "? parent" in shown
+    assert "Named 2 of 4" in shown
+    assert names(db, "a0") == ["known", None, "standard", None]
+
+    (tmp_path / "ladder.csv").write_text(
+        "carbons,rt_s\n" + "".join(f"{c},{20 * c - 100}\n" for c in range(8, 17)), "utf-8"
+    )
+    db.calibrate(table=tmp_path / "ladder.csv")
+    found = db.identify("b0", "lib").to_pylist()
+    assert [row["status"] for row in found[:2]] == ["named", "named"]
+    assert (found[1]["name"], found[1]["overruled"], found[1]["ri_verdict"]) == ("parent", "isomer", "inside")
+    assert found[2]["name"] is None  # the standard elutes at 1300, and the library says 1700
+    assert found[2]["overruled"] == "standard"
+    assert rows(db, "select name from identify('b0', 'lib')") == [(row["name"],) for row in found]
+    assert db.identify("b0", "lib", use_ri=False)["name"].to_pylist() == ["known", None, "standard", None]
+
+
+def test_names_keep_their_evidence_and_can_be_replaced_or_forgotten(db, hisdb_cli):
+    db.identify(["a0", "a1"], "lib")
+    [(library, spectrum, score, probability, settings)] = rows(
+        db,
+        "select library, spectrum, score, probability, settings from component_names where run = 'a0' and name = 'known'",
+    )
+    [hit] = [
+        h
+        for h in hisdb_cli.rows("library", "search", "--run", "a0", "--library", "lib", "--top", 1)
+        if h["name"] == "known"
+    ]
+    assert (library, spectrum, score, probability) == ("lib", 1, hit["score"], pytest.approx(hit["probability"]))
+    assert json.loads(settings)["threshold"] == 0.5
+    db.identify("a0", "lib", threshold=1)
+    assert (names(db, "a0"), names(db, "a1")[0]) == ([None] * 4, "known")
+    assert "removed: 2" in hisdb_cli.ok("identify", "a*", "--forget")
+    assert "from 0 to 1" in hisdb_cli.error("identify", "a0", "--library", "lib", "--threshold", 80)
+    assert "either runs" in hisdb_cli.error("identify", "--library", "lib")
+
+
+def test_names_flow_between_runs_and_histories_and_a_persons_always_holds(db):
+    db.history.add("h", "a*")
+    entries = "select name from history_entries order by rt_s"
+    db.identify("a0", "lib")
+    assert rows(db, entries) == [("known",), (None,), ("standard",), (None,)]
+    db.forget_names("a0")
+    [(first,)] = rows(db, "select arg_min(entry, rt_s) from history_entries")
+    db.history.name("h", first, "mine")
+    assert db.identify(history="h", library="lib")["name"].drop_null().to_pylist() == ["known", "standard"]
+    db.identify("a1", "lib")
+    assert rows(db, entries) == [("mine",), (None,), ("standard",), (None,)]
+    assert names(db, "a1") == names(db, "a2") == ["mine", None, "standard", None]
+    assert {"mine", "standard"} <= set(db.compare("b0", history="h")["name"].to_pylist())
+    assert db.library.search(history="h", library="lib", top=1)["entry"].to_pylist()[0] == first
+
+    db.history.remove("h", "a*")
+    db.history.add("h", "bare")  # its entries take the old numbers, but not the old names
+    assert rows(db, entries) == [(None,)] * 3
+
+
+def test_a_compound_names_one_peak_and_a_few_ions_name_none(db, tmp_path):
+    two_ions = KNOWN._replace(mz=np.array([60, 61]), intensity=np.array([100.0, 30]))
+    write_msp([{"name": "small", **two_ions._asdict()}], tmp_path / "small.msp")
+    db.library.import_(tmp_path / "small.msp", "lib")
+    db.ingest([write_run(tmp_path / "twice.cdf", 30, KNOWN, standard=two_ions)], jobs=1)
+    statuses = db.identify("twice", "lib")["status"].to_pylist()
+    assert (sorted(statuses[:2]), statuses[2]) == (["duplicate", "named"], "few ions")
+
+
+def test_selected_ions_are_compared_over_the_group_of_their_time(db, tmp_path):
+    largest = np.sort(KNOWN.mz[np.argsort(-KNOWN.intensity)[:12]]).tolist()
+    early, late = (
+        simulate_scans(
+            [Peak(80, 2e7, *KNOWN)], Instrument(start_s=start, end_s=start + 59.5, sim_ions=ions, background=2e4)
+        )
+        for start, ions in ((60, tuple(largest[::2])), (120, tuple(largest[1::2])))
+    )
+    joined = [np.concatenate([getattr(early, part), getattr(late, part)]) for part in ("rt_s", "mz", "intensity")]
+    offsets = np.concatenate([early.offsets, late.offsets[1:] + early.offsets[-1]])
+    db.ingest([write_andi(tmp_path / "sim.cdf", type(early)(joined[0], offsets, *joined[1:]))], jobs=1)
+    best = rows(db, "select name, score from search_run('sim', 'lib') order by score desc limit 1")
+    assert best == [("known", pytest.approx(1, abs=0.005))]
+
+
+def test_getid_tells_isomers_apart_by_replicates_added_from_runs(db, hisdb_cli):
+    hisdb_cli.ok("library", "add", "own", "a*", "--at", 2.67, "--as", "standard")
+    db.library.add("own", "a*", name="parent", at_min=2, standard="standard")
+    added = db.library.add("own", "b*", name="isomer", at_min=2, standard="Standard")
+    assert added["rrt"].to_pylist() == pytest.approx([0.75] * 3, abs=0.002)
+    assert "already" in hisdb_cli.error("library", "add", "own", "a0", "--component", 2, "--as", "again")
+    assert "no component within" in hisdb_cli.error("library", "add", "own", "a0", "--at", 9, "--as", "nothing")
+
+    mz = int(PARENT.mz[TELLING])
+    percents = np.array([100 * s["intensity"][s["mz"].index(mz)] / max(s["intensity"]) for s in added.to_pylist()])
+    sums = (
+        f"select n, sum, sum_of_squares from library_replicates where library = 'own' and name = 'isomer' and mz = {mz}"
+    )
+    assert rows(db, sums) == [(3, pytest.approx(percents.sum()), pytest.approx((percents**2).sum()))]
+    db.library.remove("own", spectra=[added["spectrum"][0].as_py()])
+    assert rows(db, sums)[0][:2] == (2, pytest.approx(percents[1:].sum()))
+
+    answer = hisdb_cli(
+        "getid", "slow", "bare", "--library", "own", "--standard", "standard", "--save", "--format", "json"
+    )
+    found = json.loads(answer.out)
+    assert [row["status"] for row in found] == ["no candidate", "named", "named", "no candidate"]
+    assert (found[1]["name"], found[1]["rival"], found[1]["deciding_mz"][0]) == ("isomer", "parent", mz)
+    assert "slow: the standard fails its check" in answer.err
+    assert "time +4.0%" in answer.err
+    assert "bare: the standard 'standard' was not found" in answer.err
+    assert answer.status == 1
+    assert names(db, "slow") == [None, "isomer", "standard", None]
+    assert "true" in hisdb_cli.ok("getid", "b0", "--library", "own", "--standard", "standard", "--check")
+
+    assert set(db.getid("slow", "own")["status"].to_pylist()) == {"no candidate"}  # times alone have drifted too far
+    everywhere = hisdb_cli.rows("getid", "slow", "--library", "own", "--window", "all")
+    assert [row["status"] for row in everywhere] == ["not in library", "named", "named", "not in library"]
+    assert db.getid("slow", "own", rrt_range=(1.9, 2.1))["name"].to_pylist() == [None, "isomer", None, None]
+
+
+def test_a_named_history_serves_as_a_replicate_library(db, hisdb_cli):
+    db.history.add("h", "a*")
+    assert "has a name" in hisdb_cli.error("getid", "b0", "--history", "h")
+    db.identify(history="h", library="lib")
+    assert rows(db, "select distinct name, n from history_replicates order by 1") == [("known", 3), ("standard", 3)]
+    assert db.getid("slow", history="h", standard="standard")["name"].to_pylist() == ["known", None, "standard", None]
