@@ -21,14 +21,14 @@ create macro getid(
 ) as table
 with spectra as (
     select
-        replicate_of, any_value(n) as n, list(mz order by mz) as mz,
+        replicate_of, any_value(n)::integer as n, list(mz order by mz) as mz,
         list(sum order by mz) as sums, list(sum_of_squares order by mz) as squares
     from replicate_ions
     where collection = library_name and is_history = from_history
     group by replicate_of
 ),
 compounds as materialized (
-    select *, row_number() over (order by rrt, replicate_of) as place
+    select *, (row_number() over (order by rrt, replicate_of))::integer as place
     from replicate_retention(library_name, from_history, standard_name)
     join spectra using (replicate_of)
 ),

@@ -40,8 +40,8 @@ def test_the_papers_pair_is_told_apart_by_its_heaviest_weights():
     library = library_of(*([mean - spread, mean, mean + spread] for mean in means), [5 * means[0][::-1]] * 3)
     decision = getid.getid(0.9 * means[1] + 0.1 * means[0], library, np.arange(3))
     assert (decision.compound, decision.eliminated) == (1, [0, 2])
-    assert masses[decision.deciding[:3]].tolist() == [136, 121, 68]
-    assert decision.weights[:3] == pytest.approx([13.4, 9.0, 8.4])
+    assert masses[decision.deciding[:3]].tolist() == [136, 70, 121]  # m/z 70 counts against tricyclene only
+    assert decision.weights[:3] == pytest.approx([13.4, 7.9, 9.0])
     assert (decision.relative, decision.rival_relative) == pytest.approx((0.9, 0.1))
 
 

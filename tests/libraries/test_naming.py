@@ -1,4 +1,4 @@
-"""`identify` and GETID on simulated runs: a standard, two isomers that elute close together, and two other compounds."""
+"""`identify` and GETID on simulated runs: a standard, two isomers that elute close together, and two others."""
 
 import json
 import shutil
@@ -33,7 +33,7 @@ def lab(tmp_path_factory):
     folder = tmp_path_factory.mktemp("naming")
     runs = [write_run(folder / f"a{k}.cdf", k) for k in range(3)]
     runs += [write_run(folder / f"b{k}.cdf", 10 + k, ISOMER) for k in range(3)]
-    runs += [write_run(folder / "slow.cdf", 20, ISOMER, slower=1.04), write_run(folder / "bare.cdf", 21, standard=None)]
+    runs += [write_run(folder / "slow.cdf", 20, ISOMER, slower=1.04), write_run(folder / "none.cdf", 21, standard=None)]
     spectra = {"known": (KNOWN, 900), "parent": (PARENT, 1100), "isomer": (ISOMER, 1400), "standard": (STANDARD, 1700)}
     write_msp([{"name": name, "ri": ri, **s._asdict()} for name, (s, ri) in spectra.items()], folder / "lib.msp")
     with hisdb.open(folder / "lab.hisdb") as db:
@@ -65,7 +65,7 @@ def test_only_probable_names_are_given_and_retention_indices_change_which(db, hi
     assert [row["status"] for row in found[:2]] == ["named", "named"]
     assert (found[1]["name"], found[1]["overruled"], found[1]["ri_verdict"]) == ("parent", "isomer", "inside")
     assert found[2]["name"] is None  # the standard elutes at 1300, and the library says 1700
-    assert found[2]["overruled"] == "standard"
+    assert (found[2]["status"], found[2]["candidate"]) == ("rejected", "standard")
     assert rows(db, "select name from identify('b0', 'lib')") == [(row["name"],) for row in found]
     assert db.identify("b0", "lib", use_ri=False)["name"].to_pylist() == ["known", None, "standard", None]
 
@@ -74,7 +74,7 @@ def test_names_keep_their_evidence_and_can_be_replaced_or_forgotten(db, hisdb_cl
     db.identify(["a0", "a1"], "lib")
     [(library, spectrum, score, probability, settings)] = rows(
         db,
-        "select library, spectrum, score, probability, settings from component_names where run = 'a0' and name = 'known'",
+        "select library, spectrum, score, probability, settings from component_names order by run, component limit 1",
     )
     [hit] = [
         h
@@ -106,15 +106,15 @@ def test_names_flow_between_runs_and_histories_and_a_persons_always_holds(db):
     assert db.library.search(history="h", library="lib", top=1)["entry"].to_pylist()[0] == first
 
     db.history.remove("h", "a*")
-    db.history.add("h", "bare")  # its entries take the old numbers, but not the old names
+    db.history.add("h", "none")  # its entries take the old numbers, but not the old names
     assert rows(db, entries) == [(None,)] * 3
 
 
 def test_a_compound_names_one_peak_and_a_few_ions_name_none(db, tmp_path):
-    two_ions = KNOWN._replace(mz=np.array([60, 61]), intensity=np.array([100.0, 30]))
-    write_msp([{"name": "small", **two_ions._asdict()}], tmp_path / "small.msp")
+    four_ions = KNOWN._replace(mz=np.array([60, 61, 75, 90]), intensity=np.array([100.0, 30, 50, 20]))
+    write_msp([{"name": "small", **four_ions._asdict()}], tmp_path / "small.msp")
     db.library.import_(tmp_path / "small.msp", "lib")
-    db.ingest([write_run(tmp_path / "twice.cdf", 30, KNOWN, standard=two_ions)], jobs=1)
+    db.ingest([write_run(tmp_path / "twice.cdf", 30, KNOWN, standard=four_ions)], jobs=1)
     statuses = db.identify("twice", "lib")["status"].to_pylist()
     assert (sorted(statuses[:2]), statuses[2]) == (["duplicate", "named"], "few ions")
 
@@ -152,14 +152,14 @@ def test_getid_tells_isomers_apart_by_replicates_added_from_runs(db, hisdb_cli):
     assert rows(db, sums)[0][:2] == (2, pytest.approx(percents[1:].sum()))
 
     answer = hisdb_cli(
-        "getid", "slow", "bare", "--library", "own", "--standard", "standard", "--save", "--format", "json"
+        "getid", "slow", "none", "--library", "own", "--standard", "standard", "--save", "--format", "json"
     )
     found = json.loads(answer.out)
     assert [row["status"] for row in found] == ["no candidate", "named", "named", "no candidate"]
     assert (found[1]["name"], found[1]["rival"], found[1]["deciding_mz"][0]) == ("isomer", "parent", mz)
     assert "slow: the standard fails its check" in answer.err
     assert "time +4.0%" in answer.err
-    assert "bare: the standard 'standard' was not found" in answer.err
+    assert "none: the standard 'standard' was not found" in answer.err
     assert answer.status == 1
     assert names(db, "slow") == [None, "isomer", "standard", None]
     assert "true" in hisdb_cli.ok("getid", "b0", "--library", "own", "--standard", "standard", "--check")

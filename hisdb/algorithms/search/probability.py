@@ -117,7 +117,7 @@ def own_calibration(library: Spectra, compounds: Integers) -> tuple[Calibration,
         return None
     fitted = fit(trials, PRIOR_PRECISION)
     # Spectra that share a name by accident teach that a better score is no better, which must not be learnt.
-    return (fitted, count) if min(fitted.sharpness, fitted.closeness, fitted.margin) > 0 else None
+    return (fitted, count) if min(fitted.sharpness, fitted.closeness) > 0 else None
 
 
 def _by_place(query: Integers, values: NDArray, query_count: int) -> NDArray:

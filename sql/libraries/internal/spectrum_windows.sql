@@ -19,14 +19,14 @@ recorded as (
     select
         a.spectrum, a.ri_scale, a.column_class, a.program,
         if(r.spectrum = a.spectrum, 1, 3) as preference,
-        median(r.ri) as ri, min(r.ri) - tolerance as low, max(r.ri) + tolerance as high
+        median(r.ri) as ri, min(r.ri) as low, max(r.ri) as high
     from asked as a
     join described as r
         on r.compound = a.compound and r.derivative is not distinct from a.derivative and r.ri_scale = a.ri_scale
     -- Where the run's class is not known, only a non-polar column is likely enough to be taken for granted.
     where r.column_class is null or r.column_class = a.column_class
         or (a.column_class is null and r.column_class like '%non-polar')
-    group by all
+    group by a.spectrum, a.ri_scale, a.column_class, a.program, preference
 ),
 summarized as (
     select
@@ -54,5 +54,9 @@ published as (
 select
     spectrum, ri_scale, column_class, program, ri, low, high,
     ['library', 'summary', 'replicates', 'literature'][preference] as basis
-from (from recorded union all by name from summarized union all by name from published)
+from (
+    select * replace (low - tolerance as low, high + tolerance as high) from recorded
+    union all by name from summarized
+    union all by name from published
+)
 qualify row_number() over (partition by spectrum, ri_scale, column_class, program order by preference, low) = 1;
