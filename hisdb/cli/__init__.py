@@ -1,6 +1,5 @@
 """The command line: parse, call the Python API, print. Nothing heavy is imported before a command runs."""
 
-import os
 import sys
 from importlib import import_module
 from typing import Annotated
@@ -23,8 +22,7 @@ def build_app(modules: tuple[str, ...] = MODULES) -> typer.Typer:
     app = typer.Typer(no_args_is_help=True, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
     app.callback()(_root)
     for name in modules:
-        if os.path.exists(os.path.join(__path__[0], f"{name}.py")):  # noqa
-            app.add_typer(import_module(f"{__name__}.{name}").app)
+        app.add_typer(import_module(f"{__name__}.{name}").app)
     return app
 
 

@@ -141,15 +141,13 @@ def _replace_components(session: Session, results: list[tuple[dict[str, Any], Re
     with session.write("runs reprocess"):
         names = [record["run"] for record, _ in results]
         present = {row["run"]: row["sha256"] for row in session.rows(query("runs/holding"), names=names, checksums=[])}
-        kept = {
-            r["run"]: resolved for r, resolved in results if present.get(r["run"]) == r["sha256"]
-        }  # not removed since
+        # Another command may have removed or replaced a run since its scans were read.
+        kept = {r["run"]: resolved for r, resolved in results if present.get(r["run"]) == r["sha256"]}
         if not kept:
             return
         with histories.rematch_runs(session, list(kept)):
             for table in ("components", "deconvolutions", "component_names"):
-                if table in stored_tables():
-                    session.delete(table, "run in (from chosen)", chosen=run_table(list(kept)))
+                session.delete(table, "run in (from chosen)", chosen=run_table(list(kept)))
             append_components(session, list(kept.values()))
             retention.locate_standards(session, list(kept))
 

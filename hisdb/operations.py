@@ -1,4 +1,4 @@
-"""The Python API, a module for each subject: each workflow becomes a method of `Database`."""
+"""Turns a workflow, a function of a session, into a method of the Python API."""
 
 import inspect
 from collections.abc import Callable
