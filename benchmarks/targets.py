@@ -30,7 +30,7 @@ RIGHT_WITHIN = 0.3
 
 
 def write_lab(folder: Path) -> dict[tuple[str, str], float]:
-    """Standards, clean mixtures, samples that each have their own matrix, and the list. Returns the samples' true amounts."""
+    """Standards, clean mixtures, samples each in their own matrix, and the list. Returns the samples' true amounts."""
     rng = np.random.default_rng(1)
     targets = random_mixture(TARGETS, INSTRUMENT, rng, area_range=(5e3, 5e4), fwhm_s=FWHM_S, tailing=0.7)
 

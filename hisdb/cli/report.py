@@ -25,7 +25,10 @@ def report(
     against: Annotated[
         str | None, typer.Option(metavar="NAME", help="Show how --history differs from this one.")
     ] = None,
-    sequence: Annotated[str | None, typer.Option(metavar="NAME", help="Show a quantified sequence: the sheet's `sequence`, else its folder.")] = None,
+    sequence: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="Show a quantified sequence: the sheet's `sequence`, else its folder."),
+    ] = None,
     compound: Annotated[str | None, typer.Option(metavar="NAME", help="Show a compound's literature RIs.")] = None,
     output: Annotated[
         Path | None, typer.Option("--output", "-o", metavar="FILE", help="Where to write; else report_SUBJECT.html.")

@@ -17,7 +17,8 @@ def test_a_list_as_typed(fixtures):
 
 
 def test_a_list_from_a_continental_excel(tmp_path):
-    text = "PAK\n\nCompound;RT start (min);RT end (min);Ions;ISTD\nPyrène;6,5;6,75;202:1 200:0,16;D10\nd10;6;7;212:9 210:3;d10\n"
+    text = "PAK\n\nCompound;RT start (min);RT end (min);Ions;ISTD\n"
+    text += "Pyrène;6,5;6,75;202:1 200:0,16;D10\nd10;6;7;212:9 210:3;d10\n"
     pyrene, marker = read(tmp_path, text, "utf-16").rows
     assert pyrene == TargetRow("Pyrène", (202, 200), (1, 0.16), 390, 405, internal_standard="d10")
     assert marker.internal_standard is None

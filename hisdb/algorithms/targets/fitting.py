@@ -94,7 +94,7 @@ def _with_neighbours(y: Floats, design: Floats, neighbours: Floats) -> tuple[flo
     total = rest @ rest
     chosen = [i[pair], j[pair]] if 2 * (total - pair_gains[pair]) < total - single_gains[single] else [single]
     if not single_gains[single]:
-        return float(solver[0] @ y), float(solver[0] @ solver[0]), total / len(y)
+        return float(solver[0] @ y), float(solver[0] @ solver[0]), float(total) / len(y)
     extra = np.linalg.solve(gram[np.ix_(chosen, chosen)], others[chosen])
     weights = solver[0] - shares[chosen, 0] @ extra
     left = rest - (extra @ rest) @ others[chosen]

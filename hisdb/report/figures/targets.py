@@ -46,9 +46,9 @@ def curve(fit: Record, results: Sequence[Record]) -> Figure:
         )
     for role, (colour, symbol) in ROLE_STYLES.items():
         if own := [result for result in others if result["role"] == role]:
-            x, y = (parts.rounded([result[key] for result in own]) for key in ("injected", "response"))
+            injected, responses = (parts.rounded([r[key] for r in own]) for key in ("injected", "response"))
             marker = {"color": colour, "symbol": f"{symbol}-open", "size": 6}
-            dots = parts.points(x, y, [parts.hover(result["run"]) for result in own], marker=marker, name=role)
+            dots = parts.points(injected, responses, [parts.hover(r["run"]) for r in own], marker=marker, name=role)
             data.append(dots | {"customdata": [result["row"] for result in own]})
     worst = max((abs(point["error_percent"] or 0) for point in standards), default=0)
     limit = float(5 * np.ceil(max(worst, 1) / 5))

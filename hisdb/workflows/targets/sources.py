@@ -49,7 +49,8 @@ def from_library(session: Session, library: str, compounds: Sequence[str], run: 
     require_library(session, library)
     keys = session.rows(query("targets/library_keys"), library=library)
     names = [key["name"] for key in keys]
-    replicates, asked = defaultdict(list), defaultdict(tuple[str, ...])
+    replicates = defaultdict(list)
+    asked: dict[str, tuple[str, ...]] = defaultdict(tuple)
     for k, words in _choose(compounds, names, [key["words"] for key in keys], f"the library {library!r}").items():
         replicates[keys[k]["alike"]].append(keys[k]["spectrum"])
         asked[keys[k]["alike"]] += words
@@ -85,7 +86,7 @@ def _choose(
 def _observed(name: str, peak: dict[str, Any], peaks: Sequence[dict[str, Any]], asked: tuple[str, ...]) -> Source:
     """A compound as this lab measured it, among its neighbours."""
     fwhm_s, top = peak["fwhm_s"] or ASSUMED_FWHM_S, max(peak["intensity"], default=1)
-    interference = []
+    interference: list[Spectrum] = []
     for other in peaks:
         apart = abs(other["rt_s"] - peak["rt_s"]) / fwhm_s
         if other is not peak and apart < NEIGHBOUR_FWHM:
@@ -103,7 +104,7 @@ def _published(
     """A compound as a library has it, within the masses that the lab scans, and with an RI only on the lab's scale."""
     spectrum = consensus([relative(record["mz"], record["intensity"]) for record in records])
     scanned = {mz: v for mz, v in spectrum.items() if (lab["low_mz"] or 0) <= mz <= (lab["high_mz"] or math.inf)}
-    indices = defaultdict(list)
+    indices: dict[str, list[float]] = defaultdict(list)
     for record in records:
         scale = record["ri_scale"] or "alkane"
         if record["ri"] and scale in (lab["ri_scales"] or ["alkane"]):
@@ -111,7 +112,8 @@ def _published(
     times_s = [record["rt_s"] for record in records if record["rt_s"]]
     window_s = _around(median(times_s), LIBRARY_MARGIN_S) if times_s else None
     usable = indices and (lab["ri_scales"] or not window_s)
-    window_ri = _around(median(max(indices.values(), key=len)), LIBRARY_MARGIN_RI) if usable else None
+    commonest = max(indices.values(), key=len, default=[])
+    window_ri = _around(median(commonest), LIBRARY_MARGIN_RI) if usable else None
     return Source(records[0]["name"], scanned if len(scanned) > 1 else spectrum, [common], window_s, window_ri, asked)
 
 
