@@ -9,10 +9,11 @@ from hisdb.report.choice import report
 from hisdb.report.export import export
 from hisdb.session import Session
 from hisdb.store.location import database_folder
-from hisdb.workflows import maintenance, queries
+from hisdb.workflows import queries
 from hisdb.workflows.histories import comparing, exporting, membership, searching
 from hisdb.workflows.histories.listing import list_histories, name_entry, show_history
 from hisdb.workflows.libraries import contents, naming, replicates
+from hisdb.workflows.maintenance import checking, compaction
 from hisdb.workflows.retention import calibration
 from hisdb.workflows.ri import sources, windows
 from hisdb.workflows.runs import changes, ingestion
@@ -74,8 +75,8 @@ class Database(Operations):
     report = operation(report)
     export = operation(export)
     sql = operation(queries.sql)
-    check = operation(maintenance.check)
-    compact = operation(maintenance.compact)
+    check = operation(checking.check)
+    compact = operation(compaction.compact)
 
     def __init__(self, path: str | os.PathLike[str] | None = None) -> None:
         super().__init__(Session(database_folder(path)))

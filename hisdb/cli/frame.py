@@ -89,7 +89,8 @@ def command(app: typer.Typer, name: str, *, rows: bool = True) -> Callable[[Call
         invoke.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
         invoke.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
         invoke.__doc__ = function.__doc__
-        app.command(name)(invoke)
+        summary = " ".join(inspect.cleandoc(function.__doc__ or "").partition("\n\n")[0].split())
+        app.command(name, short_help=summary)(invoke)  # else the list of commands cuts it off
         return function
 
     return register

@@ -1,0 +1,1 @@
+"""Verifying, salvaging and tidying a database."""

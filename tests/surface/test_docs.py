@@ -1,0 +1,82 @@
+"""Every example in the manual runs as written, on a copy of the demo."""
+
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+
+import hisdb
+from hisdb.session.definitions import definitions
+from hisdb.session.reference import markdown
+from tests.surface.public import commands
+
+ROOT = Path(__file__).parents[2]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def text_of(page):
+    return page.read_text(encoding="utf-8")
+
+
+def examples(page):
+    for language, code in re.findall(r"^```(sh|sql|python)\n(.*?)^```", text_of(page), re.MULTILINE | re.DOTALL):
+        if language != "sh":
+            yield language, code
+        for line in code.replace("\\\n", " ").splitlines() if language == "sh" else ():
+            if line.startswith("hisdb "):
+                yield "sh", line
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if any(examples(page))], ids=lambda page: page.name)
+def test_examples_run(page, demo_folder, fixtures, hisdb_cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(demo_folder, tmp_path / "work"))
+    shutil.copytree(fixtures, "fixtures")
+    if page.name == "README.md":  # it starts a database of its own
+        monkeypatch.delenv("HISDB_DB")
+    else:
+        monkeypatch.setenv("HISDB_DB", "demo.hisdb")
+    names = {}
+    for language, code in examples(page):
+        if language == "sh":
+            hisdb_cli.ok(*shlex.split(code, comments=True)[1:])
+        elif language == "python":
+            exec(code, names)
+        else:
+            with hisdb.open() as db:
+                found = db.sql(code).fetchall()
+            assert found or page.name != "cookbook.md", code
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", text_of(page)):
+        linked = page.parent / target if target else page
+        assert linked.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", text_of(linked), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+
+def test_the_readme_lists_every_page():
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in text_of(PAGES[0])] == []
+
+
+def test_the_manual_mentions_every_command():
+    manual = "".join(map(text_of, PAGES))
+    assert [name for name in commands() if not re.search(rf"(hisdb |`){name}\b", manual)] == []
+
+
+def test_the_reference_is_current():
+    assert text_of(ROOT / "docs/sql-reference.md") == markdown(), "run: hisdb sql --reference > docs/sql-reference.md"
+
+
+def test_every_public_view_has_the_columns_that_it_describes(demo_folder):
+    with hisdb.open(demo_folder / "demo.hisdb") as db:
+        for name, definition in definitions().items():
+            summary, columns = definition.described()
+            assert summary or not definition.public, name
+            if definition.public and not definition.is_macro:
+                actual = db.sql(f"from {name}").columns
+                assert (actual[: len(columns)] if name == "runs" else actual) == list(columns), name
