@@ -12,7 +12,8 @@ import numpy as np
 from search_calibration import calibration_error, massbank
 
 import hisdb
-from hisdb.readers.spectra import read_spectra, write_msp
+from hisdb.readers.spectra import read_spectra
+from hisdb.workflows.libraries import write_msp
 
 LABORATORIES = ("Osaka_Univ", "RIKEN", "GL_Sciences_Inc")
 

@@ -8,7 +8,8 @@ import pyarrow as pa
 from hisdb.cli.frame import Format, Shown
 from hisdb.cli.tables import table_text
 from hisdb.errors import InputError
-from hisdb.report.files import replacing, write_rows
+from hisdb.report.files import write_rows
+from hisdb.store.outputs import replacing
 
 
 class Destination:

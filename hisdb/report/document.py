@@ -13,8 +13,8 @@ from typing import TYPE_CHECKING, Any
 import pyarrow as pa
 
 from hisdb.errors import InputError
-from hisdb.report.files import replacing
 from hisdb.report.page import Figure, Page, Plot
+from hisdb.store.outputs import replacing
 from hisdb.version import __version__
 
 if TYPE_CHECKING:

@@ -10,9 +10,10 @@ import pyarrow as pa
 
 from hisdb.errors import InputError, NotFoundError, did_you_mean
 from hisdb.readers.spectra.msp_writer import msp_record
-from hisdb.report.files import replacing, write_rows, write_workbook
+from hisdb.report.files import write_rows, write_workbook
 from hisdb.session import Session, query
 from hisdb.session.definitions import definitions
+from hisdb.store.outputs import replacing
 from hisdb.workflows.runs.selection import RunNames, all_runs, run_table, select_runs
 
 FORMATS = ("parquet", "csv", "json", "xlsx", "msp")

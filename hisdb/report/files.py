@@ -4,18 +4,14 @@ import csv
 import io
 import json
 import math
-import os
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
 from datetime import date, datetime
 from decimal import Decimal
-from pathlib import Path
 from typing import Any, BinaryIO, TypeAlias
 
 import pyarrow as pa
 
 from hisdb.errors import InputError
-from hisdb.store.location import refuse_path_in_database
 
 ROWS_AT_A_TIME = 2048
 XLSX_MAX_ROWS = 1_048_576
@@ -25,25 +21,6 @@ XLSX_MAX_SHEET_NAME = 31
 Batches: TypeAlias = pa.Table | pa.RecordBatchReader
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
-
-
-@contextmanager
-def replacing(path: Path) -> Iterator[BinaryIO]:
-    """A file to write, which takes the place of `path` only once it is whole."""
-    refuse_path_in_database(path)
-    if path.exists() and not path.is_file():  # a pipe or device; a folder fails here with its own message
-        with path.open("wb") as handle:
-            yield handle
-        return
-    partial = path.with_name(f".{os.urandom(4).hex()}.partial")
-    try:
-        with partial.open("xb") as handle:
-            yield handle
-        partial.replace(path)
-    except OSError as error:
-        raise InputError(f"{path}: cannot be written ({error.strerror or error}).") from error
-    finally:
-        partial.unlink(missing_ok=True)
 
 
 def write_rows(rows: Batches, format: str, handle: BinaryIO) -> None:

@@ -1,7 +1,7 @@
 import pytest
 
 from hisdb.errors import InputError, NotFoundError
-from hisdb.readers.spectra import write_msp
+from hisdb.workflows.libraries import write_msp
 
 
 def test_a_component_is_seen_in_every_run_that_holds_it(own_lab, hisdb_cli, truth):

@@ -3,7 +3,7 @@
 import pytest
 
 from hisdb.errors import BatchError
-from hisdb.readers.spectra import write_msp
+from hisdb.workflows.libraries import write_msp
 
 KEY = "A" * 14
 

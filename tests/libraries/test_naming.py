@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 import hisdb
-from hisdb.readers.spectra import write_msp
 from hisdb.simulate import Instrument, Peak, random_spectrum, simulate_scans
 from hisdb.simulate.writers import write_andi
+from hisdb.workflows.libraries import write_msp
 
 INSTRUMENT = Instrument(start_s=60, end_s=240, mz_range=(40, 200))
 STANDARD, PARENT, KNOWN, STRANGER = (random_spectrum(seed, mz_range=(41, 200)) for seed in (1, 2, 3, 4))

@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 
 from hisdb.errors import InputError
-from hisdb.readers.spectra import read_spectra, reading, write_msp
+from hisdb.readers.spectra import read_spectra, reading
+from hisdb.workflows.libraries import write_msp
 
 PEAKS = ([41, 43, 57], [120, 999, 45])
 FIXTURES = ["dialects.msp", "two.mgf", "one.jdx", "massbank.txt", "one.sdf", "one.elu"]

@@ -1,9 +1,7 @@
 """Spectra as MSP, in the plainest dialect: one peak a line."""
 
-import gzip
 import re
-from collections.abc import Iterable, Mapping
-from pathlib import Path
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -29,26 +27,8 @@ NIST_CLASSES = {SEMI_NON_POLAR: "SemiStdNP", NON_POLAR: "StdNP", POLAR: "StdPola
 _LINE_BREAKS = re.compile("[\x00-\x08\x0a-\x1f\x7f-\x9f\u2028\u2029]+")
 
 
-def write_msp(spectra: Iterable[Mapping[str, Any]], path: Path) -> int:
-    """Write rows that have `name`, `mz`, `intensity` and any other columns of `library_spectra`. Returns how many.
-
-    A path that ends in .gz is compressed. The file appears only once it is whole.
-    """
-    partial, count = path.with_name(f"{path.name}.partial"), 0
-    try:
-        with (gzip.open if path.suffix == ".gz" else open)(partial, "wt", encoding="utf-8", newline="\n") as handle:
-            for spectrum in spectra:
-                handle.write(msp_record(spectrum))
-                count += 1
-        partial.replace(path)
-    except OSError as error:
-        raise OSError(error.errno, error.strerror, str(path)) from None
-    finally:
-        partial.unlink(missing_ok=True)
-    return count
-
-
 def msp_record(spectrum: Mapping[str, Any]) -> str:
+    """Of a row that has `name`, `mz`, `intensity` and any other columns of `library_spectra`."""
     fields = [("Name", spectrum.get("name") or "Unknown"), *(("Synon", s) for s in spectrum.get("synonyms") or ())]
     fields += [(key, spectrum.get(column)) for column, key in KEYS.items()]
     fields.append(("RT", spectrum.get("rt_s") and spectrum["rt_s"] / 60))

@@ -10,7 +10,7 @@ from hisdb.errors import InputError
 from hisdb.session import Session, query
 from hisdb.workflows.histories.listing import show_history
 from hisdb.workflows.histories.lookup import find_history
-from hisdb.workflows.libraries import add_spectra
+from hisdb.workflows.libraries import add_spectra, write_msp
 
 BASE_PEAK = 999.0  # as in NIST's libraries
 
@@ -56,8 +56,6 @@ def export_history(
     if not spectra:
         raise InputError(f"The history {history!r} has no {'named ' * named}entry with n of {min_n} or more.")
     if path is not None:
-        from hisdb.readers.spectra import write_msp
-
         write_msp(spectra, Path(path))
     if library is not None:
         with session.write("history export"):

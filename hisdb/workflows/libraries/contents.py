@@ -1,8 +1,10 @@
 """What a library holds: import, add, list, remove and export."""
 
+import gzip
 import logging
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,7 +15,7 @@ from hisdb.errors import BatchError, HisdbError, InputError, NotFoundError, did_
 from hisdb.readers import conditions
 from hisdb.readers.paths import expand_paths, natural_order
 from hisdb.session import Session, query
-from hisdb.store.location import refuse_path_in_database
+from hisdb.store.outputs import replacing
 from hisdb.version import __version__
 
 if TYPE_CHECKING:
@@ -142,10 +144,7 @@ def remove_from_library(
 
 def export_library(session: Session, library: str, path: str | Path) -> int:
     """Write a library as MSP, gzipped if the path ends in .gz. Returns the number of spectra."""
-    from hisdb.readers.spectra import write_msp
-
     require_library(session, library)
-    refuse_path_in_database(Path(path))
     spectra = session.table("from stored.library_spectra where library = $name order by spectrum", name=library)
 
     def rows() -> Iterator[dict[str, Any]]:
@@ -153,6 +152,21 @@ def export_library(session: Session, library: str, path: str | Path) -> int:
             yield from batch.to_pylist()
 
     return write_msp(rows(), Path(path))
+
+
+def write_msp(spectra: Iterable[Mapping[str, Any]], path: Path) -> int:
+    """Write rows like those of `library_spectra`, gzipped if the path ends in .gz. Returns how many."""
+    from hisdb.readers.spectra import msp_record
+
+    count = 0
+    with (
+        replacing(path) as file,
+        gzip.GzipFile(path.name, "wb", 6, file) if path.suffix == ".gz" else nullcontext(file) as handle,
+    ):
+        for spectrum in spectra:
+            handle.write(msp_record(spectrum).encode())
+            count += 1
+    return count
 
 
 def require_library(session: Session, library: str) -> None:
