@@ -25,6 +25,8 @@ SILOXANE_IONS = {
     355: 0.08,
 }
 AIR_IONS = {18: 0.6, 28: 1.0, 32: 0.3, 40: 0.05, 44: 0.08}
+SOLVENT_IONS = {47: 0.15, 49: 1.0, 51: 0.31, 84: 0.64, 86: 0.41, 88: 0.07}  # dichloromethane
+SOLVENT_DECAY_S = 20.0
 BACKGROUND_DECAY_MZ = 80.0
 BLEED_GROWTH = 5.0  # e-folds from the first scan to the last
 
@@ -44,6 +46,10 @@ class Instrument:
     saturation: float | None = None  # counts at the detector's ceiling
     mass_offset: tuple[float, float] = (0.0, 0.0)  # recorded less true m/z, at the lowest and the highest mass
     mass_jitter: float = 0.0  # SD of a recorded m/z
+    solvent: float = 0.0  # counts of the solvent's base peak in the first scan; its tail decays from there
+    flicker: float = 0.0  # relative SD of every reading, beside the counting noise
+    spikes: int = 0  # single readings in the run that jump by up to a thousand times the noise at the threshold
+    empty_scans: int = 0  # scans in which nothing is recorded
 
     def scan_times_s(self) -> Floats:
         scans = int((self.end_s - self.start_s) / self.scan_interval_s + 1e-9) + 1
@@ -67,6 +73,15 @@ def simulate_scans(
     expected = _background(instrument, len(rt_s), masses)
     for peak in peaks:
         _add_peak(expected, peak, rt_s, masses, delay_s)
+    if instrument.flicker:
+        expected *= rng.lognormal(0, instrument.flicker, expected.shape)
+    if instrument.spikes:
+        noise = instrument.noise_factor * max(instrument.threshold, 1) ** 0.5
+        expected.flat[rng.choice(expected.size, instrument.spikes)] += noise * 10 ** rng.uniform(
+            1, 3, instrument.spikes
+        )
+    if instrument.empty_scans:
+        expected[rng.choice(len(rt_s), instrument.empty_scans, replace=False)] = 0
 
     scan, column = np.nonzero(expected >= 0.5)
     counts = expected[scan, column]
@@ -88,7 +103,9 @@ def _background(instrument: Instrument, scans: int, masses: Floats) -> Floats:
 
     steady = instrument.background * (np.exp((masses[0] - masses) / BACKGROUND_DECAY_MZ) + 10 * spectrum(AIR_IONS))
     growth = np.exp(BLEED_GROWTH * np.linspace(-1, 0, scans))
-    return steady + np.outer(growth, instrument.bleed * spectrum(SILOXANE_IONS))
+    tail = np.exp(-np.arange(scans) * instrument.scan_interval_s / SOLVENT_DECAY_S)
+    bleed, solvent = instrument.bleed * spectrum(SILOXANE_IONS), instrument.solvent * spectrum(SOLVENT_IONS)
+    return steady + np.outer(growth, bleed) + np.outer(tail, solvent)
 
 
 def _add_peak(expected: Floats, peak: Peak, rt_s: Floats, masses: Floats, delay_s: Floats) -> None:

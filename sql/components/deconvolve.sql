@@ -16,16 +16,16 @@
 --   intensity: counts of each ion at the apex
 --   elution_rt_s: times of the elution profile
 --   elution: the elution profile, 1 at the apex
-create macro deconvolve(run, settings := '{}') as table
+create macro deconvolve(run_name, settings := '{}') as table
 with asked as (
-    select run as run_name, coalesce(settings::json::varchar, '{}') as given
+    select run_name as wanted, coalesce(try_cast(settings as json)::varchar, to_json(settings)::varchar, '{}') as given
 ),
 resolved as (
     select
-        asked.run_name,
-        unnest(resolved_components(asked.run_name, coalesce(earlier.settings, '{}'), asked.given)) as found
+        asked.wanted,
+        unnest(resolved_components(asked.wanted, coalesce(earlier.settings, '{}'), asked.given)) as found
     from asked
-    left join stored.deconvolutions as earlier on earlier.run = asked.run_name
+    left join stored.deconvolutions as earlier on earlier.run = asked.wanted
 )
-select run_name as run, unnest(found)
+select wanted as run, unnest(found)
 from resolved;

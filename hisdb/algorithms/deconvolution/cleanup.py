@@ -2,7 +2,7 @@
 
 1. Each ion's maxima are timed by a five-point parabola, and corrected for the moment at which its mass is read.
 2. Sharp singlets go into histograms of number and of intensity, in thirds of a scan. An elutant is where both peak.
-3. Its model peak is the singlet with the highest rate, less the greater of the minima on its two sides.
+3. Its model peak is the intense singlet with the highest rate, less the greater of the minima on its two sides.
 4. Each ion that peaks near it is fitted as Y = pP + c + dt, or in a doublet as Y = pP + qQ + c + dt.
    Longer multiplets are successive doublets. Saturated points are left out, in singlets only.
 
@@ -29,6 +29,7 @@ MAX_OFFSET_SCANS = 2 / 3
 LOOK_AHEAD_SCANS = 4
 WINDOW_SCANS = 5  # on each side of an elutant
 BLEED_MIN_MZ, BLEED_RATE_SHARE = 200, 0.25
+MODEL_SHARE = 0.25  # of the highest singlet: the paper asks that a model peak be "relatively intense"
 ION_Z = 4.0  # the threshold of an ion's peak, where none is set
 
 
@@ -145,7 +146,8 @@ def _near(maxima: Maxima, early: float, late: float) -> Integers:
 
 def _model_peak(traces: Traces, maxima: Maxima, time: float) -> Elutant:
     near = _near(maxima, time, time)
-    best = near[np.argmax(maxima.rate[near] * maxima.singlet[near])]
+    heights = maxima.height[near] * maxima.singlet[near]
+    best = near[np.argmax(maxima.rate[near] * (heights >= MODEL_SHARE * heights.max()))]
     trace, centre = traces.counts[maxima.ion[best]], round(maxima.time[best])
     first = last = centre - 1 + int(trace[centre - 1 : centre + 2].argmax())
     while first > 0 and trace[first - 1] < trace[first]:

@@ -1,0 +1,94 @@
+"""What is measured from a run, and runs that hold nothing to measure."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from hisdb.algorithms.deconvolution import deconvolve
+from hisdb.algorithms.mass_axis import MassAxis, estimate_axis, ion_traces
+from hisdb.algorithms.scans import Scans
+from hisdb.simulate import Instrument, Peak, random_mixture, random_spectrum, simulate_scans
+from hisdb.simulate.trials import QUADRUPOLE
+
+ALGORITHMS = pytest.mark.parametrize("settings", [{"algorithm": "unimodal"}, {"algorithm": "cleanup"}], ids=str)
+
+
+def mixture(instrument, fwhm_s=2.5):
+    return simulate_scans(random_mixture(20, instrument, 1, fwhm_s=fwhm_s, min_gap_fwhm=2), instrument)
+
+
+def dense(counts, interval_s=0.5):
+    """Scans from a (scan, ion) matrix."""
+    scans, ions = counts.shape
+    mz = np.tile(50.0 + np.arange(ions), scans)
+    return Scans(interval_s * np.arange(scans), ions * np.arange(scans + 1), mz, counts.ravel().astype(float))
+
+
+@pytest.mark.parametrize(("noise_factor", "fwhm_s", "skew"), [(1, 1.2, 0.9), (3, 2.5, -0.8), (6, 4, 0)])
+def test_instrument_is_measured(noise_factor, fwhm_s, skew):
+    instrument = replace(QUADRUPOLE, noise_factor=noise_factor, skew=skew, background=1000)
+    measured = deconvolve(mixture(instrument, fwhm_s)).measurements
+    assert measured.noise_factor == pytest.approx(noise_factor, rel=0.15)
+    assert measured.noise_floor == pytest.approx(instrument.threshold, rel=0.1)
+    assert measured.fwhm_s == pytest.approx(fwhm_s, rel=0.1)
+    assert measured.skew_s_per_mz * 410 / instrument.scan_interval_s == pytest.approx(skew, abs=0.1)
+    assert measured.saturation_level is None
+
+
+def test_ceiling_is_measured():
+    assert deconvolve(mixture(replace(QUADRUPOLE, saturation=1e5))).measurements.saturation_level == 1e5
+
+
+def test_given_figures_replace_the_measured_ones():
+    given = {"noise_factor": 5.0, "fwhm_s": 3.0, "skew_s_per_mz": 1e-4, "saturation_level": 2e5}
+    measured = deconvolve(mixture(QUADRUPOLE), given).measurements
+    assert {key: getattr(measured, key) for key in given} == pytest.approx(given)
+
+
+@pytest.mark.parametrize("offset", [(0, 0), (-0.3, 0.9), (0.3, -0.6), (0.4, 0.4)])
+def test_nominal_masses_follow_a_drifting_axis(offset):
+    true, recorded = mixture(QUADRUPOLE), mixture(replace(QUADRUPOLE, mass_offset=offset, mass_jitter=0.05))
+    assert (estimate_axis(recorded).nominal(recorded.mz) == true.mz).all()
+
+
+def test_ion_traces_sum_centroids_in_the_order_asked():
+    scans = Scans(np.arange(2.0), np.array([0, 3, 4]), np.array([56.6, 56.8, 70.7, 70.7]), np.array([1.0, 2, 4, 8]))
+    assert ion_traces(scans, MassAxis((0,), (-0.3,)), [71, 99, 57]).tolist() == [[4, 0, 3], [8, 0, 0]]
+
+
+@ALGORITHMS
+@pytest.mark.parametrize(
+    "counts",
+    [np.zeros((0, 0)), np.zeros((50, 0)), np.zeros((50, 4)), np.ones((1, 9)), np.full((200, 1), 7), np.ones((200, 90))],
+    ids=["no scans", "no points", "zeros", "one scan", "flat ion", "flat"],
+)
+def test_empty_or_flat_run_has_no_components(counts, settings):
+    result = deconvolve(dense(counts), settings)
+    assert result.components == []
+    assert (result.measurements.fwhm_s, result.measurements.saturation_level) == (None, None)
+
+
+@ALGORITHMS
+@pytest.mark.parametrize("scans", [2, 5, 6, 7, 9, 15])
+def test_very_short_run_gives_its_peak_or_nothing(scans, settings):
+    instrument = Instrument(0, scans - 1, 1.0)
+    peak = Peak((scans - 1) / 2, 1e6, *random_spectrum(1), fwhm_s=2)
+    found = deconvolve(simulate_scans([peak], instrument), settings).components
+    assert len(found) == 1 if scans >= 9 else len(found) <= 1
+    assert all(c.rt_s == pytest.approx(peak.rt_s, abs=0.3) for c in found)
+
+
+@ALGORITHMS
+def test_arbitrary_counts_give_finite_components(settings):
+    rng = np.random.default_rng(0)
+    for _ in range(60):
+        shape = rng.integers(5, 150), rng.integers(1, 90)
+        counts = rng.lognormal(0, rng.uniform(0, 4), shape) * (rng.random(shape) < rng.uniform(0.05, 1.5))
+        counts = np.cumsum(counts, axis=0) % (20 * counts.mean() + 1) if rng.random() < 0.5 else counts
+        scans = dense(counts.round(rng.integers(3)), 10 ** rng.uniform(-2, 1))
+        for c in deconvolve(scans, settings).components:
+            assert np.isfinite([c.area, c.height, c.fwhm_s, c.snr, *c.intensity, *c.elution]).all()
+            assert scans.rt_s[0] <= c.rt_s <= scans.rt_s[-1]
+            assert c.area > 0
+            assert 0 <= c.quality <= 1
