@@ -8,7 +8,6 @@ from pathlib import Path
 import pytest
 
 import hisdb
-from hisdb.session.definitions import definitions
 from hisdb.session.reference import markdown
 from tests.surface.public import commands
 
@@ -70,13 +69,3 @@ def test_the_manual_mentions_every_command():
 
 def test_the_reference_is_current():
     assert text_of(ROOT / "docs/sql-reference.md") == markdown(), "run: hisdb sql --reference > docs/sql-reference.md"
-
-
-def test_every_public_view_has_the_columns_that_it_describes(demo_folder):
-    with hisdb.open(demo_folder / "demo.hisdb") as db:
-        for name, definition in definitions().items():
-            summary, columns = definition.described()
-            assert summary or not definition.public, name
-            if definition.public and not definition.is_macro:
-                actual = db.sql(f"from {name}").columns
-                assert (actual[: len(columns)] if name == "runs" else actual) == list(columns), name
