@@ -55,7 +55,7 @@ def identify(
         use_ri=use_ri,
         ri_tolerance=ri_tolerance,
     )
-    details = ["derivative", "score", "probability", "ri_verdict", "ri_delta", "overruled", "rival"]
+    details = ["formula", "derivative", "score", "probability", "ri_verdict", "ri_delta", "overruled", "rival"]
     return Shown(rows, lambda rows: _names_text(rows, ["ri", "rel_conc"], details, show_all))
 
 
@@ -118,6 +118,12 @@ def _check_text(rows: "pa.Table") -> str:
     return aligned(columns, formats)
 
 
+def _is_close(row: dict[str, Any]) -> bool:
+    """Isomers split a probability between them, and a chemist still wants to see that a peak is one of the xylenes."""
+    may_be_isomers = row["status"] == "unsure" and not row["formula"] and row["score"] >= CLOSE_MATCH_SCORE
+    return row["status"] == "isomers" or may_be_isomers
+
+
 def _names_text(rows: "pa.Table", position: list[str], details: list[str], show_all: bool) -> str:
     import pyarrow as pa
 
@@ -129,9 +135,9 @@ def _names_text(rows: "pa.Table", position: list[str], details: list[str], show_
         summary += f" The rest: {', '.join(f'{n} {status}' for status, n in counts.most_common())}."
         summary += "" if show_all else " --all shows every one."
     records = rows.to_pylist()
-    # Isomers split a probability between them, and a chemist still wants to see that a peak is one of the xylenes.
-    close = [row["status"] == "unsure" and row["score"] >= CLOSE_MATCH_SCORE for row in records]
-    summary += " A name with ? matches well but is too uncertain to be given." * (any(close) and not show_all)
+    close = list(map(_is_close, records))
+    if any(close) and not show_all:
+        summary += "\nA name with ? is not given: it, or an isomer of it, matches well."
     names = [row["name"] or (row["candidate"] and f"? {row['candidate']}") for row in records]
     shown = rows.set_column(rows.column_names.index("name"), "name", pa.array(names, pa.string()))
     if not show_all:

@@ -170,7 +170,7 @@ def scored_text(rows: "pa.Table", columns: list[str]) -> str:
         values = rows[column].to_pylist()
         if column == "rt_s":
             shown["rt_min"] = [value / 60 for value in values]
-        elif not values or any(value is not None for value in values):
+        elif not values or any(value not in (None, []) for value in values):
             shown[column] = [_cut(value) if isinstance(value, str) else value for value in values]
     return aligned(shown, formats | dict.fromkeys(("rt_min", "rrt", "absolute", "relative", "rival_relative"), ".3f"))
 

@@ -12,6 +12,8 @@ from hisdb.udfs import udf
 if TYPE_CHECKING:
     from hisdb.algorithms.scans import Floats
 
+MAX_CANDIDATES = 300  # the time grows with their square
+
 _COMPOUNDS = "STRUCT(name VARCHAR, n INTEGER, mz INTEGER[], sums DOUBLE[], squares DOUBLE[])[]"
 _UNKNOWNS = "STRUCT(component INTEGER, mz INTEGER[], intensity DOUBLE[], candidates INTEGER[])[]"
 _DECISIONS = """STRUCT(component INTEGER, candidate VARCHAR, absolute DOUBLE, relative DOUBLE, rival_relative DOUBLE,
@@ -73,6 +75,11 @@ def _decisions(compounds: list[dict], unknowns: list[dict], mz_range: list[int])
 
     if not compounds:
         raise InputError("There are no replicates to compare with: the library is missing, or no entry has a name.")
+    if (most := max((len(unknown["candidates"]) for unknown in unknowns), default=0)) > MAX_CANDIDATES:
+        raise InputError(
+            f"GETID would have {most:,} candidates for one peak, and takes {MAX_CANDIDATES}. It needs a lab's own "
+            "replicates with their times: narrow --window, or use `hisdb identify` for a general library."
+        )
     sums, squares = (np.array([_dense(c["mz"], c[key], mz_range) for c in compounds]) for key in ("sums", "squares"))
     library = Replicates(np.array([compound["n"] for compound in compounds]), sums, squares)
     means, rows = library.means, []
@@ -85,15 +92,8 @@ def _decisions(compounds: list[dict], unknowns: list[dict], mz_range: list[int])
             ]
             names = [compounds[compound]["name"] for compound in (decision.compound, *decision.eliminated)]
             similarities = decision.absolute, decision.relative, decision.rival_relative
-            rows.append(
-                dict(
-                    zip(
-                        _DECISION_TYPE.names,
-                        (unknown["component"], names[0], *similarities, names[1:], deciding),
-                        strict=True,
-                    )
-                )
-            )
+            values = unknown["component"], names[0], *similarities, names[1:], deciding
+            rows.append(dict(zip(_DECISION_TYPE.names, values, strict=True)))
     return rows
 
 

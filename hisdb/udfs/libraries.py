@@ -153,5 +153,7 @@ def _spectra(mz: Any, intensity: Any) -> "Spectra":
 
 
 def _lists(of_row: Callable[[int], pa.Array], count: int) -> pa.Array:
+    if not count:  # every row had a null argument
+        return pa.nulls(0)
     parts = [of_row(row) for row in range(count)]
     return pa.ListArray.from_arrays(np.cumsum([0, *map(len, parts)], dtype=np.int32), pa.concat_arrays(parts))

@@ -5,8 +5,8 @@
 --   ri: their mean retention index
 --   rel_conc: their mean relative amount
 --   name: the name given; null unless `status` is `named`
---   status: `named`, `unsure`, `rejected` (by RI), `duplicate` (another peak has a better claim), `few ions`
---     or `no hit`
+--   status: `named`, `isomers` (one of several with this `formula`), `unsure`, `rejected` (by RI), `duplicate`
+--     (another peak has a better claim), `few ions` or `no hit`
 --   candidate: the best hit's name, whatever the status
 --   score: its score
 --   probability: its probability
@@ -19,6 +19,7 @@
 --   library: the library's name
 --   spectrum: the hit's number there
 --   accession: its identifier in its source
+--   formula: its molecular formula
 --   derivative: such as `2 TMS`
 create macro identify_history(history_name, library_name, threshold := null, use_ri := true, ri_tolerance := null) as table
 with unknowns as materialized (from entry_queries(history_name, use_ri))

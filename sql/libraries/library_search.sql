@@ -1,5 +1,5 @@
 -- One row per hit of one spectrum in a library. Each call passes over the whole library, so use `search_run` or
--- `search_history` for many. An RI needs its scale, and for literature windows the column's class.
+-- `search_history` for many. An RI needs its scale, and for literature windows the column's class or phase.
 --   rank: from 1; by score, except that RIs promote and demote, and rejected hits come last
 --   name: the library spectrum's name
 --   accession: its identifier in its source
@@ -25,12 +25,13 @@ create macro library_search(
     library_name, masses, intensities, top := 5,
     observed_ri := null, on_scale := 'alkane', on_column := null, ri_tolerance := null
 ) as table
-select * exclude (query, overruled)
+select * exclude (query, overruled, among_isomers)
 from library_hits(
     library_name,
     [{
         mz: masses::double[], intensity: intensities::double[], acquired_mz: []::struct(low integer, high integer)[],
-        ri: observed_ri::double, ri_scale: on_scale::varchar, column_class: on_column::varchar, program: null::varchar
+        ri: observed_ri::double, ri_scale: lower(on_scale::varchar), program: null::varchar,
+        column_class: coalesce(ri_spelled_class(nullif(on_column::varchar, 'other')), on_column::varchar)
     }],
     top,
     ri_tolerance

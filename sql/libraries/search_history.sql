@@ -27,7 +27,7 @@
 --   derivative: such as `2 TMS`
 create macro search_history(history_name, library_name, top := 5, use_ri := true, ri_tolerance := null) as table
 with unknowns as materialized (from entry_queries(history_name, use_ri))
-select owner as history, item as entry, * exclude (owner, item, overruled)
+select owner as history, item as entry, * exclude (owner, item, overruled, among_isomers)
 from hits_of('unknowns', library_name, top, ri_tolerance)
 where rank is not null
 order by item, rank;

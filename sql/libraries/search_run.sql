@@ -27,7 +27,7 @@
 --   derivative: such as `2 TMS`
 create macro search_run(run_name, library_name, top := 5, use_ri := true, ri_tolerance := null) as table
 with unknowns as materialized (from component_queries([run_name], use_ri))
-select owner as run, item as component, * exclude (owner, item, overruled)
+select owner as run, item as component, * exclude (owner, item, overruled, among_isomers)
 from hits_of('unknowns', library_name, top, ri_tolerance)
 where rank is not null
 order by item, rank;

@@ -71,7 +71,7 @@ select
         when low is null then 'no compound under this condition has replicates to pool'
         when n = 1 then 'a single value, which nothing confirms'
         when from_summary then 'from a median, deviation and count'
-        when assumed then 'few replicates imported: coverage assumed'
+        when assumed then 'too few replicated compounds to check the coverage'
     end as note
 from bounded
 union all

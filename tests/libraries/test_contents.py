@@ -160,5 +160,5 @@ def test_an_unreliable_literature_window_rejects_nothing(db, tmp_path):
     (tmp_path / "ri.csv").write_text(f"name,ri,column_class,program\n{values}", "utf-8")
     db.ri.import_([tmp_path / "ri.csv"])
     db.library.import_(msp(tmp_path / "x.msp", spectrum("steady 1"), spectrum("scattered")), "x")
-    search = "library_search('x', [57], [1], observed_ri := 900, on_column := 'semi-standard non-polar')"
+    search = "library_search('x', [57], [1], observed_ri := 900, on_column := 'DB-5')"
     assert rows(db, f"select name, ri_verdict from {search}") == [("scattered", None), ("steady 1", "rejected")]

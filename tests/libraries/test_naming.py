@@ -90,7 +90,7 @@ def test_names_keep_their_evidence_and_can_be_replaced_or_forgotten(db, hisdb_cl
     assert "either runs" in hisdb_cli.error("identify", "--library", "lib")
 
 
-def test_names_flow_between_runs_and_histories_and_a_persons_always_holds(db):
+def test_names_flow_between_runs_and_histories_and_a_persons_always_holds(db, hisdb_cli):
     db.history.add("h", "a*")
     entries = "select name from history_entries order by rt_s"
     db.identify("a0", "lib")
@@ -99,7 +99,7 @@ def test_names_flow_between_runs_and_histories_and_a_persons_always_holds(db):
     [(first,)] = rows(db, "select arg_min(entry, rt_s) from history_entries")
     db.history.name("h", first, "mine")
     assert db.identify(history="h", library="lib")["name"].drop_null().to_pylist() == ["known", "standard"]
-    db.identify("a1", "lib")
+    assert "suggests others: 'mine'" in hisdb_cli("identify", "a1", "--library", "lib").err
     assert rows(db, entries) == [("mine",), (None,), ("standard",), (None,)]
     assert names(db, "a1") == names(db, "a2") == ["mine", None, "standard", None]
     assert {"mine", "standard"} <= set(db.compare("b0", history="h")["name"].to_pylist())
@@ -108,6 +108,38 @@ def test_names_flow_between_runs_and_histories_and_a_persons_always_holds(db):
     db.history.remove("h", "a*")
     db.history.add("h", "none")  # its entries take the old numbers, but not the old names
     assert rows(db, entries) == [(None,)] * 3
+
+
+@pytest.mark.parametrize(("formula", "status"), [("C8H10", "isomers"), ("C7H6O", "unsure")])
+def test_a_tie_between_isomers_is_shown_with_their_formula(db, hisdb_cli, tmp_path, formula, status):
+    spectra = [
+        {"name": "one", "formula": "C8H10", **PARENT._asdict()},
+        {"name": "other", "formula": formula, **ISOMER._asdict()},
+    ]
+    write_msp(spectra, tmp_path / "pair.msp")
+    db.library.import_(tmp_path / "pair.msp", "pair")
+    peak = db.identify("a0", "pair").to_pylist()[1]
+    assert (peak["name"], peak["status"], peak["formula"]) == (None, status, "C8H10")
+    assert ("? one" in hisdb_cli.ok("identify", "a0", "--library", "pair")) == (status == "isomers")
+
+
+def test_nothing_to_search_gives_no_rows(db, hisdb_cli, tmp_path):
+    noise = simulate_scans([], Instrument(start_s=60, end_s=90, background=2e4), 0)
+    db.ingest([write_andi(tmp_path / "flat.cdf", noise)], jobs=1)
+    assert rows(db, "from components where run = 'flat'") == []
+    assert "Named 0 of 0" in hisdb_cli.ok("identify", "flat", "--library", "lib")
+    assert hisdb_cli.rows("library", "search", "--run", "flat", "--library", "lib") == []
+    assert len(db.getid("flat", "lib", save=True)) == 0
+    assert rows(db, "from library_search(null, [41], [1])") == []
+    (tmp_path / "broken.msp").write_text("Name: bad\n41 x\n", "utf-8")
+    answer = hisdb_cli("library", "search", tmp_path / "broken.msp", "--library", "lib")
+    assert (answer.status, "line 2: record 1 (bad)" in answer.err) == (1, True)
+
+
+def test_getid_refuses_a_general_library(db, hisdb_cli, tmp_path):
+    write_msp([{"name": f"c{k}", "mz": [41 + k], "intensity": [9]} for k in range(301)], tmp_path / "many.msp")
+    db.library.import_(tmp_path / "many.msp", "many")
+    assert "301 candidates" in hisdb_cli.error("getid", "a0", "--library", "many")
 
 
 def test_a_compound_names_one_peak_and_a_few_ions_name_none(db, tmp_path):

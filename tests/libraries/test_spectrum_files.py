@@ -66,6 +66,8 @@ def test_nist_summaries_may_lack_a_class_or_their_last_figures(fixtures):
         ("41 12,5\n43 99\n", [41, 43], [12.5, 99]),
         ("Num Peaks: 4\n41,5 43,6\n45,7 47,8\n", [41, 43, 45, 47], [5, 6, 7, 8]),
         ("41,5 43,6\n45,7 47,8\n", [41, 43, 45, 47], [5, 6, 7, 8]),
+        ("41 1,050,000\n43 2,500\n45 99\n", [41, 43, 45], [1_050_000, 2500, 99]),
+        ("41 1,500\n43 99,250\n", [41, 43], [1.5, 99.25]),
         ("41;12,5\n43;99\n", [41, 43], [12.5, 99]),
         ("41 12 C3H5+\n43 99 ?\n", [41, 43], [12, 99]),
         ("Num Peaks: 2\n\n41 12\n\n43 99\n", [41, 43], [12, 99]),
@@ -89,6 +91,7 @@ def test_notations_of_peaks(read, text, mz, intensity):
     [
         ("Name: bad\nNum Peaks: 2\n41 12\n43 x9\n", 8, "'43 x9' is not pairs"),
         ("Name: bad\nNum Peaks: 2\n41 12 100\n43 9 75\n", 7, "not pairs"),
+        ("Name: bad\n41 1,050\n43 99\n", 6, "decimal or mark thousands"),
         ("Name: bad\n41 12\n43\n", 7, "not pairs"),
         ("Name: bad\nNum Peaks: 2\n41 12\nnan 5\n", 8, "not pairs"),
         ("Name: bad\n41 12\n43 -9\n", 7, "not possible"),
@@ -105,6 +108,28 @@ def test_a_broken_record_is_told_by_its_line_and_costs_only_itself(read, record,
     assert f"spectra.msp, line {line}: record 2" in error
     assert cause in error
     assert [(row["position"], row["mz"]) for row in rows(file)] == [(1, [91]), (3, [91])]
+
+
+@pytest.mark.parametrize(
+    ("text", "ri", "column_class"),
+    [
+        ("1,234", 1234, None),
+        ("1.234", 1234, None),
+        ("1.234,5", 1234.5, None),
+        ("959,456", 959.456, None),
+        ("1100 (DB-Wax)", 1100, "standard polar"),
+        ("1100-1105", None, None),
+    ],
+)
+def test_an_ri_is_read_as_meant_or_is_reported(read, text, ri, column_class):
+    file = read(f"Name: x\nRI: {text}\n41 5\n")
+    assert [(row["ri"], row["column_class"]) for row in rows(file)] == [(ri, column_class)]
+    assert [text in warning for warning in file.warnings] == [True] * (ri is None)
+
+
+def test_an_mgf_record_needs_no_field_and_its_name_outranks_its_title(read):
+    file = read("BEGIN IONS\n41 5\nEND IONS\nBEGIN IONS\nTITLE=run.7.7\nNAME=Ethanol\n31 9\nEND IONS\n")
+    assert [(row["name"], row["mz"]) for row in rows(file)] == [("spectra.msp #1", [41]), ("Ethanol", [31])]
 
 
 def test_a_record_without_peaks_does_not_take_those_of_the_next(read):

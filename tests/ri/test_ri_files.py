@@ -173,3 +173,15 @@ def test_real_files(reference_data):
     for name, count in (counts | {"essential_oils.csv": 505, "webbook_anthracene.csv": 5}).items():
         result = read_ri_file(reference_data / "retention" / name, Given("anthracene"))
         assert (len(result.records), result.problems) == (count, [])
+
+
+def test_a_table_may_have_a_column_for_each_phase_and_a_total(file):
+    path = file("Table 2\nCompound;RI (HP-5MS);RI wax;RI (calc.)\na;1030;1200;1\nb;;1550;2\nc;;;3\nTotal;1030;2750;\n")
+    assert read(path, "name", "ri", "column_class") == [
+        ("a", 1030, SEMI),
+        ("a", 1200, "standard polar"),
+        ("b", 1550, "standard polar"),
+    ]
+    result = read_ri_file(path, Given())
+    assert [problem.split(": ")[-1] for problem in result.problems] == ["the RI is missing.", "'Total' is no compound."]
+    assert "not from 'RI (calc.)'" in result.notes[0]

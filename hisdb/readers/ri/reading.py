@@ -27,7 +27,7 @@ def read_ri_file(path: Path, given: Given) -> RiFile:
     narrow = head.replace(b"\0", b"").replace(b"\r", b"\n")  # near enough to tell UTF-16 text too
     if is_nist_dat(head):
         result = read_nist_dat(read_bytes(path), str(path), given)
-    elif _JSON.match(narrow):
+    elif _JSON.match(narrow) or (narrow.strip() and path.suffix.lower() == ".json"):
         result = read_pubchem(read_text(path), str(path), given)
     elif _SPECTRA.search(narrow):
         result = read_summaries(path, given)

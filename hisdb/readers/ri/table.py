@@ -42,44 +42,70 @@ VAGUE_HEADERS = ("column", "type", "class")  # they mean different things in dif
 IDENTIFIER_COLUMNS = ("compound", "cas", "inchikey", "cid")
 USUAL_RI = (100, 10_000)  # settles whether 1,250 has a decimal comma
 MAX_SUMMARY_N = 1_000_000
+TOTALS = ("total", "totals", "total identified", "sum", "mean", "average")
+
+_RI_ON_PHASE = re.compile(
+    r"(?:l?ri|ki|kovats(?: ri| index)?|retention index)[ _,(\[-]+(?:on )?(.+?)[)\]]?", re.IGNORECASE
+)
 
 
 def read_ri_table(path: Path, given: Given) -> RiFile:
-    table = read_table(path, COLUMNS, required=[("ri", "lee")], skip_bad_rows=True)
+    try:
+        table = read_table(path, COLUMNS, required=[("ri", "lee")], skip_bad_rows=True)
+    except InputError:  # its values may be under headers that name a phase
+        if not _value_columns(table := read_table(path, COLUMNS, skip_bad_rows=True)):
+            raise
+    value_columns = _value_columns(table)
     if not given.compound and not any(column in table for column in IDENTIFIER_COLUMNS):
         raise InputError(
             f"{table.source}: no column names the compound. Head one 'compound', 'cas', 'inchikey' or 'cid', "
             "or give --compound if all the rows are of one."
         )
     result = RiFile(_layout(table), given, notes=table.notes)
-    value_column = "ri" if "ri" in table else "lee"
-    ris, summaries = table.numbers(value_column, within=USUAL_RI), _summaries(table)
+    ris, summaries = {column: table.numbers(column, within=USUAL_RI) for column in value_columns}, _summaries(table)
     compounds, words = _compounds(table, given, result.notes), _conditions(table, given, result.layout)
-    references = table.text("reference")
+    references, first = table.text("reference"), next(iter(value_columns))
     unsettled = [column for column in CONDITION_COLUMNS if column in table and _unsettled(table, column)]
-    kept = [*table.others, *unsettled, *(column for column in ("deviation", "count") if column in table)]
+    spare = [header for header in table.others if header not in value_columns]
+    kept = [*spare, *unsettled, *(column for column in ("deviation", "count") if column in table)]
     others = {table.header(column): table.text(column) for column in kept}
     for row in table.rows():
-        ri = ris[row]
-        if (fault := fault_of(ri)) or ri is None:
-            table.reject(row, str(fault), value_column)
+        values = {column: ri for column in ris if (ri := ris[column][row]) is not None}
+        if faulty := next((column for column in values or [first] if fault_of(values.get(column))), None):
+            table.reject(row, str(fault_of(values.get(faulty))), faulty)
         elif not any(compounds[row]):
             table.reject(row, "the compound is missing")
+        elif (name := compounds[row].name or "").lower().rstrip(":") in TOTALS:
+            table.reject(row, f"{name!r} is no compound")
         else:
-            result.add(
-                ri,
-                compounds[row],
-                words[row] if value_column == "ri" else words[row]._replace(data_type="lee"),
-                table.lines[row],
-                reference=references[row],
-                details={header: cells[row] for header, cells in others.items() if not is_missing(cells[row])},
-                summary=summaries.get(row, (None, None)),
-            )
+            for column, ri in values.items():
+                result.add(
+                    ri,
+                    compounds[row],
+                    words[row]._replace(**value_columns[column]),
+                    table.lines[row],
+                    reference=references[row],
+                    details={header: cells[row] for header, cells in others.items() if not is_missing(cells[row])},
+                    summary=summaries.get(row, (None, None)),
+                )
     result.problems = [table.rejected[row] for row in sorted(table.rejected)]
-    if unused := [header for header in table.others if re.search(r"(^|_)(l?ri|ki|kovats)(_|$)", snake_case(header))]:
-        used = table.header(value_column)
-        result.notes.append(f"{table.source}: the RIs are read from {used!r}, and not from {unused[0]!r}.")
+    if unused := [header for header in spare if re.search(r"(^|_)(l?ri|ki|kovats)(_|$)", snake_case(header))]:
+        result.notes.append(
+            f"{table.source}: the RIs are read from {table.header(first)!r}, and not from {unused[0]!r}."
+        )
     return result
+
+
+def _value_columns(table: Table) -> dict[str, dict[str, str]]:
+    """Each with the conditions that its header states. Papers give a column for each phase: `RI (DB-5)`, `RI (wax)`."""
+    if "ri" in table or "lee" in table:
+        return {"ri": {}} if "ri" in table else {"lee": {"data_type": "lee"}}
+    stated = {header: match[1] for header in table.others if (match := _RI_ON_PHASE.fullmatch(header))}
+    return {
+        header: {"column_class": words, "phase": words if conditions.class_of_phase(words) else ""}
+        for header, words in stated.items()
+        if spellings.column_class(words)
+    }
 
 
 def _layout(table: Table) -> str:

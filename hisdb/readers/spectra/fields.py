@@ -8,7 +8,8 @@ from typing import Any
 from hisdb.readers.conditions import class_of_phase, column_class
 
 ALIASES = {  # keys in lower case, without spaces and punctuation
-    "name": ("name", "compoundname", "compound", "title"),
+    "name": ("name", "compoundname", "compound"),
+    "title": ("title",),
     "accession": ("accession", "spectrumid", "db#", "nist#", "nistno", "nistmassspecno", "id", "refid", "featureid"),
     "inchikey": ("inchikey", "stdinchikey", "metbinchikey"),
     "cas": ("cas#", "cas", "casno", "casnumber", "casrn", "casregistryno", "metbcas"),
@@ -45,6 +46,8 @@ _CAS = re.compile(r"(?<![\w.-])([0-9]{2,9})-([0-9]{2})-([0-9])(?![\w-])|^([0-9]{
 _RI_IN_TEXT = re.compile(
     rf"(?<![A-Za-z])(?:RI|retention[ _]?index|kovats(?:[ _]?(?:index|ri|rti))?)\s*[:=]\s*({_NUMBER})", re.IGNORECASE
 )
+_RI_WITH_PHASE = re.compile(r"([0-9.,]+)\s*\((.+)\)")
+_THOUSANDS = re.compile(r"([1-9])([.,])([0-9]{3})(?:(?!\2)[.,]([0-9]+))?")
 _QUOTED_FIELD = re.compile(r'"(accession|cas|inchikey|smiles|derivati[a-z]+ type|column)=([^"]*)"', re.IGNORECASE)
 _DERIVATIVE = re.compile(r"(?<![A-Za-z])(?:[0-9]+ ?)?(?:TMS|TBDMS|MEOX|MeOx)\b")
 _FAME_SCALE = re.compile(r"FiehnRI\s*=")
@@ -62,7 +65,7 @@ def header_columns(fields: list[tuple[str, str]]) -> dict[str, Any]:
     row: dict[str, Any] = {"synonyms": [], "fields": []}
     for key, value in _unpacked(fields):
         column = _COLUMNS.get(plain_key(key))
-        if not value or (column not in (None, "name", "accession", "comment") and value.lower() in UNKNOWN):
+        if not value or (column not in (None, "name", "title", "accession", "comment") and value.lower() in UNKNOWN):
             continue
         if column == "synonyms":
             row["synonyms"].append(value)
@@ -70,8 +73,19 @@ def header_columns(fields: list[tuple[str, str]]) -> dict[str, Any]:
             row["comment"] = f"{row['comment']} {value}" if "comment" in row else value
         elif column is None or not _take(row, column, value):
             row["fields"].append({"key": key, "value": value})
+    if title := row.pop("title", None):  # beside a name, it is mostly that of a file and a scan
+        if "name" in row:
+            row["fields"].append({"key": "TITLE", "value": title})
+        row.setdefault("name", title)
     _search_text(row)
     return row
+
+
+def unread_ri(row: dict[str, Any]) -> str | None:
+    """The text of an RI that `header_columns` could not understand, if the row has no other."""
+    if "ri" in row or "ri_summaries" in row:
+        return None
+    return next((field["value"] for field in row["fields"] if _COLUMNS.get(plain_key(field["key"])) == "ri"), None)
 
 
 def _unpacked(fields: list[tuple[str, str]]) -> list[tuple[str, str]]:
@@ -92,6 +106,9 @@ def _take(row: dict[str, Any], column: str, value: str) -> bool:
     """Fill the column, unless an earlier key did or the value is not of its kind."""
     if column == "ri" and "=" in value:
         column = "ri_summaries"
+    elif column == "ri" and (noted := _RI_WITH_PHASE.fullmatch(value)) and (known := class_of_phase(noted[2])):
+        value = noted[1]
+        row.setdefault("column_class", known)
     parsed = _PARSERS.get(column, str)(value)
     column = "rt_s" if column == "rt_min" else column
     if parsed is None or column in row:
@@ -127,6 +144,12 @@ def _search_text(row: dict[str, Any]) -> None:
 def _number(text: str) -> float | None:
     match = _QUANTITY.fullmatch(text)
     return float(match[1].replace(",", ".")) if match and match[2].lower() in ("", "iu", "da") else None
+
+
+def _ri(text: str) -> float | None:
+    """No index is under 10, so 1,234 and 1.234 both have a mark of thousands."""
+    match = _THOUSANDS.fullmatch(text)
+    return float(f"{match[1]}{match[3]}.{match[4] or 0}") if match else _number(text)
 
 
 def _seconds(text: str, unit: str) -> float | None:
@@ -166,7 +189,7 @@ _PARSERS: dict[str, Callable[[str], Any]] = {
     "formula": lambda text: text.replace(" ", ""),
     "derivative": lambda text: "" if re.fullmatch(r"0 ?TMS", text) else text,
     "mw": _number,
-    "ri": _number,
+    "ri": _ri,
     "ri_summaries": _summaries,
     "ri_scale": lambda text: text.lower() if text.lower() in RI_SCALES else None,
     "column_class": lambda text: OTHER_CLASS if text == OTHER_CLASS else column_class(text),

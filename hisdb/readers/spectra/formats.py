@@ -25,10 +25,10 @@ def mgf_records(chunks: Iterable[str]) -> Iterator[Record]:
         if text.upper() == "BEGIN IONS":
             if record:
                 yield record
-            record = Record(line, fault=CUT_SHORT.format("END IONS"))
+            record = Record(line, [("Name", "")], fault=CUT_SHORT.format("END IONS"))  # it needs no other field
         elif text.upper() == "END IONS":
             if record and record.fault == CUT_SHORT.format("END IONS"):
-                record.fault, record.count = None, None if record.peaks else "0"
+                record.fault, record.count = None, None if record.peak_lines else "0"
             yield record or Record(line, fault="END IONS has no BEGIN IONS")
             record = None
         elif is_field and text[0].isalpha():

@@ -21,7 +21,7 @@ def msp_records(chunks: Iterable[str]) -> Iterator[Record]:
             continue
         field = _FIELD.fullmatch(text)
         key = plain_key(field[1]) if field else ""
-        is_title = bool(text and not field and after_blank and record and record.peaks)
+        is_title = bool(text and not field and after_blank and record and record.peak_lines)
         if record and (is_title or _ends(record, key, named, after_blank)):
             yield record
             record = None
@@ -34,14 +34,15 @@ def msp_records(chunks: Iterable[str]) -> Iterator[Record]:
         elif field:
             record.fields.append((field[1], field[2]))
             named = named or key in NAME_KEYS
-        elif peaks and record.peaks and record.peaks_line < count_line:
+        elif peaks and record.peak_lines and record.peaks_line < count_line:
             record.continue_field(record.peaks)  # a wrapped value that began with a digit, or an elution profile
-            record.peaks, record.peaks_line = peaks, line
+            record.peak_lines = []
+            record.add_peaks(peaks, line)
         elif peaks:
             record.add_peaks(peaks, line)
         elif text == "RE":
             record.fields.append(("RE", ""))
-        elif record.peaks or record.count is not None:
+        elif record.peak_lines or record.count is not None:
             record.add_peaks(text + "\n", line)  # refused there, with its line
         else:
             record.continue_field(text)
@@ -55,7 +56,7 @@ def _ends(record: Record, key: str, named: bool, after_blank: bool) -> bool:
     if (named and key in NAME_KEYS) or (record.count is not None and key in COUNT_KEYS):
         return True
     opens_alike = bool(record.fields) and key == plain_key(record.fields[0][0])
-    if not record.peaks and record.count != "0":
+    if not record.peak_lines and record.count != "0":
         return bool(key) and after_blank and (record.count is not None or opens_alike)
     if key:
         return key in NAME_KEYS or after_blank or opens_alike

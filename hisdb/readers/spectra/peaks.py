@@ -18,6 +18,7 @@ _NOTES = re.compile(r'"[^"\n]*"|(?<=[0-9]) +[A-Z]+[0-9.]*(?=\))')  # the second 
 _BARE_NOTE = re.compile(r"^([ \t]*[0-9.,]+[ \t]+[0-9.,eE+-]+)[ \t]+(?:[A-Za-z?#].*|\[M.*|[12][+-])$", re.MULTILINE)
 _COMMA_IN_NUMBER = re.compile(r"(?<=[0-9]),(?=[0-9])")
 _ONE_SEMICOLON = re.compile(r"^([ \t]*[0-9.,]+) *;(?= *[0-9.,eE+-]+[ \t]*$)", re.MULTILINE)
+_GROUPED = re.compile(r"(?:\s*+[0-9.]++[ \t]++[1-9][0-9]{0,2}+(?:,[0-9]{3})*+[ \t;]*+(?:\n|\Z))++\s*+")
 _ONE_PAIR_EACH = re.compile(r"[\s(;]*+(?:[0-9,]++[ \t:]++[0-9,eE+-]++[ \t]*+(?:[\n);][\s();]*+|\Z))*+")
 
 
@@ -54,6 +55,12 @@ def _pairs(text: str) -> tuple[Floats, Floats]:
 def _plain(text: str, count: int | None) -> str:
     """The same lines without notes, and with decimal points."""
     bare = _ONE_SEMICOLON.sub(r"\1 ", _BARE_NOTE.sub(r"\1", _NOTES.sub("", text.replace("\xa0", " "))))
+    if "," in bare and _GROUPED.fullmatch(bare):
+        commas = [line.count(",") for line in bare.split("\n") if line.strip()]
+        if max(commas) > 1:
+            return bare.replace(",", "")
+        if min(commas) == 0:  # were there one in each, both readings would give the same spectrum
+            raise RecordError("the commas in its intensities may be decimal or mark thousands. Save it without them")
     decimal = bare if "." in bare else _COMMA_IN_NUMBER.sub(".", bare)
     readings = [reading for reading in dict.fromkeys((bare, decimal)) if _PAIRS.fullmatch(reading)]
     if len(readings) == 2:  # `41,5 120,5` is one peak or two

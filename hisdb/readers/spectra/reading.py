@@ -17,7 +17,7 @@ from hisdb.errors import InputError
 from hisdb.readers.content import ContentError, content_chunks, read_head
 from hisdb.readers.limits import MAX_INTENSITY, MAX_MZ
 from hisdb.readers.spectra import formats
-from hisdb.readers.spectra.fields import header_columns
+from hisdb.readers.spectra.fields import header_columns, unread_ri
 from hisdb.readers.spectra.msp import msp_records
 from hisdb.readers.spectra.peaks import nominal_peaks, parse_peaks
 from hisdb.readers.spectra.records import HEADER, Record, RecordError
@@ -126,6 +126,8 @@ def _read_records(records: list[tuple[int, Record]], path: Path, result: Spectru
             result.warnings.append(f"{path}, line {record.line}: {which} declares {count} peaks but has {len(mz)}.")
         if not intensity.any():
             result.warnings.append(f"{path}, line {record.line}: {which} has no ions, so it matches nothing.")
+        if text := unread_ri(row):
+            result.warnings.append(f"{path}, line {record.line}: {which} has no RI, as {text[:60]!r} is no number.")
         row.setdefault("name", f"{path.name} #{position}")
         rows.append(row)
         peaks.append((mz, intensity))
@@ -137,9 +139,9 @@ def _peaks(record: Record, count: int | None) -> Peaks:
         raise RecordError(record.fault)
     if not record.fields and count is None:
         raise RecordError("these peaks have no header")
-    if not record.peaks.strip() and count != 0:
+    if not (text := record.peaks).strip() and count != 0:
         raise RecordError("it has no peaks")
-    mz, intensity = parse_peaks(record.peaks, count)
+    mz, intensity = parse_peaks(text, count)
     if record.factors != (1, 1):
         mz, intensity = mz * record.factors[0], intensity * record.factors[1]
         if not np.all((mz >= 0) & (mz <= MAX_MZ) & (intensity >= 0) & (intensity <= MAX_INTENSITY)):

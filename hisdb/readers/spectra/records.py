@@ -37,18 +37,24 @@ class RecordError(Exception):
 class Record:
     line: int
     fields: list[tuple[str, str]] = field(default_factory=list)
-    peaks: str = ""  # as written
+    peak_lines: list[str] = field(default_factory=list)  # as written, one or more in each
     peaks_line: int = 0
+    next_line: int = 0  # after the peaks
     count: str | None = None  # of peaks, as the record declares it
     factors: tuple[float, float] = (1.0, 1.0)  # of masses and intensities
     fault: str | None = None
 
+    @property
+    def peaks(self) -> str:
+        return "".join(self.peak_lines)
+
     def add_peaks(self, text: str, line: int) -> None:
         """`text` is whole lines. Blank ones stand in for any in between, so that a fault's line can be told."""
-        if self.peaks:
-            self.peaks += "\n" * (line - self.peaks_line - self.peaks.count("\n")) + text
+        if self.peak_lines:
+            self.peak_lines.append("\n" * (line - self.next_line) + text)
         else:
-            self.peaks, self.peaks_line = text, line
+            self.peak_lines, self.peaks_line = [text], line
+        self.next_line = line + text.count("\n")
 
     def continue_field(self, text: str) -> None:
         key, value = self.fields.pop() if self.fields else ("Comment", "")

@@ -100,6 +100,7 @@ def identify(
         named = rows.filter(rows["name"].is_valid()).select([*rows.column_names[:2], *_KEPT])
         store_names(session, "history_entry_names" if history else "component_names", named, "search", settings)
     _warn_of_foreign_ris(rows, library)
+    _tell_of_own_names(session, rows)
     return rows
 
 
@@ -149,6 +150,14 @@ def _settings(session: Session, library: str, use_ri: bool, ri_tolerance: float 
 def _for_runs(session: Session, name: str, runs: list[str], settings: dict[str, Any]) -> pa.Table:
     batches = (runs[start : start + RUNS_AT_ONCE] for start in range(0, len(runs), RUNS_AT_ONCE))
     return pa.concat_tables(session.table(query(name), runs=batch, **settings) for batch in batches)
+
+
+def _tell_of_own_names(session: Session, rows: pa.Table) -> None:
+    owner, item = rows.column_names[:2]
+    found = rows.select([owner, item, "name"]).rename_columns(["owner", "item", "name"])
+    if kept := session.column(query("libraries/overridden_names"), found=found, of_history=owner == "history"):
+        more = f" and {len(kept) - 1} more" if len(kept) > 1 else ""
+        log.info(f"Names that a person gave hold, though the library suggests others: {kept[0]!r}{more}.")
 
 
 def _warn_of_selected_ions(session: Session, runs: list[str]) -> None:

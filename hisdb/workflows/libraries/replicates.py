@@ -173,9 +173,8 @@ def _checked(session: Session, run: str, reference: dict[str, Any]) -> pa.Table:
 
 def _save(session: Session, decided: dict[str, pa.Table], settings: dict[str, Any]) -> None:
     drop_component_names(session, list(decided), settings["library"], "getid")
-    recorded = (
-        settings | {"window_sd": "inf"} if math.isinf(settings["window_sd"]) else settings
-    )  # JSON has no infinity
+    # JSON has no infinity.
+    recorded = settings | {"window_sd": "inf"} if math.isinf(settings["window_sd"]) else settings
     for rows in decided.values():
         named = rows.filter(rows["name"].is_valid()).select(["run", "component", "name", "absolute"])
         named = named.rename_columns({"absolute": "score"})

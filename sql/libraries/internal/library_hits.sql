@@ -1,11 +1,12 @@
--- The `top` hits of each query: `query`, which counts from 1, the columns of `library_search`, and `overruled`.
+-- The `top` hits of each query: `query`, which counts from 1, the columns of `library_search`, `overruled`, and
+-- `among_isomers`: whether several compounds of the hit's formula hold most of the candidates' probability.
 -- `queries` is a list of (mz, intensity, acquired_mz, ri, ri_scale, column_class, program).
 -- The spectra give each compound a probability, and leave some for the right one being absent. RIs then update
 -- these by Bayes' rule. A hit with no window keeps its odds, so it has to match better than one that its RI confirms.
 create macro library_hits(in_library, queries, top, ri_tolerance) as table
 with given as materialized (
     select
-        queries as items,
+        coalesce(queries, []) as items,
         library_compounds(in_library) as compounds,
         coalesce((select l.calibration from stored.libraries as l where l.library = in_library), []) as calibration
 ),
@@ -21,7 +22,7 @@ candidates as materialized (select c.* from (select unnest(found) as c from sear
 indexed as materialized (
     select query, item.ri, item.ri_scale, item.column_class, item.program
     from (select generate_subscripts(items, 1) as query, unnest(items) as item from given)
-    where item.ri is not null
+    where isfinite(item.ri)
 ),
 wanted_windows as materialized (
     select distinct spectrum, ri_scale, column_class, program from candidates join indexed using (query)
@@ -55,6 +56,7 @@ by_compound as (
     select
         query, compound, max(weight) as weight, any_value(absent) as absent,
         min(rank) as best_rank, arg_min(score, rank) as best_score, arg_min(name, rank) as best_name,
+        arg_min(formula, rank) as best_formula,
         arg_min(ri_verdict is not distinct from 'rejected', rank) as rejected
     from ranked
     group by query, compound
@@ -68,15 +70,20 @@ judged as (
                 first(best_score) over rivals),
             0
         ) as margin,
-        if(row_number() over rivals = 1, nth_value(best_name, 2) over rivals, first(best_name) over rivals) as rival
+        if(row_number() over rivals = 1, nth_value(best_name, 2) over rivals, first(best_name) over rivals) as rival,
+        best_formula is not null and count(*) filter (not rejected) over isomers > 1
+            and 2 * sum(weight) over isomers > sum(weight) over rivals as among_isomers
     from by_compound
-    window rivals as (partition by query order by best_rank rows between unbounded preceding and unbounded following)
+    window
+        rivals as (partition by query order by best_rank rows between unbounded preceding and unbounded following),
+        isomers as (partition by query, best_formula)
 )
 select
     query, rank::integer as rank, name, accession, score, j.probability, margin, rival, reverse_score,
     ri_verdict, ri_delta, library_ri, ri_low, ri_high, ri_basis,
     in_library::varchar as library, spectrum, compound, inchikey, cas, formula, derivative,
-    if(best_match.compound <> compound and best_match.ri_verdict <> 'inside', best_match.name, null) as overruled
+    if(best_match.compound <> compound and best_match.ri_verdict <> 'inside', best_match.name, null) as overruled,
+    among_isomers
 from ranked
 join judged as j using (query, compound)
 where rank <= top;

@@ -21,6 +21,7 @@ decided as (
             when rank is null then 'no hit'
             when ri_verdict = 'rejected' then 'rejected'
             when not enough_ions then 'few ions'
+            when not sure and among_isomers and score >= 0.95 then 'isomers'
             when not sure then 'unsure'
             -- A compound elutes once. Its derivatives and stereoisomers, where the library tells them apart, do not count.
             when row_number() over (
@@ -33,5 +34,5 @@ decided as (
 select
     owner, item, rt_s, ri, rel_conc, if(status = 'named', name, null) as name, status, decided.name as candidate,
     score, probability, margin, rival, ri_verdict, ri_delta, ri_basis, overruled,
-    in_library::varchar as library, spectrum, accession, derivative
+    in_library::varchar as library, spectrum, accession, formula, derivative
 from decided;

@@ -9,7 +9,7 @@ with numbered as materialized (
         } as unknown
     from spectra
 )
-select n.position as query, n.name as query_name, h.* exclude (query, overruled)
+select n.position as query, n.name as query_name, h.* exclude (query, overruled, among_isomers)
 from library_hits(
     $library, (select list(u.unknown order by u.query) from numbered as u), $top, $ri_tolerance::double
 ) as h
