@@ -1,8 +1,6 @@
 -- The steps of the outlier test that is named.
 create macro ri_steps(test, alpha, min_deviation) as table
-from ri_grubbs(alpha, min_deviation) where test = 'grubbs'
-union all
-from ri_thompson_tau(test = 'thompson_median', alpha, min_deviation) where test in ('thompson_mean', 'thompson_median')
+from ri_deviate_steps(test, alpha, min_deviation) where test in ('grubbs', 'thompson_mean', 'thompson_median')
 union all
 from ri_dixon(alpha, min_deviation) where test = 'dixon'
 union all

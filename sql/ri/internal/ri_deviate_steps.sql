@@ -1,21 +1,21 @@
--- Thompson tau: max |x - center| / s against tau, repeated until a value stays. One row per value tested.
--- Unlike Grubbs' limit, tau makes no allowance for the suspect being the worst of n.
-create macro ri_thompson_tau(by_median, alpha, min_deviation) as table
+-- Grubbs (1969) and Thompson tau: max |x - center| / s, repeated until a value stays. One row per value tested.
+-- Grubbs' limit allows for the suspect being the worst of n, and tau does not. Both are two-sided.
+create macro ri_deviate_steps(test, alpha, min_deviation) as table
 with recursive steps (step, n, record, center, statistic, critical, rejected, ris, records) as (
     select 0, 0::bigint, 0::bigint, 0::double, 0::double, 0::double, true, ris, records
     from ri_series
     union all
     select
-        step + 1, len(ris), records[suspect], middle, ratio, tau, ratio > tau and deviation > min_deviation,
+        step + 1, len(ris), records[suspect], middle, ratio, bound, ratio > bound and deviation > min_deviation,
         ri_without_end(ris, suspect), ri_without_end(records, suspect)
     from (
         select
             step, ris, records,
-            if(by_median, list_median(ris), list_avg(ris)) as middle,
+            if(test = 'thompson_median', list_median(ris), list_avg(ris)) as middle,
             ri_farther_end(ris, middle) as suspect,
             abs(ris[suspect] - middle) as deviation,
             deviation / list_stddev_samp(ris) as ratio,
-            ri_deviate_limit(len(ris), alpha / 2) as tau
+            ri_deviate_limit(len(ris), alpha / 2 / if(test = 'grubbs', len(ris), 1)) as bound
         from steps
         where rejected and len(ris) >= 3 and ris[1] < ris[-1]
     )
