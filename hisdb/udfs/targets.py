@@ -16,7 +16,8 @@ from hisdb.udfs import udf
 FACTS = """STRUCT(run VARCHAR, sim BOOLEAN, acquired_mz STRUCT(low INTEGER, high INTEGER)[], axis_knots_mz DOUBLE[],
     axis_offsets_mz DOUBLE[], noise_factor DOUBLE, noise_floor DOUBLE, fwhm_s DOUBLE, skew_s_per_mz DOUBLE,
     saturation_level DOUBLE)"""
-TARGETS = 'STRUCT(name VARCHAR, "group" VARCHAR, mz INTEGER[], abundance DOUBLE[], start_s DOUBLE, end_s DOUBLE)[]'
+TARGETS = """STRUCT(name VARCHAR, "group" VARCHAR, mz INTEGER[], abundance DOUBLE[], start_s DOUBLE, end_s DOUBLE,
+    expected_s DOUBLE, standards_abundance DOUBLE[])[]"""
 FINDINGS = """STRUCT(target VARCHAR, status VARCHAR, reason VARCHAR, ions VARCHAR, rt_s DOUBLE, signal DOUBLE,
     fwhm_s DOUBLE, snr DOUBLE, interfered_mz INTEGER[], flags VARCHAR[], elution_rt_s FLOAT[], elution FLOAT[],
     start_s DOUBLE, end_s DOUBLE)[]"""

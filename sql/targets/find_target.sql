@@ -18,7 +18,12 @@ searched as (
     select
         run,
         unnest(search_targets(
-            facts, [{name: '', "group": null, mz: mz, abundance: abundance, start_s: from_s, end_s: to_s}], options
+            facts,
+            [{
+                name: '', "group": null, mz: mz, abundance: abundance, start_s: from_s, end_s: to_s,
+                expected_s: null, standards_abundance: null
+            }],
+            options
         )) as hit
     from sought
 )

@@ -4,7 +4,7 @@
 --   mz: the ion
 --   rt_s: the scan's time
 --   intensity: counts, as recorded
---   scaled: `intensity` over the ion's listed share of the main ion (f in Gankin 1998); a pure target's coincide
+--   scaled: `intensity` over the ion's expected share of the main ion (f in Gankin 1998); a pure target's coincide
 --   in_window: whether the scan is inside the window
 --   interfered: whether the ion was found to be interfered with
 create macro target_traces(run_name) as table
@@ -12,10 +12,13 @@ with ions as materialized (
     select
         s.target, t.name, t.position, s.start_s, s.end_s, s.interfered_mz,
         unnest(t.mz) as ion,
-        unnest(t.abundance) / list_max(t.abundance) as share
+        unnest(coalesce(k.abundance, t.abundance)) / list_max(t.abundance) as share
     from stored.target_signals as s
     semi join latest_signals as l on l.batch = s.batch and l.run = s.run and l.target = s.target
     join stored.target_lists as t on t.batch = s.batch and t.target = s.target
+    join stored.runs as r on r.run = s.run
+    left join stored.target_references as k
+        on k.batch = t.batch and k.position = t.position and k.calibration in (r.sequence, '--standards')
     where s.run = run_name
 ),
 recorded as (

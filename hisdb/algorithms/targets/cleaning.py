@@ -16,7 +16,7 @@ BACKGROUND_FWHM = 10.0  # what is wider than this is background
 FLICKER = 0.01  # share of its height by which any trace scatters
 QUARTILE_TO_SD = 3.139  # SD over the lower quartile of a normal deviate's size
 CEILING_TOLERANCE = 1e-3
-RATIO_SCANS = 6  # the highest unsaturated scans, which give a saturated ion's ratio to another
+FLANK_SCANS = 3  # on either side of a clipped top, which give the ion's ratio to another
 BASE_QUANTILE = 0.4  # of a trace that is mostly background
 BOUND_SD = 3.0
 
@@ -82,20 +82,21 @@ def least_affected(net: Floats, sd: Floats, unseen: Floats) -> Floats:
 
 
 def mend_saturation(counts: Floats, ceiling: float | None) -> tuple[Floats, np.ndarray]:
-    """Rebuild clipped tops from the ion that is clipped least. Also gives the clipped points."""
+    """Rebuild each clipped top from the ion that is clipped least in it. Also gives the clipped points."""
     clipped = counts >= (ceiling or np.inf) * (1 - CEILING_TOLERANCE)
     if not clipped.any():
         return counts, clipped
-    mended, guide = counts.copy(), int(np.argmin(clipped.sum(axis=1)))
-    bases = _quantile(counts, BASE_QUANTILE)
-    follows = counts[guide] - bases[guide]
-    for ion in np.flatnonzero(clipped.any(axis=1)):
-        usable = np.flatnonzero(~clipped[ion] & ~clipped[guide] & (follows > 0))
-        near = usable[np.argsort(counts[ion, usable])[-RATIO_SCANS:]]
-        if ion != guide and len(near):
-            base = bases[ion]
-            ratio = (counts[ion, near] - base).sum() / follows[near].sum()
-            mended[ion, clipped[ion]] = np.maximum(counts[ion], base + ratio * follows)[clipped[ion]]
+    mended, bases = counts.copy(), _quantile(counts, BASE_QUANTILE)
+    for first, stop in np.flatnonzero(np.diff(clipped.any(axis=0), prepend=False, append=False)).reshape(-1, 2):
+        around = slice(max(0, first - FLANK_SCANS), stop + FLANK_SCANS)
+        lost, net = clipped[:, around], counts[:, around] - bases[:, None]
+        guide = int(np.argmin(lost.sum(axis=1)))
+        for ion in np.flatnonzero(lost.any(axis=1)):
+            usable = np.flatnonzero(~lost[ion] & ~lost[guide] & (net[guide] > 0))
+            near = usable[np.argsort(net[ion, usable])[-2 * FLANK_SCANS :]]
+            if ion != guide and len(near):
+                rebuilt = bases[ion] + net[ion, near].sum() / net[guide, near].sum() * net[guide]
+                mended[ion, around] = np.where(lost[ion], np.maximum(counts[ion, around], rebuilt), mended[ion, around])
     return mended, clipped
 
 

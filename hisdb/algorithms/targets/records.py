@@ -20,6 +20,8 @@ class Target:
     start_s: float | None  # None for a window in RI where the run has no RI scale
     end_s: float | None
     group: str | None = None
+    expected_s: float | None = None  # where the standards have it
+    standards_abundance: Sequence[float] | None = None  # where it differs from the list's
 
 
 @dataclass(frozen=True)

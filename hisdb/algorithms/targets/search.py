@@ -24,7 +24,7 @@ from hisdb.algorithms.targets.records import (
     masses_text,
     minutes_text,
 )
-from hisdb.algorithms.targets.settings import PublishedSettings, Settings
+from hisdb.algorithms.targets.settings import PublishedSettings, Settings, ShapeSettings
 from hisdb.algorithms.targets.traces import RunTraces, Stretch
 
 MINOR_SHARE = 0.1  # a matching peak this much smaller than another in the window does not compete with it
@@ -56,8 +56,22 @@ def _peaks(target: Target, traces: RunTraces, facts: RunFacts, settings: Setting
     if isinstance(settings, PublishedSettings):
         found = [find_published(stretch, settings)]
     else:
-        found = find_peaks(stretch, facts, traces.highest_count, settings)
+        found = _by_shape(target, stretch, facts, traces.highest_count, settings)
     return [_qualified(finding, stretch) for finding in found]
+
+
+def _by_shape(
+    target: Target, stretch: Stretch, facts: RunFacts, highest_count: float, settings: ShapeSettings
+) -> list[Finding]:
+    """By the standards' ratios, where they have their own. Ratios change with load, so the list's still count."""
+    if target.standards_abundance is None:
+        return find_peaks(stretch, facts, highest_count, settings)
+    shares = dict(zip(target.mz, np.divide(target.standards_abundance, max(target.abundance)), strict=True))
+    theirs = replace(stretch, abundance=np.array([shares[mz] for mz in stretch.mz]))
+    found = find_peaks(theirs, facts, highest_count, settings)
+    if found[0].status == MISMATCH and (listed := find_peaks(stretch, facts, highest_count, settings))[0].detected:
+        return listed
+    return [replace(f, reason=f"{f.reason} (by the standards' ratios)") if f.rt_s else f for f in found]
 
 
 def _qualified(finding: Finding, stretch: Stretch) -> Finding:
@@ -83,7 +97,7 @@ def _refusal(findings: Sequence[Finding]) -> Finding:
 
 
 def _apart(alike: Sequence[Target], peaks: Mapping[str, list[Finding]]) -> dict[str, Finding]:
-    """Each target takes the matching peak nearest its window's middle. Those with the same ions share none."""
+    """Each target takes the matching peak nearest its expected time. Those with the same ions share none."""
     matches = {target.name: [peak for peak in peaks[target.name] if peak.detected] for target in alike}
     found = {name: _refusal(peaks[name]) for name, own in matches.items() if not own}
     seekers = [target for target in alike if matches[target.name]]
@@ -123,10 +137,15 @@ def _apart(alike: Sequence[Target], peaks: Mapping[str, list[Finding]]) -> dict[
 
 
 def _cost(peak: Finding, target: Target, matches: Sequence[Finding]) -> float:
-    """Distance from the middle, with minor peaks behind all others, and tentative ones behind firm ones."""
+    """Distance from the standards' time, else from the window's middle.
+
+    Minor peaks come behind all others, unless firm and at the standards' time; and tentative ones behind firm ones.
+    """
     start_s, end_s = target.start_s or 0, target.end_s or 0
+    distance_s = (peak.rt_s or 0) - (target.expected_s or (start_s + end_s) / 2)
+    on_time = target.expected_s and abs(distance_s) <= SAME_PEAK_FWHM * (peak.fwhm_s or 0)
     minor = (peak.signal or 0) < MINOR_SHARE * max(match.signal or 0 for match in matches)
-    distance_s = (peak.rt_s or 0) - (start_s + end_s) / 2
+    minor = minor and not (on_time and "tentative" not in peak.flags)
     return distance_s**2 + (end_s - start_s) ** 2 * (minor + ("tentative" in peak.flags) / 16)
 
 

@@ -17,6 +17,7 @@ BACKGROUND_AT_MIN_MZ, BACKGROUND_DECAY_MZ, LEAST_BACKGROUND = 0.3, 45.0, 0.001
 ALKYL_IONS = {55: 2.0, 57: 3.0, 69: 1.0, 71: 1.5, 83: 0.5, 85: 0.8}
 SILOXANE_IONS = {73: 3.0, 74: 0.3, 75: 0.5, 147: 1.5, 148: 0.25, 149: 0.2, 207: 1.0, 208: 0.2, 221: 0.2, 281: 0.5}
 COMMON_IONS = ALKYL_IONS | SILOXANE_IONS  # those from 1 up serve only to make up two
+DOUBLY_CHARGED_FOLD = 3.0  # an ion is seldom a third as abundant with two charges as with one
 BESIDE_CHOSEN = 0.5  # what interferes with an ion has an isotope peak beside it, so the next mass is worth less
 
 
@@ -49,7 +50,7 @@ def selective_ions(spectrum: Spectrum, interference: Sequence[Spectrum], count: 
     scores = {
         mz: score(mz)
         for mz, value in spectrum.items()
-        if mz >= MIN_MZ and value >= floor and COMMON_IONS.get(mz, 0) < 1
+        if mz >= MIN_MZ and value >= floor and COMMON_IONS.get(mz, 0) < 1 and not _doubly_charged(mz, spectrum)
     }
     chosen: list[int] = []
     while scores and len(chosen) < count:
@@ -58,3 +59,8 @@ def selective_ions(spectrum: Spectrum, interference: Sequence[Spectrum], count: 
     chosen += sorted(set(spectrum) - set(chosen), key=score, reverse=True)[: max(0, 2 - len(chosen))]
     top = max((spectrum[mz] for mz in chosen), default=1)
     return {mz: 100 * spectrum[mz] / top for mz in sorted(chosen, key=lambda mz: (-spectrum[mz], mz))}
+
+
+def _doubly_charged(mz: int, spectrum: Spectrum) -> bool:
+    """A large odd ion may also show at half its mass, between two integers, and is then counted to either by chance."""
+    return max(spectrum.get(2 * mz - 1, 0), spectrum.get(2 * mz + 1, 0)) > DOUBLY_CHARGED_FOLD * spectrum[mz]

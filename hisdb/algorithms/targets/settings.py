@@ -14,9 +14,10 @@ PLACE = "quantify"
 @dataclass(frozen=True)
 class ShapeSettings:
     algorithm: Literal["shape"] = "shape"
-    tolerance_percent: float = 30.0  # by which an ion's ratio to the main ion may differ from the list's
+    tolerance_percent: float = 30.0  # by which an ion's ratio to the main ion may differ from the expected one
     min_snr: float = 3.0  # that two ions must reach
     min_scans: int | None = None  # above a tenth of the peak's height; by default half the run's peak width
+    ratios: Literal["standards", "list"] = "standards"  # which to go by, where the two differ
 
 
 @dataclass(frozen=True)

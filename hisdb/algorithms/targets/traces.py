@@ -7,9 +7,10 @@ import numpy as np
 
 from hisdb.algorithms.mass_axis import ion_traces
 from hisdb.algorithms.scans import Floats, Integers, Scans
-from hisdb.algorithms.targets.records import NO_RI, NOT_ACQUIRED, Finding, RunFacts, Target, masses_text
+from hisdb.algorithms.targets.records import ABSENT, NO_RI, NOT_ACQUIRED, Finding, RunFacts, Target, masses_text
 
 MIN_SCANS = 3
+MIN_GROUP_SCANS, MIN_GROUP_FWHM = 5, 4.0  # what is recorded more briefly is a peak over a threshold, not a SIM group
 DROPOUT_MIN_IONS = 10  # this many ions do not all fall under the threshold for one scan by chance
 
 
@@ -48,6 +49,7 @@ class RunTraces:
         if facts.sim:
             points = replace(scans, intensity=np.ones_like(scans.intensity))
             self._recorded = ion_traces(points, facts.axis, self._mz)[kept].T > 0
+            self._thresholded = _drops_weak_ions(scans)
 
     def stretch(self, target: Target) -> Stretch | Finding:
         """A Finding says why the target cannot be looked for."""
@@ -61,6 +63,11 @@ class RunTraces:
         rows, scans = np.searchsorted(self._mz, mz), slice(None)
         if self._facts.sim:
             acquired, scans = _selected(self._recorded[rows], inside)
+            if self._thresholded or np.ptp(self._rt_s[scans]) < MIN_GROUP_FWHM * (self._facts.fwhm_s or 0):
+                near, scans = slice(max(0, inside[0] - len(inside)), inside[-1] + len(inside)), slice(None)
+                acquired = self._recorded[rows, near].any(axis=1)
+                if acquired.sum() < 2:
+                    return _silence(target, mz[~acquired])
         else:
             acquired = np.array([any(low <= ion <= high for low, high in self._facts.acquired_mz) for ion in mz])
         lacking = tuple(mz[~acquired].tolist())
@@ -87,6 +94,19 @@ def _dropouts(scans: Scans) -> np.ndarray:
     after = np.searchsorted(filled, np.arange(len(scans)))
     neighbours = points[filled[np.clip([after - 1, after], 0, len(filled) - 1)]]
     return (points == 0) & (neighbours.min(axis=0) >= DROPOUT_MIN_IONS)
+
+
+def _drops_weak_ions(scans: Scans) -> bool:
+    """In SIM, an ion group lasts. Where ions come and go within a few scans, a threshold hides the groups."""
+    lengths = np.diff(np.flatnonzero(np.diff(np.diff(scans.offsets), prepend=-1, append=-1)))
+    return bool(2 * (lengths < MIN_GROUP_SCANS).sum() > len(lengths))
+
+
+def _silence(target: Target, mz: Integers) -> Finding:
+    """Under a threshold, an ion that was read and one that was not look alike. Standards show that it is read."""
+    if target.expected_s is None:
+        return Finding(NOT_ACQUIRED, f"{masses_text(mz)} not acquired in the window, or never above the threshold")
+    return Finding(ABSENT, f"no signal of {masses_text(mz)} in the window")
 
 
 def _selected(recorded: np.ndarray, inside: Integers) -> tuple[np.ndarray, slice]:

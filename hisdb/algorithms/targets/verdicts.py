@@ -66,12 +66,15 @@ def judge(fits: IonFits, stretch: Stretch, settings: ShapeSettings) -> Verdict:
         return Verdict(MISMATCH, _ratios_text(height, stretch))
 
     snr = float(np.sort((height / sd)[agreeing])[-2])
-    if count < FIRM_IONS and snr < 2 * settings.min_snr and (unexplained or not agreeing[0]):
+    widest = gap[agreeing].max() / level
+    loose = widest > 2 * tolerance and level < FIRM_SNR * sd[reference]
+    if count < FIRM_IONS and (loose or (snr < 2 * settings.min_snr and (unexplained or not agreeing[0]))):
         return Verdict(TRACE, f"only {masses_text(mz[agreeing])} agree, and they are near the noise")
     clean = agreeing & ~interfered
     many = count >= FIRM_IONS
     firm = snr >= FIRM_SNR and ((close and many) if interfered.any() else (close or many))
-    parts = [f"{masses_text(mz[agreeing])} agree within {max(1, np.ceil(100 * gap[agreeing].max() / level)):.0f}%"]
+    margin = f"{max(1, np.ceil(100 * widest)):.0f}%" if widest <= tolerance else "the tolerance and their noise"
+    parts = [f"{masses_text(mz[agreeing])} agree within {margin}"]
     for ions, words in (
         (interfered & agreeing, "separated from a neighbouring peak"),
         (interfered & ~agreeing, "interfered with"),

@@ -23,14 +23,12 @@ from hisdb.workflows.runs.selection import RunNames, all_runs, run_table, select
 from hisdb.workflows.runs.sheets import some
 from hisdb.workflows.runs.workers import Progress
 from hisdb.workflows.targets.cautions import warn_of_results
+from hisdb.workflows.targets.searching import Search
 
 CURVES = ("auto", "response-factor", "linear", "quadratic")
 WEIGHTINGS = ("auto", "none", "1/x", "1/x2")
-RUNS_AT_A_TIME = 8
 
 log = logging.getLogger("hisdb")
-
-_NO_WINDOWS = pa.schema({"run": pa.string(), "position": pa.int32(), "start_s": pa.float64(), "end_s": pa.float64()})
 
 
 def quantify(
@@ -52,7 +50,7 @@ def quantify(
     "shape" or "published", and `settings` are its own, such as {"tolerance_percent": 20}.
     """
     curve, weighting = _choice("curve", curve, CURVES), _choice("weighting", weighting, WEIGHTINGS)
-    complete = json.dumps(asdict(resolve_settings({"algorithm": algorithm, **(settings or {})})))
+    complete = resolve_settings({"algorithm": algorithm, **(settings or {})})
     chosen = select_runs(session, runs, where)
     target_list = read_target_list(Path(targets))
     checksum = hashlib.sha256(read_bytes(Path(targets))).hexdigest()
@@ -63,9 +61,8 @@ def quantify(
     _check_amounts(session, calibrating, target_list.rows, asked=bool(named))
 
     listed = _listed(session, target_list.rows)
-    signals = _search(
-        session, dict.fromkeys(calibrating, False) | dict.fromkeys(chosen, True), listed, complete, progress
-    )
+    search = Search(session, _with_calibrations(session, chosen, calibrating, bool(named)), listed, complete, progress)
+    signals = search.signals()
     with session.write("quantify"):
         batch = session.value(query("targets/next_batch"))
         record = {
@@ -73,7 +70,7 @@ def quantify(
             "quantified_at": datetime.now(UTC).replace(tzinfo=None),
             "source_path": str(Path(targets).absolute()),
             "source_sha256": checksum,
-            "settings": complete,
+            "settings": json.dumps(asdict(complete)),
             "curve": curve,
             "weighting": weighting,
             "standards": named,
@@ -81,7 +78,8 @@ def quantify(
         }
         session.append("quantify_batches", [record])
         still_stored = signals.filter(pc.field("run").isin(pa.array(all_runs(session), pa.string())))
-        for table, rows in (("target_lists", listed), ("target_signals", still_stored)):
+        tables = {"target_lists": listed, "target_references": search.references, "target_signals": still_stored}
+        for table, rows in tables.items():
             session.append(table, rows.append_column("batch", pa.repeat(batch, len(rows))))
     results = session.table(query("targets/results"), batch=batch)
     warn_of_results(results, calibrating)
@@ -106,22 +104,11 @@ def _listed(session: Session, rows: Sequence[TargetRow]) -> pa.Table:
     return pa.Table.from_pylist(records, schema.remove(schema.get_field_index("batch")))
 
 
-def _search(
-    session: Session, requested: Mapping[str, bool], listed: pa.Table, settings: str, progress: Progress | None
-) -> pa.Table:
-    everything = pa.table({"run": list(requested), "requested": list(requested.values())})
-    timed = _NO_WINDOWS.empty_table()
-    if listed["ri_start"].null_count < len(listed):
-        timed = session.table(query("targets/ri_windows"), chosen=everything, listed=listed)
-    parts = []
-    for first in range(0, len(everything), RUNS_AT_A_TIME):
-        chosen = everything.slice(first, RUNS_AT_A_TIME)
-        parts.append(
-            session.table(query("targets/search"), chosen=chosen, listed=listed, timed=timed, settings=settings)
-        )
-        if progress:
-            progress(first + len(chosen), len(everything))
-    return pa.concat_tables(parts)
+def _with_calibrations(session: Session, chosen: Sequence[str], standards: Sequence[str], named: bool) -> pa.Table:
+    runs = pa.array(dict.fromkeys([*standards, *chosen]), pa.string())
+    requested, is_standard = (pc.is_in(runs, pa.array(names, pa.string())) for names in (chosen, standards))
+    everything = pa.table({"run": runs, "requested": requested, "is_standard": is_standard})
+    return session.table(query("targets/calibrations"), chosen=everything, named=named)
 
 
 def _check_amounts(session: Session, standards: Sequence[str], rows: Sequence[TargetRow], asked: bool) -> None:

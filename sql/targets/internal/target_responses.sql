@@ -1,12 +1,11 @@
 -- One row per measured target in a run: whether it counts as detected, and its response.
 -- A tentative match counts only at its standards' time, once the shift of the run's firm matches is allowed for.
--- Exempt are what is known to be there, and a clear peak whose standards miss the listed ratios too.
+-- What is known to be there is exempt.
 create macro target_responses(only_batch) as table
 with marked as (
     select
         *,
         status = 'DETECTED' and not list_contains(flags, 'tentative') as firm,
-        len(interfered_mz) = 0 as clean,
         status = 'DETECTED' and is_standard and (is_internal or coalesce(known_amount, 0) > 0) as expected,
         expected and (firm or not bool_or(expected and firm) over (partition by batch, calibration, target)) as guides
     from known_signals(only_batch)
@@ -17,7 +16,6 @@ guided as (
         min(rt_s) filter (guides) over alike as earliest_s,
         max(rt_s) filter (guides) over alike as latest_s,
         max(fwhm_s) filter (guides) over alike as standard_fwhm_s,
-        bool_and(not firm and clean) filter (guides and snr >= 10) over alike as list_is_off,
         avg(signal) filter (expected) over alike as standard_signal
     from marked
     window alike as (partition by batch, calibration, target)
@@ -37,7 +35,7 @@ judged as (
         if(shift_s is null, latest_s, shift_s + max(rt_s - coalesce(shift_s, 0)) filter (guides) over alike) as to_s,
         coalesce(0.6 * standard_fwhm_s + abs(shift_s) / 2, standard_fwhm_s) as allowed_s,
         coalesce(rt_s not between from_s - allowed_s and to_s + allowed_s, false) as astray,
-        firm or expected or is_internal or coalesce(list_is_off and clean and snr >= 10, false) as exempt,
+        firm or expected or is_internal as exempt,
         status = 'DETECTED' and astray and not exempt as off_time,
         status = 'DETECTED' and not off_time as detected
     from shifted
