@@ -224,3 +224,8 @@ def test_an_ion_that_a_neighbour_gives_is_avoided():
     spectrum = {200: 1, 180: 0.6, 160: 0.5}
     assert list(selective_ions(spectrum, [], 2)) == [200, 180]
     assert selective_ions(spectrum, [{200: 5}], 2) == {180: 100, 160: pytest.approx(100 * 5 / 6)}
+
+
+def test_an_ion_that_may_be_doubly_charged_is_not_chosen():
+    diphenylamine = {169: 1.0, 168: 0.65, 167: 0.35, 84: 0.17, 77: 0.1}
+    assert list(selective_ions(diphenylamine, [], 4)) == [169, 168, 167, 77]

@@ -112,6 +112,13 @@ def test_a_clipped_ion_is_rebuilt_from_the_others():
     assert "saturated" in find(scans_of([peak(signal=20 * SIGNAL)], saturation=8000), saturation_level=8000).flags
 
 
+def test_a_clipped_top_is_rebuilt_from_its_own_flanks():
+    other = Peak(280, 2.6e4, MZ, [100, 5, 1])  # just under the ceiling, with other ratios
+    assert find(scans_of([peak(), other], saturation=8000), saturation_level=8000).signal == pytest.approx(
+        1e5, rel=0.05
+    )
+
+
 def test_a_ceiling_that_was_not_measured_does_not_lose_the_target():
     found = find(scans_of([peak(signal=10 * SIGNAL)], saturation=8e4))
     assert (found.signal, found.flags) == (pytest.approx(10 * SIGNAL, rel=0.05), ("rebuilt",))
@@ -145,6 +152,21 @@ def test_sim_groups_begin_and_end():
     assert (late.signal, late.flags) == (pytest.approx(SIGNAL, rel=0.03), ("partial_window",))
     assert "cut" in find(keeping(scans, (rt_s < 302) | (scans.mz == 120)), sim=True).flags
     assert find(keeping(scans, (rt_s > 400) | (scans.mz == 120)), sim=True).status == "NOT_ACQUIRED"
+
+
+@pytest.mark.parametrize("background", [0, 130])
+def test_sim_that_drops_ions_under_a_threshold(background):
+    selected = {"sim_ions": (120, 150, 200), "threshold": 100, "background": background}
+    found = find(scans_of([peak()], **selected), sim=True, noise_floor=100)
+    assert (found.signal, found.flags) == (pytest.approx(SIGNAL, rel=0.03), ())
+    blank = scans_of([peak(150)], **selected)
+    assert find(blank, replace(TARGET, expected_s=300), sim=True, noise_floor=100).status == "ABSENT"
+
+
+def test_a_few_ions_over_a_quiet_background_are_a_peak():
+    for seed in range(5):
+        scans = scans_of([peak(signal=2.5e5)], seed, noise_factor=50, background=0)  # 2,500 counts an ion
+        assert find(scans, replace(TARGET, mz=[200, 120], abundance=[100, 8.5]), noise_factor=50).detected
 
 
 class TestIsomers:

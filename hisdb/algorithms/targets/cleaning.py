@@ -30,6 +30,7 @@ class Cleaned:
     net: Floats  # `smooth` less the background
     background: Floats
     variance: Floats  # of `raw`
+    base_variance: Floats  # the same if there were no peak
     smooth_sd: Floats
     unseen: Floats  # by ion: the height that the data system's threshold can hide
 
@@ -70,9 +71,8 @@ def clean(stretch: Stretch, counts: Floats, facts: RunFacts, fwhm_scans: float, 
     # The lowest points of a noisy trace lie under its mean.
     lift = np.minimum(_quantile(smooth - background, 0.5)[:, None], 2 * np.sqrt(base * damping) / scale)
     background = background + lift
-    return Cleaned(
-        raw, smooth, smooth - background, background, variance, np.sqrt(variance * damping), threshold / scale[:, 0]
-    )
+    smooth_sd, unseen = np.sqrt(variance * damping), threshold / scale[:, 0]
+    return Cleaned(raw, smooth, smooth - background, background, variance, base / scale**2, smooth_sd, unseen)
 
 
 def least_affected(net: Floats, sd: Floats, unseen: Floats) -> Floats:

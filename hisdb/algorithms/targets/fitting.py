@@ -30,6 +30,7 @@ class IonFits:
 
     height: Floats
     sd: Floats
+    noise: Floats  # the SD of a height that the background alone would give
     misfit: Floats  # root mean square residual beyond noise, over the height
     distorted: np.ndarray  # has another shape or time than the profile
     separated: np.ndarray  # distorted, but neighbours explain it, and `height` is without them
@@ -57,6 +58,7 @@ def fit_ions(cleaned: Cleaned, profile: Floats, outline: Outline, lag_scans: flo
     height, residual = coefficients[:, 0], ((y - coefficients @ design) ** 2).mean(axis=1)
     sd, slope_sd = np.sqrt(solver[:2] ** 2 @ cleaned.variance[:, part].T)
     sd = np.hypot(sd, cleaned.unseen / 2)
+    base_sd = np.hypot(np.sqrt(cleaned.base_variance[:, part] @ solver[0] ** 2), cleaned.unseen / 2)
 
     size = np.maximum(np.abs(height), sd)
     expected = MISFIT_SD**2 * (noise**2).mean(axis=1) + (cleaned.unseen / 2) ** 2
@@ -75,7 +77,7 @@ def fit_ions(cleaned: Cleaned, profile: Floats, outline: Outline, lag_scans: flo
                 sd[ion] = np.sqrt(inflation * max(cleaned.variance[ion, part].mean(), left * outline.fwhm))
     upper = shape > 0.5
     room = ((cleaned.net[:, part] + 2 * noise + cleaned.unseen[:, None])[:, upper] / shape[upper]).min(axis=1)
-    return IonFits(height, sd, misfit, distorted, separated, room)
+    return IonFits(height, sd, np.where(distorted, sd, base_sd), misfit, distorted, separated, room)
 
 
 def _with_neighbours(y: Floats, design: Floats, neighbours: Floats) -> tuple[float, float, float]:

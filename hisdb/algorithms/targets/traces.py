@@ -97,9 +97,10 @@ def _dropouts(scans: Scans) -> np.ndarray:
 
 
 def _drops_weak_ions(scans: Scans) -> bool:
-    """In SIM, an ion group lasts. Where ions come and go within a few scans, a threshold hides the groups."""
-    lengths = np.diff(np.flatnonzero(np.diff(np.diff(scans.offsets), prepend=-1, append=-1)))
-    return bool(2 * (lengths < MIN_GROUP_SCANS).sum() > len(lengths))
+    """In SIM, an ion group lasts. Where ions come and go, or most scans are empty, a threshold hides the groups."""
+    points = np.diff(scans.offsets)
+    lengths = np.diff(np.flatnonzero(np.diff(points, prepend=-1, append=-1)))
+    return bool(np.median(lengths) < MIN_GROUP_SCANS or np.median(points) == 0)
 
 
 def _silence(target: Target, mz: Integers) -> Finding:

@@ -37,7 +37,7 @@ def judge(fits: IonFits, stretch: Stretch, settings: ShapeSettings) -> Verdict:
     tolerance, mz = settings.tolerance_percent / 100, stretch.mz
     slack = np.minimum(ABUNDANCE_ERROR / stretch.abundance, MAX_SLACK)
     height, sd = fits.height, fits.sd
-    seen = height > settings.min_snr * sd
+    seen = height > settings.min_snr * fits.noise
     measured = ~fits.distorted | fits.separated
     references = np.flatnonzero(seen & ~fits.distorted)
     if not len(references):
@@ -65,14 +65,14 @@ def judge(fits: IonFits, stretch: Stretch, settings: ShapeSettings) -> Verdict:
     if count < max(2, unexplained) or (unexplained and count < FIRM_IONS and not close):
         return Verdict(MISMATCH, _ratios_text(height, stretch))
 
-    snr = float(np.sort((height / sd)[agreeing])[-2])
+    snr, precision = (float(np.sort((height / scatter)[agreeing])[-2]) for scatter in (fits.noise, sd))
     widest = gap[agreeing].max() / level
     loose = widest > 2 * tolerance and level < FIRM_SNR * sd[reference]
     if count < FIRM_IONS and (loose or (snr < 2 * settings.min_snr and (unexplained or not agreeing[0]))):
         return Verdict(TRACE, f"only {masses_text(mz[agreeing])} agree, and they are near the noise")
     clean = agreeing & ~interfered
     many = count >= FIRM_IONS
-    firm = snr >= FIRM_SNR and ((close and many) if interfered.any() else (close or many))
+    firm = precision >= FIRM_SNR and ((close and many) if interfered.any() else (close or many))
     margin = f"{max(1, np.ceil(100 * widest)):.0f}%" if widest <= tolerance else "the tolerance and their noise"
     parts = [f"{masses_text(mz[agreeing])} agree within {margin}"]
     for ions, words in (

@@ -18,6 +18,11 @@ _BY_FLAG = (
         "An internal standard was not detected in %s, so its targets have no amount there.",
     ),
     ("ion_not_acquired", "target", "An ion of %s was not acquired; the others were used."),
+    (
+        "not_in_standards",
+        "target",
+        "No standard shows %s, so check the window and ions before trusting a result. The standards' rows say why.",
+    ),
     ("few_levels", "target", "The standards have too few levels to test the curve of %s."),
     ("other_curve", "target", "The curve asked for cannot be fitted for %s, so a simpler one is used."),
     ("poor_fit", "target", "The standards lie more than 20%% from the curve of %s; see the view target_curve_points."),
@@ -63,4 +68,6 @@ def warn_of_results(results: pa.Table, standards: Sequence[str]) -> None:
             "No standards share a sequence with %s, so there are signals but no amounts. --standards names others.",
             some(pc.unique(uncalibrated["run"]).to_pylist()),
         )
-    warn(flagged("no_curve").filter(pc.field("calibration").isin(calibrated)), "target", "No standard calibrates %s.")
+    lacking = flagged("no_curve").filter(pc.field("calibration").isin(calibrated))
+    told = pc.field("target").isin(flagged("not_in_standards")["target"].combine_chunks())
+    warn(lacking.filter(~told), "target", "No standard calibrates %s.")

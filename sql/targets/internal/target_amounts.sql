@@ -16,7 +16,9 @@ read_off as (
         coalesce(c.unit, t.unit) as amount_unit,
         plain_unit(c.unit) != plain_unit(t.unit) as unit_differs,
         greatest(t.acquired_at - c.first_at, c.last_at - t.acquired_at) > interval 30 days as far_from_standards,
-        max(t.response) filter (t.role = 'blank') over (partition by t.batch, t.sequence, t.target) as blank_response
+        max(t.response) filter (t.role = 'blank') over (partition by t.batch, t.sequence, t.target) as blank_response,
+        not bool_or(t.detected) filter (t.is_standard and t.known_amount > 0 and t.status not in ('NOT_ACQUIRED', 'NO_RI'))
+            over (partition by t.batch, t.calibration, t.target) as missed_in_standards
     from measured as t
     left join fitted_curves('measured') as c
         on c.batch = t.batch and c.calibration = t.calibration and c.target = t.target
@@ -26,6 +28,7 @@ select
         flags || if(response is null, [], curve_flags) || list_filter([
             if(detected and astray, 'shifted', null),
             if(fwhm_s > 1.4 * standard_fwhm_s, 'wide', null),
+            if(missed_in_standards, 'not_in_standards', null),
             if(lacks_internal, 'no_internal_standard', null),
             if(detected and doubtful_internal, 'doubtful_internal_standard', null),
             if(recovery_percent not between 50 and 200, 'recovery', null),
