@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 FLAGS = ("NEW", "MISSING", "HIGH", "LOW")
 STATUSES = (*FLAGS, "NOT_ACQUIRED", "NO_AMOUNT", "TRACE", "OK")
+POINTED_OUT = ("rare", "unproven")  # how the notes begin of rows that are listed without a flag
 NOTHING_FLAGGED = "Nothing is flagged. --all lists every row."
 
 AllOption = Annotated[bool, typer.Option("--all", help="List the rows that are not flagged too.")]
@@ -59,7 +60,7 @@ def heading(subject: str, history: str, lines: list[dict[str, Any]]) -> str:
 def _run_text(lines: list[dict[str, Any]], everything: bool) -> str:
     flagged = sorted((line for line in lines if line["status"] in FLAGS), key=_urgency)
     others = [line for line in lines if line["status"] not in FLAGS]
-    shown = flagged + [line for line in others if everything or (line["note"] or "").startswith("rare")]
+    shown = flagged + [line for line in others if everything or (line["note"] or "").startswith(POINTED_OUT)]
     table = f"\n{_table(shown)}" if shown else NOTHING_FLAGGED
     return f"{heading(lines[0]['run'], lines[0]['history'], lines)}\n{table}"
 

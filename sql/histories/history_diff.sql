@@ -1,5 +1,6 @@
 -- One row per compound in either of two histories, in order of elution: how the second differs from the first.
---   status: `NEW` or `MISSING` in the second, `HIGH` or `LOW` in it, `OK` if no difference is shown, or `NOT_ACQUIRED`
+--   status: `NEW` or `MISSING` in the second, `HIGH` or `LOW` in it, `OK` if no difference is shown; where it
+--     cannot be decided, `TRACE` or `NOT_ACQUIRED`
 --   name: the entry's name in the first history, else in the second
 --   rt_s: its time in the first history, else in the second
 --   ri: its retention index, likewise

@@ -22,6 +22,7 @@ def between(k, seed):
 
 
 NOVEL, PLASTICISER, RARE = between(3, 101), between(7, 102), between(10, 103)
+SIM_IONS = tuple(sorted({int(mz) for peak in MIXTURE for mz in peak.mz[peak.intensity.argsort()[-2:]]}))
 CONTROLS = [f"control_{k}" for k in range(1, 9)]
 
 
@@ -36,6 +37,9 @@ def samples():
         yield f"case_{k}", replicate([*changed, NOVEL, PLASTICISER], 20 + k, scale=0.4, shift_s=k), INSTRUMENT
     yield "drifted", replicate(MIXTURE, 30, scale=0.2, shift_s=-8, stretch=1.04), INSTRUMENT
     yield "short", replicate(MIXTURE, 31), replace(INSTRUMENT, end_s=MIXTURE[-2].rt_s - 7, mz_range=(50, 200))
+    moved = [replace(peak, rt_s=NOVEL.rt_s) if peak is MIXTURE[3] else peak for peak in MIXTURE]
+    yield "moved", replicate(moved, 33), INSTRUMENT
+    yield "sim", replicate(MIXTURE, 34), replace(INSTRUMENT, sim_ions=SIM_IONS, threshold=0, background=3000)
     yield "failed", replicate(MIXTURE[:2], 32, scale=0.05), INSTRUMENT
 
 

@@ -133,3 +133,29 @@ def test_a_compound_that_one_member_holds_is_pointed_out(own_lab, truth):
         ("OK", truth.novel.base_mz),
         ("OK", truth.plasticiser.base_mz),
     ]
+
+
+def test_sim_against_full_scans_raises_no_flag_and_has_like_amounts(lab, truth):
+    rows = lab.compare("sim", history="controls").to_pylist()
+    assert not flags(rows)
+    folds = [row["fold"] for row in rows if row["entry"] and row["component"]]
+    assert folds == pytest.approx([1] * len(truth.mixture), rel=0.35)
+
+
+def test_a_compound_that_moved_alone_is_new_and_missing_with_a_note(lab, truth):
+    rows = [row for row in lab.compare("moved", history="controls").to_pylist() if row["status"] in FLAGS]
+    assert flags(rows) == [(status, truth.mixture[3].base_mz) for status in ("MISSING", "NEW")]
+    assert [row["note"].split()[4::3] for row in rows] == [["NEW", "later"], ["MISSING", "earlier"]]
+
+
+def test_a_large_change_that_two_members_cannot_prove_is_listed(own_lab, truth):
+    session = own_lab._session
+    with session.write("test"):
+        scatter = "select * replace (area * 3 ** (component % 3 - 1) as area) from stored.components"
+        scattered = session.table(f"{scatter} where run = 'control_2'")
+        session.delete("components", "run = 'control_2'")
+        session.append("components", scattered)
+    own_lab.history.add("pair", ["control_1", "control_2"])
+    lines = comparison_text(own_lab.compare("case_1", history="pair")).splitlines()
+    unproven = {int(line.split()[2]) for line in lines if line.startswith("OK") and "unproven" in line}
+    assert set() < unproven <= {truth.raised.base_mz, truth.lowered.base_mz}

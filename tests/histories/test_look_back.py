@@ -5,6 +5,7 @@ import pytest
 
 from hisdb.algorithms.mass_axis import MassAxis
 from hisdb.algorithms.matching.look_back import as_traces, look_for
+from hisdb.algorithms.scans import Scans
 from hisdb.algorithms.similarity import as_spectrum
 from hisdb.simulate import Instrument, Peak, simulate_scans
 
@@ -66,3 +67,24 @@ def test_a_range_that_ends_at_a_chance_ion_is_open_and_a_crowded_end_is_not():
         scans = simulate_scans([PEAK], replace(INSTRUMENT, mz_range=(40, 181), background=background))
         traces = as_traces(scans, MassAxis(), ((40, int(scans.mz.max())),), 50, None)
         assert (look_for(traces, heavy, 100, 3, 1.5) is not None) == answers
+
+
+def test_an_ion_of_another_sim_group_is_not_acquired():
+    ions = tuple(SPECTRUM.mz.tolist())
+    early = simulate_scans([], replace(INSTRUMENT, end_s=99.5, sim_ions=ions, threshold=0))
+    late = simulate_scans([], replace(INSTRUMENT, start_s=100, sim_ions=(50, 60), threshold=0))
+    offsets = np.append(early.offsets, late.offsets[1:] + early.offsets[-1])
+    rt_s, mz, counts = (np.append(getattr(early, key), getattr(late, key)) for key in ("rt_s", "mz", "intensity"))
+    acquired_mz = tuple((mz, mz) for mz in sorted((*ions, 50, 60)))
+    traces = as_traces(Scans(rt_s, offsets, mz, counts), MassAxis(), acquired_mz, 50, None)
+    assert not sighting(traces, 80).visible
+    assert sighting(traces, 120) is None
+
+
+def test_a_crowd_of_narrow_peaks_is_not_noise():
+    chance = np.random.default_rng(2)
+    crowd = [Peak(t, 1e6, SPECTRUM.mz, chance.uniform(5, 100, 6), fwhm_s=1) for t in (87, 92, 96, 104, 108, 113)]
+    traces = traces_of([replace(PEAK, area=2e5, fwhm_s=1), *crowd], replace(INSTRUMENT, background=2000))
+    found = look_for(traces, SPECTRUM, 100, 1, 0.5)
+    assert found.visible
+    assert found.snr > 10  # what NEW takes

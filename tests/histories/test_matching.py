@@ -8,6 +8,7 @@ from hisdb.algorithms.matching import resolve_settings
 from hisdb.algorithms.matching.drift import estimate_drift
 from hisdb.algorithms.matching.hislib import retention_weight
 from hisdb.algorithms.matching.history import History
+from hisdb.algorithms.matching.lines import comparison_lines
 from hisdb.algorithms.matching.occurrence import fisher_p
 from hisdb.algorithms.matching.order import best_in_order
 from hisdb.algorithms.matching.peaks import Pairs, Peaks
@@ -133,6 +134,32 @@ def test_ris_bridge_a_drift_too_large_to_search_for():
     history = history_of(peaks(ri - 800, spectra, ri=ri))
     assert history.match(peaks(2 * ri - 1500, spectra, ri=ri)).entry.tolist() == [1, 2, 3]
     assert not history.match(peaks(2 * ri - 1500, spectra)).entry.any()
+
+
+def test_unmistakable_spectra_bridge_a_new_oven_program_and_homologues_do_not():
+    rt_s, spectra = np.array([300, 330, 390, 420, 480, 510, 560, 800.0]), [random_spectrum(k) for k in range(8)]
+    assert history_of(peaks(rt_s, spectra)).match(peaks(1.5 * rt_s + 100, spectra)).entry.tolist() == [*range(1, 9)]
+    alkanes = [alkane_spectrum(20)] * 8
+    assert not history_of(peaks(rt_s, alkanes)).match(peaks(rt_s + 900, alkanes)).entry.any()
+
+
+def test_a_blend_is_told_of_its_part_and_the_rarer_guise_is_marked():
+    part = as_spectrum([57, 71, 85, 99], [100, 80, 50, 20])
+    blend = as_spectrum([57, 71, 73, 85, 99, 341], [100, 80, 70, 50, 20, 50])
+    history = history_of(*[peaks([100], [blend], height=370)] * 2)
+    _, absent = comparison_lines(history, peaks([100], [part], height=250))
+    assert (absent.entry, absent.guise_height) == (1, pytest.approx(370))
+    history.add(peaks([100], [part]))
+    _, *absent = comparison_lines(history, peaks([100], [A]))
+    assert [(line.lesser_guise, line.guise_height) for line in absent] == [(False, 0), (True, 0)]
+
+
+def test_areas_over_different_masses_are_made_comparable():
+    spectrum = as_spectrum([43, 44, 91, 120], [100, 50, 30, 20])
+    whole, narrow = peaks([100], [spectrum]), peaks([100], [spectrum], masses=(50, 400))
+    for members, run, coverage in ((whole, narrow, 0.25), (narrow, whole, 4), (whole, whole, 1)):
+        [line] = comparison_lines(history_of(members), run)
+        assert line.coverage == pytest.approx(coverage)
 
 
 @pytest.mark.parametrize("settings", [AlignedSettings(), HislibSettings()])

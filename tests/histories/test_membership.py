@@ -158,6 +158,7 @@ def test_exported_spectra_read_back_and_replace_older_ones(own_lab, hisdb_cli, t
         ("remove", ["controls", ["control_1", "case_1"]], NotFoundError, "'case_1' is not in"),
         ("name", ["controls", 99, "x"], NotFoundError, "no entry 99"),
         ("export", ["controls"], InputError, "--output"),
+        ("export", ["controls", "spectra.csv"], InputError, "written as MSP"),
         ("diff", ["controls", "controls"], InputError, "two different"),
     ],
 )

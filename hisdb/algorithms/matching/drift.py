@@ -5,22 +5,28 @@
    so take the chain of anchors along which the shift changes least.
 3. Smooth the chain's shifts by robust local lines (Cleveland 1979). What each anchor misses when left out gives the
    uncertainty there.
+
+Where next to nothing is found within `max_drift_s`, as after a new column or oven program, spectra that have no
+look-alike on either side may give the first guess from any distance.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hisdb.algorithms.matching.order import trace_back
+from hisdb.algorithms.matching.order import best_in_order, trace_back
 from hisdb.algorithms.matching.peaks import Pairs, Peaks
 from hisdb.algorithms.matching.settings import AlignedSettings
 from hisdb.algorithms.matching.spectra import SpectrumPairs
 from hisdb.algorithms.scans import Floats, Integers
+from hisdb.algorithms.similarity import Matrix
 
 ANCHOR_SIMILARITY = 0.8
 ANCHOR_QUALITY = 0.4
 MAX_ANCHORS = 200  # the tallest components
 MAX_ENTRIES = 600  # those that most members hold
+FAR_SIMILARITY, FAR_MARGIN = 0.9, 0.1  # of an unmistakable pair, and over its best rival
+FAR_ANCHORS, FAR_FOLD = 5, 2  # the least number of them, and the least ratio to the anchors found nearby
 RIVALS = 3  # entries tried for each
 USUAL_DRIFT = 0.003  # of the retention time, or of the distance from an anchor
 FREE_SLOPE = 0.02  # change of shift, in s per s, that costs a chain little
@@ -56,8 +62,21 @@ def estimate_drift(run: Peaks, entries: Peaks, max_drift_s: float = AlignedSetti
         return Drift(knots, np.zeros_like(knots), np.zeros_like(knots), 0)
     entries = entries.take(np.lexsort((-entries.height, -entries.n))[:MAX_ENTRIES])
     guess = Drift(knots, _shifts_by_ri(run, entries, knots), USUAL_DRIFT * knots, 0)
-    guessed_rt_s = guess.aligned(run.rt_s)
-    anchors = _possible_anchors(run, entries, guessed_rt_s, max_drift_s)
+    clean = np.flatnonzero(run.quality >= ANCHOR_QUALITY)
+    run = run.take(clean[np.argsort(-run.height[clean], kind="stable")[:MAX_ANCHORS]])
+    cosines = SpectrumPairs(run, entries).all_cosines()
+    near = _refined(guess, run, entries, cosines, max_drift_s)
+    far = _unmistakable_chain(run, entries, cosines)
+    if not max_drift_s or len(far.score) < max(FAR_ANCHORS, FAR_FOLD * near.anchors):
+        return near
+    rt_s = run.rt_s[far.component]
+    shift_s, _ = _smooth(rt_s, entries.rt_s[far.entry] - rt_s, run.fwhm_s[far.component], knots)
+    return _refined(replace(guess, shift_s=shift_s), run, entries, cosines, max_drift_s)
+
+
+def _refined(guess: Drift, run: Peaks, entries: Peaks, cosines: Matrix, max_drift_s: float) -> Drift:
+    knots, guessed_rt_s = guess.rt_s, guess.aligned(run.rt_s)
+    anchors = _possible_anchors(run, entries, cosines, guessed_rt_s, max_drift_s)
     rt_s, shift_s = run.rt_s[anchors.component], entries.rt_s[anchors.entry] - guessed_rt_s[anchors.component]
     fwhm_s = np.maximum(run.fwhm_s[anchors.component], entries.fwhm_s[anchors.entry])
     chain = _steadiest_chain(anchors, rt_s, shift_s, entries.rt_s[anchors.entry], fwhm_s)
@@ -84,15 +103,22 @@ def _shifts_by_ri(run: Peaks, entries: Peaks, knots: Floats) -> Floats:
     return _smooth(run.rt_s[inside], shift_s, run.fwhm_s[inside], knots)[0]
 
 
-def _possible_anchors(run: Peaks, entries: Peaks, rt_s: Floats, max_drift_s: float) -> Pairs:
-    clean = np.flatnonzero(run.quality >= ANCHOR_QUALITY)
-    rows = clean[np.argsort(-run.height[clean], kind="stable")[:MAX_ANCHORS]]
-    cosines = SpectrumPairs(run.take(rows), entries).all_cosines()
-    possible = (np.abs(rt_s[rows, None] - entries.rt_s) <= max_drift_s) & (cosines >= ANCHOR_SIMILARITY)
+def _unmistakable_chain(run: Peaks, entries: Peaks, cosines: Matrix) -> Pairs:
+    component, entry = np.nonzero(cosines >= FAR_SIMILARITY)
+    pairs = Pairs(component, entry, cosines[component, entry].astype(np.float64))
+    least = pairs.score[:, None] - FAR_MARGIN
+    pairs = pairs.take(((cosines[component] > least).sum(axis=1) == 1) & ((cosines.T[entry] > least).sum(axis=1) == 1))
+    return pairs.take(best_in_order(pairs, run.rt_s, entries.rt_s))
+
+
+def _possible_anchors(run: Peaks, entries: Peaks, cosines: Matrix, rt_s: Floats, max_drift_s: float) -> Pairs:
+    apart_s = np.abs(rt_s[:, None] - entries.rt_s)
+    possible = (apart_s <= max_drift_s) & (cosines >= ANCHOR_SIMILARITY)
     weights = np.where(possible, cosines**2 * (entries.n / entries.n.max()) ** 0.25, 0.0)
-    nearness = 1 - 0.1 * np.abs(rt_s[rows, None] - entries.rt_s) / max(max_drift_s, 1)  # settles a crowd of homologues
+    nearness = 1 - 0.1 * apart_s / max(max_drift_s, 1)  # settles a crowd of homologues
     best = np.argsort(-weights * nearness, axis=1, kind="stable")[:, :RIVALS]
-    pairs = Pairs(np.repeat(rows, best.shape[1]), best.ravel(), np.take_along_axis(weights, best, axis=1).ravel())
+    rows = np.repeat(np.arange(len(run)), best.shape[1])
+    pairs = Pairs(rows, best.ravel(), np.take_along_axis(weights, best, axis=1).ravel())
     pairs = pairs.take(pairs.score > 0)
     return pairs.take(np.argsort(run.rt_s[pairs.component], kind="stable"))
 
@@ -119,12 +145,16 @@ def _smooth(rt_s: Floats, shift_s: Floats, fwhm_s: Floats, knots: Floats) -> tup
     sharpness = np.minimum(1, width_s / fwhm_s) ** 2  # a broad or overloaded apex wanders
     if len(rt_s) < 4:
         return _local_lines(rt_s, shift_s, _kernel(rt_s, knots) * sharpness, knots), np.full(len(knots), width_s / 2)
+    # Beyond the last point the local lines flatten, which should leave the run's overall trend and not none.
+    trend_s = _local_lines(rt_s, shift_s, np.tile(sharpness, (len(rt_s) + len(knots), 1)), np.append(rt_s, knots))
+    shift_s, trend_s = shift_s - trend_s[: len(rt_s)], trend_s[len(rt_s) :]
     others = _kernel(rt_s, rt_s) * ~np.eye(len(rt_s), dtype=bool)
     weights = sharpness
     for _ in range(3):
         misses_s = np.abs(shift_s - _local_lines(rt_s, shift_s, others * weights, rt_s))
         weights = sharpness / (1 + (misses_s / (3 * _scatter(rt_s, misses_s, rt_s) + width_s / 10)) ** 2) ** 2
-    return _local_lines(rt_s, shift_s, _kernel(rt_s, knots) * weights, knots), _scatter(rt_s, misses_s, knots)
+    smooth_s = trend_s + _local_lines(rt_s, shift_s, _kernel(rt_s, knots) * weights, knots)
+    return smooth_s, _scatter(rt_s, misses_s, knots)
 
 
 def _scatter(rt_s: Floats, misses_s: Floats, at_s: Floats) -> Floats:

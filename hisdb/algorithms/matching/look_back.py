@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from hisdb.algorithms.mass_axis import MassAxis
-from hisdb.algorithms.matching.peaks import MAX_MZ, MassRanges
-from hisdb.algorithms.scans import Floats, Scans
+from hisdb.algorithms.matching.peaks import MAX_MZ, Booleans, MassRanges
+from hisdb.algorithms.scans import Floats, Integers, Scans
 from hisdb.algorithms.similarity import Spectrum
 
 MAX_IONS = 8
@@ -24,6 +24,8 @@ MIN_FLANK_SCANS = 4
 CLIPPED = 0.97  # of the detector's ceiling
 NOISE_SCANS = 30  # on each side
 NOISE_QUANTILE, NOISE_QUANTILE_SDS = 0.85, 1.44
+QUIET_QUANTILE, QUIET_QUANTILE_SDS = 0.35, 0.454
+STEADY_GROUPS = 0.9  # share of SIM scans that repeat the masses of the one before
 ALLOWED_SDS = 2.0
 VISIBLE_SNR = 4.0
 AGREEMENT_FOLD = 2.5  # between the ions of a peak that counts as seen
@@ -37,6 +39,7 @@ class Traces(NamedTuple):
     acquired_mz: MassRanges
     noise_floor: float  # counts that may be lost under the threshold
     saturation_level: float
+    monitored: Booleans | None = None  # in SIM, laid out as `counts`: the ions of each scan's group
 
 
 class Sighting(NamedTuple):
@@ -51,7 +54,8 @@ def as_traces(
 ) -> Traces:
     mz = np.clip(axis.nominal(scans.mz), 0, max(high for _, high in acquired_mz) + 1)
     counts = np.zeros((len(scans), int(mz.max(initial=0)) + 1), dtype=np.float32)
-    np.add.at(counts.reshape(-1), scans.scan_of_points() * counts.shape[1] + mz, scans.intensity.astype(np.float32))
+    cells = scans.scan_of_points() * counts.shape[1] + mz
+    np.add.at(counts.reshape(-1), cells, scans.intensity.astype(np.float32))
     threshold = scans.intensity.min(initial=np.inf, where=scans.intensity > 0)
     floor = noise_floor or (float(threshold) if np.isfinite(threshold) else 1.0)
     return Traces(
@@ -60,19 +64,21 @@ def as_traces(
         _open_ended(acquired_mz, counts),
         floor,
         CLIPPED * saturation_level if saturation_level else np.inf,
+        _monitored(cells, counts.shape) if len(acquired_mz) > 1 else None,
     )
 
 
 def look_for(traces: Traces, spectrum: Spectrum, rt_s: float, fwhm_s: float, window_s: float) -> Sighting | None:
     """None where the run did not acquire that time or those masses."""
-    ions = _main_ions(spectrum, traces.acquired_mz)
-    if ions is None or len(traces.rt_s) < 3 or not traces.rt_s[0] + fwhm_s / 2 <= rt_s <= traces.rt_s[-1] - fwhm_s / 2:
+    if len(traces.rt_s) < 3 or not traces.rt_s[0] + fwhm_s / 2 <= rt_s <= traces.rt_s[-1] - fwhm_s / 2:
         return None
     after = int(np.clip(np.searchsorted(traces.rt_s, rt_s), 1, len(traces.rt_s) - 1))
     centre = after - bool(rt_s - traces.rt_s[after - 1] < traces.rt_s[after] - rt_s)
     step_s = float(np.median(np.diff(traces.rt_s[max(after - 10, 0) : after + 10])))
     if step_s <= 0 or abs(traces.rt_s[centre] - rt_s) > max(fwhm_s, 2 * step_s):
         return None  # the detector was off
+    if (ions := _main_ions(spectrum, traces, centre)) is None:
+        return None
     reach = 1 + max(1, round(window_s / step_s))  # one more, to tell an apex from a neighbour's flank
     flank = max(MIN_FLANK_SCANS, round(FLANK_WIDTHS * fwhm_s / step_s))
     half = int(fwhm_s / step_s / 4)
@@ -113,11 +119,22 @@ def _open_ended(acquired_mz: MassRanges, counts: np.ndarray) -> MassRanges:
     return ((low, MAX_MZ),) if by_chance and counts[:, -END_MASSES:].any(axis=0).mean() < 0.5 else acquired_mz
 
 
-def _main_ions(spectrum: Spectrum, acquired_mz: MassRanges) -> Spectrum | None:
-    """The largest acquired ions, each as a share of the whole spectrum."""
+def _monitored(cells: Integers, shape: tuple[int, ...]) -> Booleans:
+    """Where a threshold drops points, an ion counts as monitored from its first point to its last."""
+    recorded = np.zeros(shape, dtype=bool)
+    recorded.reshape(-1)[cells] = True
+    if (recorded[1:] == recorded[:-1]).all(axis=1).sum() >= STEADY_GROUPS * len(recorded):
+        return recorded
+    return np.logical_or.accumulate(recorded) & np.logical_or.accumulate(recorded[::-1])[::-1]
+
+
+def _main_ions(spectrum: Spectrum, traces: Traces, scan: int) -> Spectrum | None:
+    """The largest ions that the scan acquired, each as a share of the whole spectrum."""
     acquired = np.zeros(len(spectrum.mz), dtype=bool)
-    for low, high in acquired_mz:
+    for low, high in traces.acquired_mz:
         acquired |= (spectrum.mz >= low) & (spectrum.mz <= high)
+    if traces.monitored is not None:
+        acquired &= np.isin(spectrum.mz, np.flatnonzero(traces.monitored[max(scan - 1, 0) : scan + 2].any(axis=0)))
     if not acquired.any():
         return None
     mz, shares = spectrum.mz[acquired], spectrum.intensity[acquired] / spectrum.intensity.sum()
@@ -149,15 +166,18 @@ def _weighted_median(values: Floats, weights: Floats) -> Floats:
 def _noise(counts: Floats, ions: Spectrum) -> Floats:
     """Each ion's SD, from an upper quantile of its second differences, since thresholded noise is mostly zeros.
 
-    What the ions do together is taken out first: a crowd of homologues is not noise.
+    What the ions do together is taken out first: a crowd of homologues is not noise. An ion that stays above
+    the threshold shows its noise in its quietest stretches, however many peaks lie between them.
     """
     bends = np.diff(counts, 2, axis=0)
     place = int(NOISE_QUANTILE * len(bends))
-    plain = np.sort(np.abs(bends), axis=0)[place]
+    ordered = np.sort(np.abs(bends), axis=0)
+    plain = ordered[place]
+    quiet = np.where(counts.all(axis=0), ordered[int(QUIET_QUANTILE * len(bends))] / QUIET_QUANTILE_SDS, np.inf)
     if len(ions.mz) >= 3:
         together = np.sort(bends / ions.intensity, axis=1)[:, (len(ions.mz) - 1) // 2 : len(ions.mz) // 2 + 1].mean(
             axis=1
         )
         apart = np.sort(np.abs(bends - together[:, None] * ions.intensity), axis=0)[place]
         plain = np.clip(apart, plain / 4, plain)
-    return plain / NOISE_QUANTILE_SDS / np.sqrt(6)
+    return np.minimum(plain / NOISE_QUANTILE_SDS, quiet) / np.sqrt(6)

@@ -13,6 +13,7 @@ from hisdb.workflows.histories.lookup import find_history
 from hisdb.workflows.libraries import add_spectra, write_msp
 
 BASE_PEAK = 999.0  # as in NIST's libraries
+TABLE_ENDINGS = (".csv", ".json", ".parquet", ".xlsx")
 
 
 def history_table(
@@ -51,6 +52,8 @@ def export_history(
         raise InputError("Say where the spectra go: --output FILE.msp, or --library NAME.")
     if replace and library is None:
         raise InputError("--replace needs --library.")
+    if path is not None and Path(path).suffix.lower() in TABLE_ENDINGS:
+        raise InputError(f"{path}: spectra are written as MSP. For a table, use `history show` or `history table`.")
     entries = show_history(session, history).to_pylist()
     spectra = [_spectrum(entry) for entry in entries if entry["n"] >= min_n and (entry["name"] or not named)]
     if not spectra:

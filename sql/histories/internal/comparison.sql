@@ -44,8 +44,9 @@ matching as materialized (
 ),
 matched as materialized (
     select
-        m.component, m.entry, m.score, m.can_found, m.entry_height, m.probe,
-        o.area, o.peak.rt_s as rt_s, o.peak.ri as ri, o.name, base_peak(o.peak.mz, o.peak.intensity) as base_mz,
+        m.component, m.entry, m.score, m.can_found, m.entry_height, m.probe, m.lesser_guise, m.guise_height, m.coverage,
+        o.area / m.coverage as area, o.peak.rt_s as rt_s, o.peak.ri as ri, o.name,
+        base_peak(o.peak.mz, o.peak.intensity) as base_mz,
         k.n, k.amount_count, k.log_mean, k.log_variance,
         k.n / greatest(k.n, (select count(*) from others where k.rt_s between start_s and end_s)) as held_share
     from (select unnest(matches) as m from matching)
@@ -61,11 +62,16 @@ usual_level as (
         and (select role != 'blank' from subject) and (select avg((role = 'blank')::integer) < 0.5 from others)
     having count(log_mean - area) >= least_shared_entries()
 ),
+standards_covered as (
+    select coalesce(sum(area * coverage) / sum(area), 1) as share
+    from matched
+    where component in (select component from stored.standards where run = the_run and kind = 'internal')
+),
 scaled as materialized (
     select
         s.by_standards and o.by_standards as standardised,
         case
-            when standardised then 100 / s.reference_area
+            when standardised then 100 * c.share / s.reference_area
             else coalesce(u.amount_per_area, o.unit_per_area, 100 / s.reference_area)
         end as amount_per_area,
         case
@@ -73,6 +79,7 @@ scaled as materialized (
             else coalesce(u.amount_per_area, o.unit_per_area, 100 / s.reference_area) * s.reference_area / 100
         end as scale
     from subject as s
+    cross join standards_covered as c
     cross join (
         select bool_or(by_standards) as by_standards, any_value(unit_per_area) as unit_per_area from others
     ) as o
@@ -160,11 +167,16 @@ weighed as materialized (
             when s.entry is null and t.seen > 0 and o.sighting.height > 0 then ln(o.sighting.height / level)
         end as log_fold,
         -- A shard of a large peak is no peak of its own size in the raw scans.
-        s.can_found and o.sighting.snr >= 10 and o.sighting.height / s.entry_height between 0.2 and 3 as resolved,
+        -- In a crowd of peaks the run's own noise cannot be measured, and the members' quiet traces speak for it.
+        s.can_found and o.sighting.height / s.entry_height between 0.2 and 3
+            and (o.sighting.snr >= 10 or o.sighting.visible and o.sighting.height >= like_fold * t.highest_ceiling)
+            as resolved,
+        s.guise_height > 0 and like_fold * s.guise_height >= coalesce(t.least_held_level, s.entry_height) as blended,
         coalesce(nullif(s.amount_count, 0), nullif(t.seen, 0)) as reference_count
     from steadied as s
     left join own_sightings as o on o.line = s.line
     left join testimony as t on t.line = s.line
+    cross join chosen
 ),
 tested as materialized (
     select
@@ -175,6 +187,7 @@ tested as materialized (
             when entry is null and as_published then 'NEW'
             when component is null and sighting is null then 'NOT_ACQUIRED'
             when entry is null and looked = 0 then 'NOT_ACQUIRED'
+            when blended and not (sighting.visible and like_fold * sighting.height >= level) then 'TRACE'
             when component is null and like_fold ^ if(sighting.visible, 3, 1) * sighting.ceiling
                 <= coalesce(least_held_level, entry_height) then 'MISSING'
             when component is null and (not sighting.visible or log_fold > ln(like_fold)) then 'TRACE'
@@ -194,16 +207,16 @@ tested as materialized (
             when log_fold > 0 then component is not null
                 and sighting.height > highest and sighting.height >= level * exp(log_fold / 3)
             else sighting.height < lowest and sighting.ceiling <= level * exp(log_fold / 3)
-        end, true) as confirmed
+        end, looked is null) as confirmed
     from weighed, chosen, scaled
     -- An entry is usual if the members hold it, counting those in whose raw scans it was only overlooked.
     where component is not null
-        or held_share + (1 - held_share) * coalesce(overlooked_share, 0) >= usual_fraction - 1e-9
+        or held_share + (1 - held_share) * if(lesser_guise, 0, coalesce(overlooked_share, 0)) >= usual_fraction - 1e-9
 ),
 tests as (
     select line, case when confirmed or p_value is null then p_value else 1 end as p_value from tested
 ),
-lines as (
+lines as materialized (
     select
         c.*, q.q_value, k.rt_s as history_rt_s, k.ri as history_ri, k.ri_sd as history_ri_sd,
         k.rel_conc as history_rel_conc, 100 * k.rel_conc_sd / k.rel_conc as history_rel_conc_rsd,
@@ -220,6 +233,15 @@ lines as (
     left join known as k on k.entry = c.entry
     left join own as o on o.component = c.component
     left join blank_levels(the_run, 'steadied') as b on b.line = c.line
+),
+-- An isomer in place of another, or one compound that has moved against its neighbours: a chemist must decide.
+look_alikes as (
+    select a.line, arg_min(b.probe.rt_s - a.probe.rt_s, abs(b.probe.rt_s - a.probe.rt_s)) as later_s
+    from (select line, status, probe from lines where status in ('NEW', 'MISSING')) as a
+    join (select status, probe from lines where status in ('NEW', 'MISSING')) as b
+        on b.status != a.status and abs(b.probe.rt_s - a.probe.rt_s) < 0.05 * a.probe.rt_s + 5 * a.probe.fwhm_s
+    where spectral_similarity(a.probe.mz, a.probe.intensity, b.probe.mz, b.probe.intensity) >= 0.95
+    group by a.line
 )
 select
     the_run as run, the_history as history, l.status, l.component,
@@ -236,13 +258,23 @@ select
         when l.as_published then null
         when l.status = 'NOT_ACQUIRED' and l.entry is null then 'outside the times or masses of the history'
         when l.status = 'NOT_ACQUIRED' then 'outside the times or masses of the run'
+        when alike.line is not null then format(
+            'the same spectrum is {} {:.0f} s {}', if(l.status = 'NEW', 'MISSING', 'NEW'),
+            abs(alike.later_s), if(alike.later_s > 0, 'later', 'earlier')
+        )
         when l.status = 'MISSING'
             then format('under {:.0f}% of the usual', greatest(1, ceil(100 * l.sighting.ceiling / l.level)))
         when l.status = 'NO_AMOUNT' then 'an internal standard was not found'
+        when l.status = 'TRACE' and l.blended then 'a part of it is there; the entry may be two compounds'
         when l.status = 'TRACE' and l.component is null then 'noise or neighbours could hide it in the run'
         when l.status = 'TRACE' and not l.resolved then 'not resolved well enough to be called new'
         when l.status = 'TRACE' then 'noise or neighbours could hide it in the members'
         when l.entry is null and l.seen > 0 and l.status = 'NEW' then 'traces in the members'' raw scans'
+        when l.status = 'OK' and l.confirmed and l.p_value <= l.false_discovery_rate
+            and abs(l.log_fold) >= ln(l.like_fold) then format(
+                'unproven: {:.0f} times {}, but the members are few or scattered',
+                exp(abs(l.log_fold)), if(l.log_fold > 0, 'higher', 'lower')
+            )
         when l.entry is null and l.seen > 0 then format('in the raw scans of {} of {} members', l.seen, l.looked)
         when l.component is null and l.status != 'MISSING' then 'not resolved; amount from the raw scans'
         when l.held_share <= rare_share() and l.can_found and l.sighting.height >= l.like_fold * l.others_ceiling
@@ -250,5 +282,6 @@ select
         when not l.confirmed and abs(l.z) >= 3 then 'the raw scans do not bear the difference out'
     end as note
 from lines as l
+left join look_alikes as alike on alike.line = l.line
 left join entry_names as named on named.history = the_history and named.entry = l.entry
 order by coalesce(l.rt_s, l.history_rt_s), l.component, l.entry;

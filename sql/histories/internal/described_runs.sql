@@ -8,7 +8,7 @@ with counted as (
 )
 select
     history, run, h.join_order, coalesce(c.entry_count, 0)::integer as entry_count, s.scale,
-    list_median(h.shifts_s) as shift_s, h.anchors, h.hisdb_version
+    round(list_median(h.shifts_s), 3) + 0 as shift_s, h.anchors, h.hisdb_version
 from stored.history_runs as h
 join member_scales(of_history, null) as s using (history, run)
 left join counted as c using (history, run);

@@ -47,6 +47,7 @@ matching as materialized (
 paired as materialized (
     select
         row_number() over (order by m.probe.aligned_rt_s, m.entry, m.component) as line, m.probe, m.entry_height, a, b,
+        m.lesser_guise, ln(m.coverage) as log_coverage,
         coalesce(a.n, 0) / first_count as first_share,
         coalesce(b.n, 0) / second_count as second_share,
         a.log_mean + b.log_mean is null or abs(first_share - second_share) >= 0.5 as by_raw_scans
@@ -58,7 +59,7 @@ paired as materialized (
 scaled as materialized (
     select case when standardised then 1 else coalesce(
         (
-            select exp(median(a.log_mean - b.log_mean))
+            select exp(median(a.log_mean - b.log_mean + log_coverage))
             from paired
             where not has_blanks and least(first_share, second_share) >= 0.5
             having count(a.log_mean - b.log_mean) >= least_shared_entries()
@@ -106,7 +107,7 @@ sides as materialized (
     select line, entry_height, true as is_first, a.amount_count as count, a.log_mean as mean, a.log_variance as variance
     from paired where not by_raw_scans
     union all
-    select line, entry_height, false, b.amount_count, b.log_mean + ln(scale), b.log_variance
+    select line, entry_height, false, b.amount_count, b.log_mean - log_coverage + ln(scale), b.log_variance
     from paired, scaled where not by_raw_scans
     union all
     select line, entry_height, is_first, count, mean, variance from levels join paired using (line)
@@ -149,7 +150,11 @@ tested as materialized (
         case when count_p < amount_p then richer else sign(c.log_fold) end as direction,
         (p.a.n is null or p.b.n is null) and direction = richer
             and coalesce(rich.seen_level >= poor.highest_seen + 2 * ln(like_fold), poor.highest_seen is null)
-            as one_sided
+            as one_sided,
+        -- Raw scans would show the other guise, and a detection limit near the other side's level proves no absence.
+        p.lesser_guise and greatest(p.first_share, p.second_share) < 0.5
+            or p.by_raw_scans and poor.seen_level is null and (rich.seen_level >= poor.mean + ln(like_fold)) is not true
+            as undecided
     from paired as p
     cross join sizes
     cross join chosen
@@ -162,11 +167,12 @@ tests as (
     select t.line, case when t.by_raw_scans and higher.seen_level is null then 1 else t.p_value end as p_value
     from tested as t
     left join levels as higher on higher.line = t.line and higher.is_first = (t.direction < 0)
-    where t.p_value is not null
+    where t.p_value is not null and not t.undecided
 )
 select
     case
         when t.p_value is null then 'NOT_ACQUIRED'
+        when t.undecided then 'TRACE'
         when q.q_value > false_discovery_rate then 'OK'
         when t.one_sided then if(t.direction > 0, 'NEW', 'MISSING')
         else if(t.direction > 0, 'HIGH', 'LOW')
