@@ -39,7 +39,7 @@ scored as materialized (
         peak_similarity(wanted, struct_update(wanted, mz := mz, intensity := intensity, acquired_mz := acquired_mz))
             as similarity
     from placed
-    where distance <= 1
+    where distance <= 1 and is_acquired(wanted.mz, wanted.intensity, acquired_mz)
 )
 select run, acquired_at, method, role, component, rt_s, ri, area, rel_conc, name, similarity, basis
 from scored

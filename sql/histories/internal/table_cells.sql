@@ -20,13 +20,9 @@ members as materialized (
     join run_recordings as r on r.run = s.run
     join stored.history_runs as h on h.run = s.run and h.history = of_history
 ),
--- As in a look into raw scans, a quarter of the spectrum's ion current must lie in the acquired masses.
 masses as materialized (
     select
-        s.entry, m.acquired_mz,
-        list_sum(list_transform(s.probe.intensity, lambda counts, k: counts * (
-            len(list_filter(m.acquired_mz, lambda a: s.probe.mz[k] between a.low and a.high)) > 0
-        )::integer)) >= s.height / 4 as acquired,
+        s.entry, m.acquired_mz, is_acquired(s.probe.mz, s.probe.intensity, m.acquired_mz) as acquired,
         s.probe.rt_s as aligned_rt_s, s.probe.fwhm_s / 2 as margin_s
     from sought as s, (select distinct recording.acquired_mz from members) as m
 ),
