@@ -26,14 +26,15 @@ class Score(NamedTuple):
 
     @property
     def precision(self) -> float:
-        paired = np.count_nonzero(self.similarity)
-        return float(paired / max(paired + self.false, 1))
+        paired = int(np.count_nonzero(self.similarity))
+        return paired / max(paired + self.false, 1)
 
 
 def score_components(found: Sequence[Component], truth: Sequence[Peak]) -> Score:
     from scipy.optimize import linear_sum_assignment
 
-    masses = 2 + int(max((np.max(item.mz) for item in (*found, *truth)), default=0))
+    spectra: list[Component | Peak] = [*found, *truth]
+    masses = 2 + max((int(np.max(item.mz)) for item in spectra), default=0)
     likeness = _unit_roots(truth, masses) @ _unit_roots(found, masses).T
     for row, peak in zip(likeness, truth, strict=True):
         row[(row < PAIRED) | (np.abs(np.array([c.rt_s for c in found]) - peak.rt_s) > peak.fwhm_s)] = 0
@@ -44,7 +45,7 @@ def score_components(found: Sequence[Component], truth: Sequence[Peak]) -> Score
     return Score(similarity, area_error, len(found) - int(np.count_nonzero(similarity)))
 
 
-def _unit_roots(items: Sequence[Component] | Sequence[Peak], masses: int) -> Floats:
+def _unit_roots(items: Sequence[Component | Peak], masses: int) -> Floats:
     rows = np.zeros((len(items), masses))
     for row, item in zip(rows, items, strict=True):
         np.add.at(row, np.rint(item.mz).astype(int), np.asarray(item.intensity) / np.sum(item.intensity))

@@ -5,7 +5,7 @@
 --   noise_factor: noise SD over the square root of the counts
 --   noise_floor: counts below which an ion is lost in noise or under the data system's threshold
 --   fwhm_s: half-height width of a typical peak
---   skew_s_per_mz: how much later than the mass below it each mass is read; negative for a scan from high to low
+--   skew_s_per_mz: how much later than the mass below it each is read; negative from high to low, and null in SIM
 --   saturation_level: counts at the detector's ceiling, if the run reached it
 --   axis_knots_mz: recorded m/z at which the mass axis's offset was measured
 --   axis_offsets_mz: recorded less nominal m/z at each of those

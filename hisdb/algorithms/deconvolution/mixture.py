@@ -9,6 +9,7 @@ from hisdb.algorithms.deconvolution.rotation import rotate
 from hisdb.algorithms.deconvolution.segments import Segment
 from hisdb.algorithms.deconvolution.shapes import gaussian_taps, lone_peaks, smooth, widths
 from hisdb.algorithms.deconvolution.tails import decay_shapes, smooth_tails
+from hisdb.algorithms.deconvolution.traces import UNKNOWN
 from hisdb.algorithms.scans import Floats
 
 ION_Z = 2.0  # standard errors that admit an ion to a spectrum
@@ -20,6 +21,7 @@ WANDER = 0.02  # of the background, over one typical width; it grows with the sq
 MAX_WANDER = 0.3
 DRIFT = 0.1  # of the neighbours' signal in an ion
 ROUGHNESS_FWHM = 3.0  # on each side of an apex
+LEAST_MEASURED = 0.02  # of the apex: a saturated ion is rebuilt from no lower a part of its peak
 CENSORED_TRUST, CENSORED_LEVEL = 0.8, 0.7  # a zero becomes this much of the fit, up to this much of the threshold
 
 
@@ -32,6 +34,9 @@ class Mixture:
         self.variance = cell_variance(self.counts, segment.lowest, segment.noise, segment.fwhm)
         self.weights = (segment.traces.flags == 0) / self.variance
         self.profiles = segment.seeds.copy()
+        flags = segment.traces.flags.T
+        self._acquired = (flags & UNKNOWN == 0).astype(np.float64) if flags.any() else None
+        self._measured = np.sign(self.weights.T)
         self._weights_by_scan = np.ascontiguousarray(self.weights.T)
         self._taps = gaussian_taps(0.5 * segment.fwhm)
         self._decays = decay_shapes(self.counts.shape[1], segment.fwhm)
@@ -61,10 +66,17 @@ class Mixture:
         min_z = np.zeros(n + len(self.levels))
         min_z[:n] = ION_Z
         amounts, errors = sparse_fit_columns(
-            self._weighted_excess, self._weights_by_scan, self._basis(), min_z, self.levels - lowest
+            self._weighted_excess, self._weights_by_scan, self._basis(), min_z, self.levels - lowest, self._seen()
         )
         self.spectra, self.errors, self.levels = amounts[:n], errors[:n], amounts[n:] + lowest
         self.keep(self.spectra.sum(axis=1) > 0)
+
+    def _seen(self) -> NDArray[np.bool_] | None:
+        """(component, ion): whether enough of the peak was measured. A foot alone could be scaled to any height."""
+        if self._acquired is None:
+            return None
+        under = (self.profiles > 0.5) @ self._acquired > 0
+        return under & (self.profiles**2 @ self._measured > LEAST_MEASURED**2)
 
     def fit_profiles(self, before: Floats) -> float:
         """Each scan as a sum of the spectra, made unimodal. Gives the largest change from `before` beyond its error."""

@@ -19,6 +19,7 @@ WINDOW_SCANS = 15
 LEVEL_STEP = 3.0  # ratio between the levels at which noise is measured
 MIN_WINDOWS = 30  # at each level
 MIN_FILTER_GAIN = 2.0
+STRAY_ZEROS = 0.002  # of the readings: so few are no sign of a threshold
 
 
 @dataclass(frozen=True)
@@ -33,11 +34,12 @@ class Noise:
 
 
 def measure_noise(counts: Floats, measured: NDArray[np.bool_]) -> Noise:
-    """`counts` is (ion, scan), and `measured` marks the cells that hold a reading above zero."""
+    """`counts` is (ion, scan), and `measured` marks the cells that the instrument read."""
     flat, length = counts.ravel(), counts.shape[1]
-    cells = np.flatnonzero(measured)
+    cells = np.flatnonzero(measured & (counts > 0))
+    thresholded = len(cells) < (1 - STRAY_ZEROS) * np.count_nonzero(measured)
     cells = cells[:: len(cells) // SAMPLE_WINDOWS + 1]
-    threshold = float(np.quantile(flat[cells], 0.001)) if flat.min() <= 0 else 0.0
+    threshold = float(np.quantile(flat[cells], 0.001)) if thresholded else 0.0
     least = max(threshold / 2, float(flat.max()) / DYNAMIC_RANGE)  # a weak ion jumps between the threshold and zero
     windows = flat[cells[cells % length <= length - WINDOW_SCANS, None] + np.arange(WINDOW_SCANS)]
     thirds = windows @ np.repeat(np.eye(3), WINDOW_SCANS // 3, axis=0) / (WINDOW_SCANS // 3)

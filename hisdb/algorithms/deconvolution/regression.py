@@ -37,16 +37,24 @@ def sparse_fit(
 
 
 def sparse_fit_columns(
-    weighted_data: Floats, weights: Floats, basis: Floats, min_z: Floats, expected: Floats
+    weighted_data: Floats,
+    weights: Floats,
+    basis: Floats,
+    min_z: Floats,
+    expected: Floats,
+    allowed: NDArray[np.bool_] | None,
 ) -> tuple[Floats, Floats]:
     """The same for each column, given data x weights. It is the faster way when the terms are short.
 
-    `expected` estimates the coefficients of the last terms. Another term is tried only where the data exceed those.
+    `expected` estimates the coefficients of the last terms. Another term is tried only where the data exceed those,
+    and it is `allowed`.
     """
     spans, slots, count = _layout(basis)
     normal = np.zeros((count, weights.shape[1]))
     _sum_down_columns(weighted_data, weights, basis, spans, slots, np.empty(4), normal)
     _screen(normal, slots, expected, np.empty(weights.shape[1]))
+    if allowed is not None:
+        normal[: len(allowed)] *= allowed
     return _solve(normal, slots, min_z)
 
 

@@ -15,20 +15,21 @@ from hisdb.algorithms.deconvolution.ion_peaks import IonPeaks, find_ion_peaks, g
 from hisdb.algorithms.deconvolution.noise import MAD_TO_SD, MIN_FLICKER, Noise, measure_noise
 from hisdb.algorithms.deconvolution.result import Measurements
 from hisdb.algorithms.deconvolution.settings import CleanupSettings, InstrumentSettings
+from hisdb.algorithms.deconvolution.skew import align_sim, measure_sweep, scan_delays
 from hisdb.algorithms.deconvolution.traces import (
     SATURATED,
     Traces,
     bin_scans,
     build_traces,
     fill_hidden_background,
-    remove_skew,
-    remove_spikes,
+    repair,
+    resample,
 )
 from hisdb.algorithms.mass_axis import estimate_axis
 from hisdb.algorithms.scans import Floats, Integers, Scans
 
 MIN_SCANS = 5
-MAX_REACH_S = 120.0  # a peak is back at its base within this time of its apex
+MAX_REACH_S = 300.0  # a peak is back at its base within this time of its apex
 MIN_REACH_SCANS = 20
 SMOOTHING_FWHM_SCANS = 2.0
 CLEAR_SNR = 12.0
@@ -36,7 +37,6 @@ ASSUMED_FWHM_SCANS = 6.0  # for a run with no clear peak
 MIN_FWHM_SCANS = 1.5
 ENOUGH_SCANS_PER_FWHM = 6
 MIN_PAIRS = 8
-MIN_LEVER_MZ = 20
 CEILING_TOLERANCE = 1e-4
 
 
@@ -56,9 +56,9 @@ def survey_run(scans: Scans, settings: InstrumentSettings) -> tuple[Survey | Non
         return None, measured
     traces = build_traces(scans, axis)
     interval_s = traces.interval_s
-    noise = measure_noise(traces.counts, (traces.counts > 0) & (traces.flags == 0))
+    noise = measure_noise(traces.counts, traces.flags == 0)
     noise = replace(noise, factor=settings.noise_factor or noise.factor)
-    remove_spikes(traces, noise)
+    repair(traces, noise)
     ceiling = settings.saturation_level or _ceiling(traces.counts)
     if ceiling:
         traces.flags[traces.counts >= ceiling * (1 - CEILING_TOLERANCE)] |= SATURATED
@@ -67,12 +67,16 @@ def survey_run(scans: Scans, settings: InstrumentSettings) -> tuple[Survey | Non
     peaks = peaks[(traces.flags[peaks.ion, peaks.top] == 0) & (peaks.height > peaks.base)]
     leaders = group_by_apex(peaks, len(scans))
     fwhm = settings.fwhm_s / interval_s if settings.fwhm_s else _typical_fwhm(peaks, leaders)
-    skew = _skew(traces, peaks, leaders) if settings.skew_s_per_mz is None else settings.skew_s_per_mz / interval_s
-    centre_mz = np.average(traces.mz, weights=traces.counts.sum(axis=1))
-    delays = ((skew or 0.0) * (traces.mz - centre_mz)).clip(-0.999, 0.999)
+    skew = None if settings.skew_s_per_mz is None else settings.skew_s_per_mz / interval_s
+    if skew is None and (sweep := measure_sweep(traces, peaks, leaders)) is not None:
+        if traces.selected_ions:
+            align_sim(traces, sweep)
+        else:
+            skew = sweep / float(np.ptp(traces.mz))
+    delays = scan_delays(traces, skew or 0.0)
     if not isinstance(settings, CleanupSettings):  # which aligns its ions in its own way
         fill_hidden_background(traces, noise)
-        remove_skew(traces, -delays)
+        resample(traces.counts, traces.flags, -delays)
         noise, delays = replace(noise, flicker=_flicker(traces.counts, noise, peaks, leaders)), 0 * delays
     measured = replace(
         measured,
@@ -118,21 +122,6 @@ def _alike(peaks: IonPeaks, leaders: Integers) -> Integers:
     """The peaks that have their leader's width, and so are probably the same compound alone."""
     same = np.abs(peaks.fwhm / peaks.fwhm[leaders] - 1) < 0.1
     return np.flatnonzero(same & (leaders != np.arange(len(peaks))))
-
-
-def _skew(traces: Traces, peaks: IonPeaks, leaders: Integers) -> float | None:
-    """Scans per m/z, by a weighted median of slopes. An ion that is read later seems to peak earlier."""
-    members = _alike(peaks, leaders)
-    lever = traces.mz[peaks.ion[members]] - traces.mz[peaks.ion[leaders[members]]]
-    members, lever = members[np.abs(lever) >= MIN_LEVER_MZ], lever[np.abs(lever) >= MIN_LEVER_MZ]
-    if len(members) < MIN_PAIRS:
-        return None
-    middle = (peaks.rise + peaks.fall) / 2
-    slopes = (middle[leaders[members]] - middle[members]) / lever
-    order = np.argsort(slopes)
-    weights = np.cumsum((np.abs(lever) * np.minimum(peaks.snr[members], 50) / peaks.fwhm[members])[order])
-    limit = 1 / np.ptp(traces.mz)  # the whole range is read within one scan
-    return float(np.clip(slopes[order[np.searchsorted(weights, weights[-1] / 2)]], -limit, limit))
 
 
 def _flicker(counts: Floats, noise: Noise, peaks: IonPeaks, leaders: Integers) -> float:

@@ -6,13 +6,15 @@ from statistics import NormalDist
 import numpy as np
 from numpy.typing import NDArray
 
+from hisdb.algorithms.acquisition import is_sim
 from hisdb.algorithms.deconvolution.compiled import kernel
 from hisdb.algorithms.deconvolution.noise import Noise
 from hisdb.algorithms.mass_axis import MassAxis
 from hisdb.algorithms.scans import Floats, Integers, Scans
 
 SATURATED, UNKNOWN = 1, 2  # flags of cells whose counts are not measurements
-SIM_MAX_IONS = 60
+FEW_MASSES = 16  # a run with no more than these is SIM, whatever its threshold leaves of it
+STEADY_SCANS = 30
 SIM_MAX_CHANGES = 0.05  # share of scans whose ions differ from the last scan's
 DROPOUT_MIN_IONS = 10  # this many ions do not all fall under the threshold for one scan by chance
 HIDDEN_STEPS = 100
@@ -35,7 +37,7 @@ class Traces:
 
 
 def build_traces(scans: Scans, axis: MassAxis) -> Traces:
-    """One trace for each nominal mass, bridged where the instrument was not measuring it."""
+    """One trace for each nominal mass, flagged where the instrument was not measuring it."""
     nominal, length = axis.nominal(scans.mz).clip(0), len(scans)
     present = np.bincount(nominal) > 0
     cells = (np.cumsum(present) - 1)[nominal] * length + scans.scan_of_points()
@@ -43,27 +45,41 @@ def build_traces(scans: Scans, axis: MassAxis) -> Traces:
     counts = np.bincount(cells, scans.intensity.clip(0), minlength=len(mz) * length).reshape(len(mz), length)
     flags = np.zeros(counts.shape, dtype=np.uint8)
     points = np.diff(scans.offsets)
-    selected_ions = False
-    if np.median(points) <= SIM_MAX_IONS:
-        acquired = np.zeros(counts.shape, dtype=bool)
-        acquired.ravel()[cells] = True
-        changes = (acquired[:, 1:] != acquired[:, :-1]).any(axis=0)
-        selected_ions = bool(np.median(points) > 0 and changes.mean() < SIM_MAX_CHANGES)
-        if selected_ions:
-            flags[~acquired] = UNKNOWN
+    selected_ions = len(mz) <= FEW_MASSES or is_sim(scans)
+    if selected_ions:
+        recorded = np.zeros(counts.shape, dtype=bool)
+        recorded.ravel()[cells] = True
+        flags[_outside_groups(counts, recorded)] = UNKNOWN
     filled = np.flatnonzero(points)
     for gap in np.flatnonzero(np.diff(filled) > 1):
         before, after = filled[gap : gap + 2]
         if min(points[before], points[after]) >= DROPOUT_MIN_IONS:
             flags[:, before + 1 : after] = UNKNOWN
-    for ion in np.flatnonzero(flags.any(axis=1)):
-        known, unknown = np.flatnonzero(flags[ion] == 0), np.flatnonzero(flags[ion])
-        counts[ion, unknown] = np.interp(unknown, known, counts[ion, known])
     return Traces(scans.rt_s, mz, counts.astype(np.float64, copy=False), flags, selected_ions)
 
 
-def remove_spikes(traces: Traces, noise: Noise) -> None:
-    """Replace, in place, each point that stands far above both neighbours while they stay on the baseline."""
+def _outside_groups(counts: Floats, recorded: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """Where SIM was not reading an ion. Under a threshold, only a gap that cuts off a steady signal shows that."""
+    changes = (recorded[:, 1:] != recorded[:, :-1]).any(axis=0)
+    if changes.mean() < SIM_MAX_CHANGES and recorded.any(axis=0).mean() > 1 - SIM_MAX_CHANGES:
+        return ~recorded
+    outside = np.zeros(counts.shape, dtype=bool)
+    for ion, trace in enumerate(counts):
+        for start, stop in np.flatnonzero(np.diff(~recorded[ion], prepend=False, append=False)).reshape(-1, 2):
+            if stop - start >= STEADY_SCANS:
+                sides = trace[max(start - STEADY_SCANS, 0) : start], trace[stop : stop + STEADY_SCANS]
+                outside[ion, start:stop] = any(len(side) and side.max() < 2 * side.min() for side in sides)
+    return outside
+
+
+def repair(traces: Traces, noise: Noise) -> None:
+    """Bridge, in place, what was not measured, and each point far above two neighbours that stay on the baseline."""
+    for ion in np.flatnonzero(traces.flags.any(axis=1)):
+        known, unknown = np.flatnonzero(traces.flags[ion] == 0), np.flatnonzero(traces.flags[ion])
+        measured = traces.counts[ion, known][None]
+        _despike(measured, noise.floor**2, noise.factor**2)  # first, or the bridge would widen a spike into a peak
+        traces.counts[ion, known] = measured[0]
+        traces.counts[ion, unknown] = np.interp(unknown, known, measured[0])
     _despike(traces.counts, noise.floor**2, noise.factor**2)
 
 
@@ -114,11 +130,11 @@ def _fill(counts: Floats, levels: Floats, totals: Integers) -> None:
                 y[t] = level if y[t] == 0 else y[t]
 
 
-def remove_skew(traces: Traces, shifts: Floats) -> None:
+def resample(counts: Floats, flags: NDArray[np.uint8], shifts: Floats) -> None:
     """Resample each trace in place at its scans plus its shift, which is under one scan either way."""
     if shifts.any():
-        length = traces.counts.shape[1]
-        _resample(traces.counts, traces.flags, shifts, np.empty(length + 5), np.empty(length + 5, dtype=np.uint8))
+        length = counts.shape[1]
+        _resample(counts, flags, shifts, np.empty(length + 5), np.empty(length + 5, dtype=np.uint8))
 
 
 @kernel
@@ -126,6 +142,8 @@ def _resample(counts: Floats, flags: NDArray[np.uint8], shifts: Floats, roots: F
     # Cubic through four points, on square roots: those follow a narrow peak better than its counts do.
     length = counts.shape[1]
     for ion in range(len(counts)):
+        if shifts[ion] == 0:
+            continue
         whole = -1 if shifts[ion] < 0 else 0
         x = shifts[ion] - whole
         a, b = -x * (x - 1) * (x - 2) / 6, (x + 1) * (x - 1) * (x - 2) / 2
