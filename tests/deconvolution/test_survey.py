@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.ndimage import gaussian_filter1d
 
 from hisdb.algorithms.deconvolution import deconvolve
 from hisdb.algorithms.mass_axis import MassAxis, estimate_axis, ion_traces
@@ -34,6 +35,21 @@ def test_instrument_is_measured(noise_factor, fwhm_s, skew):
     assert measured.fwhm_s == pytest.approx(fwhm_s, rel=0.1)
     assert measured.skew_s_per_mz * 410 / instrument.scan_interval_s == pytest.approx(skew, abs=0.1)
     assert measured.saturation_level is None
+
+
+def test_noise_that_the_data_system_smoothed_is_still_seen():
+    counts = 2000 + 3 * 2000**0.5 * np.random.default_rng(0).standard_normal((600, 200))
+    result = deconvolve(dense(gaussian_filter1d(counts, 1.0, axis=0)))
+    assert result.measurements.noise_factor == pytest.approx(3, rel=0.3)
+    assert all(c.quality < 0.5 for c in result.components)
+
+
+def test_skew_is_measured_in_a_run_of_one_multiplet():
+    instrument = replace(QUADRUPOLE, start_s=0, end_s=100)
+    for seed in range(5):
+        peaks = [Peak(50 + 0.7 * k, 3e6, *random_spectrum(10 * seed + k), 2.3) for k in range(5)]
+        measured = deconvolve(simulate_scans(peaks, instrument, seed)).measurements
+        assert measured.skew_s_per_mz * 410 / instrument.scan_interval_s == pytest.approx(instrument.skew, abs=0.15)
 
 
 def test_ceiling_is_measured():

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from hisdb.algorithms.deconvolution import deconvolve
+from hisdb.algorithms.scans import Scans
 from hisdb.simulate import Instrument, Peak, random_spectrum, score_components, simulate_scans
 from hisdb.simulate.trials import QUADRUPOLE, TRIALS
 
@@ -130,3 +131,52 @@ def test_sim_peak_of_one_or_two_ions_is_kept(ions):
     assert (score.recall, score.false) == (1, 0)
     assert score.area_error.max() < 0.05
     assert min(c.quality for c in found) > 0.5
+
+
+def test_sim_peaks_are_kept_under_a_threshold():
+    ions = (57, 71, 85, 91, 105, 119, 128, 142)
+    peaks = [Peak(15 + 15 * k, 3e5, ions[k : k + 2], (5, 3), 2.3) for k in range(7)]
+    score = score_components(resolve(peaks, Instrument(0, 120, 0.3, sim_ions=ions, background=60)), peaks)
+    assert (score.recall, score.false) == (1, 0)
+
+
+def sim_groups(peaks, groups, dwell_order):
+    """Groups of ions read for a minute each, every ion for its share of a cycle of 0.5 s."""
+    rt_s = 0.5 * np.arange(120 * len(groups))
+    mz = np.repeat(groups, 120, axis=0)
+    times_s = rt_s[:, None] + 0.5 * dwell_order * ((np.arange(mz.shape[1]) + 0.5) / mz.shape[1] - 0.5)
+    counts = np.full(mz.shape, 500.0)
+    for p in peaks:
+        for ion, share in zip(p.mz, np.divide(p.intensity, sum(p.intensity)), strict=True):
+            counts += share * p.signal(times_s) * (mz == ion)
+    counts += np.sqrt(counts) * np.random.default_rng(0).standard_normal(counts.shape)
+    return Scans(rt_s, mz.shape[1] * np.arange(len(rt_s) + 1), mz.ravel().astype(float), counts.ravel())
+
+
+@pytest.mark.parametrize("dwell_order", [1, -1])
+def test_sim_ions_read_in_turn_are_one_compound(dwell_order):
+    peaks = [Peak(30, 3e6, (284, 286), (5, 4), 1.5), Peak(90, 3e6, (165, 244), (3, 5), 1.5)]
+    score = score_components(deconvolve(sim_groups(peaks, [(284, 286), (165, 244)], dwell_order)).components, peaks)
+    assert (score.recall, score.false) == (1, 0)
+
+
+def test_ion_of_the_next_sim_group_is_not_scaled_up_from_a_tail():
+    peaks = [Peak(55, 3e6, (73, 147), (5, 4), 2.0, 2), Peak(61, 1e6, (73, 218), (3, 5), 2.0)]
+    found = deconvolve(sim_groups(peaks, [(73, 147), (73, 218)], 0)).components
+    assert list(found[0].mz) == [73, 147]
+    assert found[0].area == pytest.approx(3e6, rel=0.05)
+
+
+@pytest.mark.parametrize("gap_s", [2.7, -2.7])
+def test_isomer_that_is_only_a_shoulder_is_resolved(gap_s):
+    peaks = [peak(60, 6e6, 1), peak(60 + gap_s, 2.5e6, 1), *(peak(rt_s, 2e6, rt_s) for rt_s in (20, 35, 90, 105))]
+    score = score_components(resolve(peaks), peaks)
+    assert (score.recall, score.false) == (1, 0)
+    assert score.area_error.max() < 0.15
+
+
+def test_centroids_that_stray_to_the_next_mass_make_no_compound():
+    peaks, scans = replace(TRIALS["quadrupole"], instrument=replace(QUADRUPOLE, mass_jitter=0.18)).draw(40, seed=3)
+    score = score_components(deconvolve(scans).components, peaks)
+    assert score.false == 0
+    assert score.recall >= 0.95

@@ -19,6 +19,7 @@ WINDOW_SCANS = 15
 LEVEL_STEP = 3.0  # ratio between the levels at which noise is measured
 MIN_WINDOWS = 30  # at each level
 MIN_FILTER_GAIN = 2.0
+MIN_QUIET_SHARE = 0.15
 STRAY_ZEROS = 0.002  # of the readings: so few are no sign of a threshold
 
 
@@ -68,7 +69,10 @@ def measure_noise(counts: Floats, measured: NDArray[np.bool_]) -> Noise:
         np.median(np.abs(windows[low, 1::3] @ FOURTH_DIFFERENCE) / np.sqrt(level[low])),
         np.median(scatter[low]),
     )
-    gain = float(slow / fast) if slow > MIN_FILTER_GAIN * fast > 0 else 1.0
+    # Its effect on a peak then shows in the means of five scans. Peaks' tops look the same, but are few.
+    bends = thirds[order[low]] @ [1, -2, 1] / np.sqrt(level[low] * 6 / 5)
+    filtered = slow > MIN_FILTER_GAIN * fast > 0 and quiet.mean() > MIN_QUIET_SHARE
+    gain = float(max(slow, np.median(np.abs(bends))) / fast) if filtered else 1.0
     factor, floor = gain * factor, gain * floor
     one_ion = factor**2  # in counts; a reading of zero is uncertain by about that much
     return Noise(max(least, floor, min(one_ion / 2, float(np.median(level)))), factor, threshold)

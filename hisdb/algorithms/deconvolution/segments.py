@@ -26,7 +26,8 @@ FOOT = 0.001  # of a seed's height, where it ends
 TAIL_FOOT = 0.01  # of a seed's height: a cut through more of a tail is barred
 BARRED = 100.0  # the cost of such a cut
 SURROUNDINGS_FWHM = 24
-MARGIN_FWHM = 2.0
+MARGIN_FWHM, CROWDED_MARGIN_FWHM = 2.0, 5.0
+BODY, BODY_SNR = 0.05, 30.0  # of a seed's height, and of the seed
 KNOT_SPACING_FWHM = 8.0
 
 
@@ -49,6 +50,8 @@ def split_run(survey: Survey) -> Iterator[Segment]:
     scans, shapes = _shapes(survey, seeds)
     local_fwhm = _local_fwhm(seeds, survey.fwhm_scans, length)
     cost = _cost_of_cutting(seeds, scans, shapes, local_fwhm)
+    near = np.abs(scans - seeds.apex[:, None]) < 2 * seeds.fwhm[:, None]
+    body = np.bincount(scans[near & (shapes > BODY) & (seeds.snr[:, None] > BODY_SNR)], minlength=length) > 0
     extent = scans[:, :1] + np.column_stack(crossings(shapes, FOOT))
     block = min(int(2 * survey.fwhm_scans), length)
     means = traces.counts[:, : length // block * block].reshape(len(traces.mz), -1, block) @ np.full(block, 1 / block)
@@ -56,7 +59,8 @@ def split_run(survey: Survey) -> Iterator[Segment]:
     while start < length:
         fwhm = float(local_fwhm[start])
         stop = _next_cut(cost, start, fwhm)
-        first, end = start - _margin(cost[start::-1], fwhm), stop + _margin(cost[stop - 1 :], fwhm)
+        first = start - _margin(cost[start::-1], body[start::-1], fwhm)
+        end = stop + _margin(cost[stop - 1 :], body[stop - 1 :], fwhm)
         inside = np.flatnonzero((extent[:, 1] >= first) & (extent[:, 0] < end))
         profiles = np.zeros((len(inside), end - first))
         for profile, index in zip(profiles, inside, strict=True):
@@ -142,9 +146,15 @@ def _next_cut(cost: Floats, start: int, fwhm: float) -> int:
     return len(cost)
 
 
-def _margin(cost: Floats, fwhm: float) -> int:
-    """How many scans beyond a cut are nearly as quiet as the cut itself."""
-    return int(np.logical_and.accumulate(cost[1 : int(MARGIN_FWHM * fwhm) + 1] < 2 * cost[0] + 0.5).sum())
+def _margin(cost: Floats, body: NDArray[np.bool_], fwhm: float) -> int:
+    """How many scans beyond a cut are nearly as quiet as the cut itself.
+
+    Where peaks are so close that the cut runs through their `body`, it reaches on to the next quiet place.
+    """
+    first, stop = int(MARGIN_FWHM * fwhm), int(CROWDED_MARGIN_FWHM * fwhm) + 1
+    if body[0] and len(cost) > first:
+        return first + int(cost[first:stop].argmin())
+    return int(np.logical_and.accumulate(cost[1 : first + 1] < 2 * cost[0] + 0.5).sum())
 
 
 def _present(traces: Traces, first: int, end: int, threshold: float) -> Integers:

@@ -5,15 +5,19 @@ mass to the highest, in scans: between -1 (high to low) and 1, and 0 for a TOF. 
 it, and those of two compounds do not, so it is the value that most pairs bear out.
 """
 
+import math
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
+from hisdb.algorithms.deconvolution.compiled import kernel
 from hisdb.algorithms.deconvolution.ion_peaks import IonPeaks
-from hisdb.algorithms.deconvolution.traces import UNKNOWN, Traces, resample
+from hisdb.algorithms.deconvolution.traces import SATURATED, UNKNOWN, Traces
 from hisdb.algorithms.scans import Floats, Integers
 
 SWEEPS = np.linspace(-1, 1, 81)
+NODES = np.arange(-2.0, 4)  # the scans that a resampled point rests on
 IONS_PER_GROUP = 16
 MAX_PAIRS = 2000
 APEX_ERROR_FWHM = 0.6  # over the signal to noise
@@ -56,12 +60,56 @@ def scan_delays(traces: Traces, skew_scans_per_mz: float) -> Floats:
     return (skew_scans_per_mz * (traces.mz - centre_mz)).clip(-0.999, 0.999)
 
 
-def align_sim(traces: Traces, sweep: float) -> None:
+def align_sim(traces: Traces, sweep: float, floor: float) -> None:
     """Resample, in place, the ions of each group at the middle of its cycle."""
     for scans, places in _reading_order(traces):
         counts, flags = traces.counts[:, scans].copy(), traces.flags[:, scans].copy()
-        resample(counts, flags, -sweep * places)
+        resample(counts, flags, -sweep * places, floor)
         traces.counts[:, scans], traces.flags[:, scans] = counts, flags
+
+
+def resample(counts: Floats, flags: NDArray[np.uint8], shifts: Floats, floor: float) -> None:
+    """Resample each trace in place at its scans plus its shift, which is under one scan either way.
+
+    The curve is a quintic through the fourth roots of six points. At two scans a peak it errs by 2% of the height,
+    a third of what a cubic on square roots does. The noise `floor` is added meanwhile, to keep zeros from ringing.
+    """
+    if shifts.any():
+        x, length = (shifts - np.floor(shifts))[:, None], counts.shape[1]
+        others = [np.delete(NODES, i) for i in range(len(NODES))]
+        taps = np.column_stack([((x - o) / (node - o)).prod(axis=1) for node, o in zip(NODES, others, strict=True)])
+        _resample(counts, flags, shifts, taps, floor, np.empty(length + 5), np.empty(length + 5, dtype=np.uint8))
+
+
+@kernel
+def _resample(
+    counts: Floats,
+    flags: NDArray[np.uint8],
+    shifts: Floats,
+    taps: Floats,
+    floor: float,
+    roots: Floats,
+    old: NDArray[np.uint8],
+) -> None:
+    length = counts.shape[1]
+    for ion in range(len(counts)):
+        if shifts[ion] == 0:
+            continue
+        y, flag, lead = counts[ion], flags[ion], 3 if shifts[ion] < 0 else 2
+        a, b, c, d, e, f = taps[ion, 0], taps[ion, 1], taps[ion, 2], taps[ion, 3], taps[ion, 4], taps[ion, 5]
+        for t in range(length + 5):
+            source = np.uint64(min(max(t - lead, 0), length - 1))
+            roots[t], old[t] = y[source], flag[source]
+        for t in range(length + 5):
+            roots[t] = math.sqrt(math.sqrt(roots[t] + floor))
+        zero = math.sqrt(math.sqrt(floor))
+        for t in range(length):
+            root = a * roots[t] + b * roots[t + 1] + c * roots[t + 2]
+            root += d * roots[t + 3] + e * roots[t + 4] + f * roots[t + 5]
+            recorded = (roots[t + 2] > zero) | (roots[t + 3] > zero)
+            y[t] = (root * root) * (root * root) - floor if recorded & (root > zero) else 0.0
+        for t in range(length):
+            flag[t] = old[t + 2] | old[t + 3] | (old[t + 1] | old[t + 4]) & SATURATED
 
 
 def _reading_order(traces: Traces) -> list[tuple[slice, Floats]]:

@@ -15,7 +15,7 @@ from hisdb.algorithms.deconvolution.ion_peaks import IonPeaks, find_ion_peaks, g
 from hisdb.algorithms.deconvolution.noise import MAD_TO_SD, MIN_FLICKER, Noise, measure_noise
 from hisdb.algorithms.deconvolution.result import Measurements
 from hisdb.algorithms.deconvolution.settings import CleanupSettings, InstrumentSettings
-from hisdb.algorithms.deconvolution.skew import align_sim, measure_sweep, scan_delays
+from hisdb.algorithms.deconvolution.skew import align_sim, measure_sweep, resample, scan_delays
 from hisdb.algorithms.deconvolution.traces import (
     SATURATED,
     Traces,
@@ -23,7 +23,6 @@ from hisdb.algorithms.deconvolution.traces import (
     build_traces,
     fill_hidden_background,
     repair,
-    resample,
 )
 from hisdb.algorithms.mass_axis import estimate_axis
 from hisdb.algorithms.scans import Floats, Integers, Scans
@@ -70,13 +69,13 @@ def survey_run(scans: Scans, settings: InstrumentSettings) -> tuple[Survey | Non
     skew = None if settings.skew_s_per_mz is None else settings.skew_s_per_mz / interval_s
     if skew is None and (sweep := measure_sweep(traces, peaks, leaders)) is not None:
         if traces.selected_ions:
-            align_sim(traces, sweep)
+            align_sim(traces, sweep, noise.floor)
         else:
             skew = sweep / float(np.ptp(traces.mz))
     delays = scan_delays(traces, skew or 0.0)
     if not isinstance(settings, CleanupSettings):  # which aligns its ions in its own way
         fill_hidden_background(traces, noise)
-        resample(traces.counts, traces.flags, -delays)
+        resample(traces.counts, traces.flags, -delays, noise.floor)
         noise, delays = replace(noise, flicker=_flicker(traces.counts, noise, peaks, leaders)), 0 * delays
     measured = replace(
         measured,

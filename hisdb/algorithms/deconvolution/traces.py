@@ -15,6 +15,7 @@ from hisdb.algorithms.scans import Floats, Integers, Scans
 SATURATED, UNKNOWN = 1, 2  # flags of cells whose counts are not measurements
 FEW_MASSES = 16  # a run with no more than these is SIM, whatever its threshold leaves of it
 STEADY_SCANS = 30
+STRAY_MZ = 0.3  # from its nominal mass
 SIM_MAX_CHANGES = 0.05  # share of scans whose ions differ from the last scan's
 DROPOUT_MIN_IONS = 10  # this many ions do not all fall under the threshold for one scan by chance
 HIDDEN_STEPS = 100
@@ -41,8 +42,10 @@ def build_traces(scans: Scans, axis: MassAxis) -> Traces:
     nominal, length = axis.nominal(scans.mz).clip(0), len(scans)
     present = np.bincount(nominal) > 0
     cells = (np.cumsum(present) - 1)[nominal] * length + scans.scan_of_points()
-    mz = np.flatnonzero(present)
-    counts = np.bincount(cells, scans.intensity.clip(0), minlength=len(mz) * length).reshape(len(mz), length)
+    mz, intensity = np.flatnonzero(present), scans.intensity.clip(0)
+    counts = np.asarray(np.bincount(cells, intensity, len(mz) * length), dtype=np.float64).reshape(len(mz), length)
+    offsets = np.interp(mz, axis.knots_mz, axis.offsets_mz)
+    _return_strays(counts, mz, cells, scans.mz - nominal, offsets, intensity)
     flags = np.zeros(counts.shape, dtype=np.uint8)
     points = np.diff(scans.offsets)
     selected_ions = len(mz) <= FEW_MASSES or is_sim(scans)
@@ -55,7 +58,30 @@ def build_traces(scans: Scans, axis: MassAxis) -> Traces:
         before, after = filled[gap : gap + 2]
         if min(points[before], points[after]) >= DROPOUT_MIN_IONS:
             flags[:, before + 1 : after] = UNKNOWN
-    return Traces(scans.rt_s, mz, counts.astype(np.float64, copy=False), flags, selected_ions)
+    return Traces(scans.rt_s, mz, counts, flags, selected_ions)
+
+
+@kernel
+def _return_strays(
+    counts: Floats, mz: Integers, cells: Integers, defects: Floats, offsets: Floats, intensity: Floats
+) -> None:
+    """Move a centroid nearly midway between two masses, if it is a spike in one and fills a gap in the other."""
+    length = counts.shape[1]
+    for point in range(len(cells)):
+        ion = int((cells[point] + 0.5) / length)
+        off = defects[point] - offsets[ion]
+        if abs(off) < STRAY_MZ:
+            continue
+        t, other = cells[point] - ion * length, ion + 1 if off > 0 else ion - 1
+        if 0 < t < length - 1 and 0 <= other < len(mz) and abs(mz[other] - mz[ion]) == 1:
+            here, there, moved = counts[ion], counts[other], intensity[point]
+            due_here = (here[t - 1] ** 0.5 + here[t + 1] ** 0.5) / 2
+            due_there = (there[t - 1] ** 0.5 + there[t + 1] ** 0.5) / 2
+            left = max(here[t] - moved, 0.0)
+            before = (here[t] ** 0.5 - due_here) ** 2 + (there[t] ** 0.5 - due_there) ** 2
+            after = (left**0.5 - due_here) ** 2 + ((there[t] + moved) ** 0.5 - due_there) ** 2
+            if after < before / 2:
+                here[t], there[t] = left, there[t] + moved
 
 
 def _outside_groups(counts: Floats, recorded: NDArray[np.bool_]) -> NDArray[np.bool_]:
@@ -128,35 +154,6 @@ def _fill(counts: Floats, levels: Floats, totals: Integers) -> None:
             level = levels[step] * min(max(lifts - 1, 0) / 3, 1.0)  # one lift may be a spike
             for t in range(first, min(first + 8, length)):
                 y[t] = level if y[t] == 0 else y[t]
-
-
-def resample(counts: Floats, flags: NDArray[np.uint8], shifts: Floats) -> None:
-    """Resample each trace in place at its scans plus its shift, which is under one scan either way."""
-    if shifts.any():
-        length = counts.shape[1]
-        _resample(counts, flags, shifts, np.empty(length + 5), np.empty(length + 5, dtype=np.uint8))
-
-
-@kernel
-def _resample(counts: Floats, flags: NDArray[np.uint8], shifts: Floats, roots: Floats, old: NDArray[np.uint8]) -> None:
-    # Cubic through four points, on square roots: those follow a narrow peak better than its counts do.
-    length = counts.shape[1]
-    for ion in range(len(counts)):
-        if shifts[ion] == 0:
-            continue
-        whole = -1 if shifts[ion] < 0 else 0
-        x = shifts[ion] - whole
-        a, b = -x * (x - 1) * (x - 2) / 6, (x + 1) * (x - 1) * (x - 2) / 2
-        c, d = -(x + 1) * x * (x - 2) / 2, (x + 1) * x * (x - 1) / 6
-        for t in range(length + 3):
-            source = np.uint64(min(max(t + whole - 1, 0), length - 1))
-            roots[t], old[t] = counts[ion, source] ** 0.5, flags[ion, source]
-        for t in range(length):
-            if roots[t + 1] > 0 and roots[t + 2] > 0:
-                counts[ion, t] = max(a * roots[t] + b * roots[t + 1] + c * roots[t + 2] + d * roots[t + 3], 0.0) ** 2
-            else:
-                counts[ion, t] = (1 - x) * roots[t + 1] ** 2 + x * roots[t + 2] ** 2
-            flags[ion, t] = old[t + 1] | old[t + 2] | (old[t] | old[t + 3]) & SATURATED
 
 
 def bin_scans(traces: Traces, size: int) -> Traces:

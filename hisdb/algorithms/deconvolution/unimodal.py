@@ -4,7 +4,8 @@
 2. Each group of ion peaks that share an apex gives a first profile.
 3. Sparse spectra, a broken-line background and unimodal profiles are fitted in turn (`mixture`).
 4. Components that their neighbours explain are removed, and the residual seeds new ones (`selection`).
-5. When nothing changes, each ion's recorded counts are shared out among the components that have it.
+5. When nothing changes, a profile with a clear shoulder is divided (`shoulders`).
+6. Each ion's recorded counts are shared out among the components that have it.
 """
 
 from collections.abc import Iterator
@@ -18,6 +19,7 @@ from hisdb.algorithms.deconvolution.segments import Segment, split_run
 from hisdb.algorithms.deconvolution.selection import prune, residual_seeds, split_shifted
 from hisdb.algorithms.deconvolution.settings import UnimodalSettings
 from hisdb.algorithms.deconvolution.shapes import crossings, widths
+from hisdb.algorithms.deconvolution.shoulders import split_shoulders
 from hisdb.algorithms.deconvolution.survey import Survey
 from hisdb.algorithms.scans import Floats
 
@@ -28,7 +30,12 @@ FIRST_PASSES, PASSES = 2, 4
 
 
 def find_components(survey: Survey, settings: UnimodalSettings) -> list[Component]:
-    return [c for segment in split_run(survey) for c in _report(_fit(segment, settings), settings)]
+    components: list[Component] = []
+    for segment in split_run(survey):
+        mixture = _fit(segment, settings)
+        split_shoulders(mixture)
+        components += _report(mixture, settings)
+    return components
 
 
 def _fit(segment: Segment, settings: UnimodalSettings) -> Mixture:
