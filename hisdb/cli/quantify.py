@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 app = typer.Typer()
 
-_ROWS = ["run", "target", "status", "rt_s", "signal", "response", "amount", "unit", "flags", "reason"]
+_ROWS = ["run", "target", "status", "rt_s", "signal", "response", "amount", "known_amount", "unit", "flags", "reason"]
 _CURVES = ["target", "curve", "weighting", "levels", "lowest", "highest", "unit", "rse_percent", "lod", "loq", "flags"]
 
 

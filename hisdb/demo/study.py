@@ -53,6 +53,8 @@ def injections() -> list[Injection]:
         *(Injection(f"standard_{amount:03}", "C", "standard", amount=amount) for amount in STANDARD_AMOUNTS),
         *controls[8:],
         Injection("patient", "C", "sample", "phenylketonuria", 6),
+        Injection("blank_may", "C", "blank"),
+        Injection("check_200", "C", "qc", amount=200),
     ]
 
 

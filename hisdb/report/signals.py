@@ -12,6 +12,7 @@ from hisdb.session import Session, query
 from hisdb.store.scans import read_scans
 
 IONS_DRAWN = 4
+LEAST_MODEL_SHARE = 0.15  # of the base peak
 HALF_WINDOW_WIDTHS = 4.0
 LEAST_HALF_WINDOW_SCANS = 9
 NEAREST_ANCHORS = 7
@@ -57,10 +58,13 @@ def window_around(rt_s: float, fwhm_s: float | None, masses: Sequence[int], run:
 
 
 def telling_ions(spectrum: Record) -> list[int]:
-    """The most selective ion if it is known, then the large ones, with a lean towards the rarer high masses."""
+    """The most selective ion that is not tiny, then the large ones, with a lean towards the rarer high masses."""
     weights = np.sqrt(spectrum["mz"]) * spectrum["intensity"]
     by_weight = [spectrum["mz"][index] for index in np.argsort(-weights, kind="stable")]
-    return list(dict.fromkeys([*(spectrum.get("model_mz") or [])[:1], *by_weight]))[:IONS_DRAWN]
+    heights = dict(zip(spectrum["mz"], spectrum["intensity"], strict=True))
+    least = LEAST_MODEL_SHARE * max(heights.values(), default=0)
+    models = [mz for mz in spectrum.get("model_mz") or () if heights.get(mz, 0) >= least]
+    return list(dict.fromkeys([*models[:1], *by_weight]))[:IONS_DRAWN]
 
 
 def read_excerpts(

@@ -14,6 +14,8 @@ COMPARED = (NEW, MISSING, HIGH, LOW, OK)
 
 
 def undecided(word: str) -> Status:
+    if word == "NOT_ACQUIRED":
+        return Status(word, "□", "square-open", GREY)
     return Status(word, "◇", "diamond-open", GREY)
 
 

@@ -45,7 +45,7 @@ def probability(value: float) -> str:
 
 
 def fold(ratio: float) -> str:
-    sign, factor = ("÷", 1 / ratio) if 0 < ratio < 1 else ("×", ratio)
+    sign, factor = ("÷", 1 / ratio) if 0 < ratio < 1 / 1.05 else ("×", ratio and max(ratio, 1))
     return f"{sign}{float(f'{factor:.2g}'):,.{int(factor < 9.95)}f}"
 
 

@@ -75,6 +75,7 @@ def test_the_first_screen_holds_the_findings_the_table_and_the_evidence(run_page
     for part in ("#attention", "#overview", "#listing", "#detail"):
         box = run_page.locator(part).bounding_box()
         assert box["y"] + box["height"] <= SCREEN["height"] and box["x"] + box["width"] <= SCREEN["width"], part
+    assert run_page.eval_on_selector("#listing .scroll", "frame => frame.scrollWidth <= frame.clientWidth")
 
 
 def test_each_status_has_its_own_word_glyph_and_symbol(run_page):
@@ -127,6 +128,13 @@ def test_print_shows_every_finding_and_fits_the_paper(run_page):
     assert words >= {"NEW", "MISSING", "HIGH", "LOW"}
     assert right_px <= (210 - 2 * 12) / 25.4 * 96
     assert run_page.locator("#evidence *").count() == 0
+
+
+def test_print_shows_every_targets_overview(browser, lab):
+    with opened(browser, lab.files["sequence"]) as page:
+        page.wait_for_selector("body[data-ready]")
+        page.evaluate("dispatchEvent(new Event('beforeprint'))")
+        assert page.locator("figure[data-name=amounts]").count() == page.locator("#group option").count() > 1
 
 
 def test_it_shows_itself_in_a_notebook(browser, lab, tmp_path):

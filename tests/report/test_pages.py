@@ -9,6 +9,7 @@ import pytest
 import hisdb
 from hisdb.report.figures import parts
 from hisdb.report.figures.chromatograms import MAX_TIC_POINTS, chromatogram
+from hisdb.report.pages.flags import new_share
 from hisdb.report.words import fold, number
 from hisdb.simulate import Instrument, random_mixture, replicate, simulate_scans
 from hisdb.simulate.writers import write_andi
@@ -27,7 +28,7 @@ def named(figure, name):
 @pytest.mark.parametrize("kind", ["run", "difference"])
 def test_it_opens_on_the_planted_changes(lab, kind):
     report = lab.reports[kind]
-    assert report.headline.endswith("1 new, 1 missing, 1 high and 1 low.")
+    assert "1 new, 1 missing, 1 high and 1 low. New compounds are" in report.headline
     first = {row["status"]: row["rt_s"] for row in report.rows.to_pylist()[:4]}
     assert first == pytest.approx({status: peak.rt_s for status, peak in lab.planted.items()}, abs=3)
 
@@ -193,6 +194,12 @@ def test_thinning_a_long_chromatogram_keeps_a_one_scan_peak():
 def test_shortened_names_never_merge_two_runs():
     names = [f"a long name of a sample, number {k} of the same series" for k in (1, 2)] + ["a\nb", "a b"]
     assert len(set(parts.categories(names))) == 4
+
+
+def test_the_headline_weighs_what_is_new():
+    amounts = [("OK", 46), ("NEW", 40), *[("NEW", 1)] * 4, ("NEW", 5), ("NEW", 5)]
+    assert new_share(amounts) == " New compounds are 54% of its total area; the largest 3 alone are 50%."
+    assert new_share([("OK", 1000), ("NEW", 1)]) == new_share([]) == ""
 
 
 def test_numbers_read_well():

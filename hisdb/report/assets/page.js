@@ -2,9 +2,13 @@
 "use strict";
 
 const PRINTED_FINDINGS = 12;
+const PRINTED_OVERVIEWS = 40;
+const LAPTOP_HEIGHT_PX = 768; // the plots' heights are made for this, and grow on a taller screen
+const MAX_GROWTH = 1.5;
 const DOWNLOAD_SIZE = { width: 900, height: 380 };
 
 const element = (tag, properties) => Object.assign(document.createElement(tag), properties);
+const isPrinting = () => document.body.classList.contains("printing");
 
 async function readPayload() {
   const bytes = Uint8Array.from(atob(document.getElementById("payload").textContent), (c) => c.charCodeAt(0));
@@ -46,12 +50,14 @@ function start({ theme, overviews, details, sections }) {
       Plotly.purge(spare.lastChild);
       spare.remove();
     }
+    const growth = isPrinting() ? 1 : Math.min(MAX_GROWTH, Math.max(1, innerHeight / LAPTOP_HEIGHT_PX));
+    const heights = plots.map((plot) => Math.round(growth * plot.height_px));
     const figures = plots.map((plot, index) => {
       const figure = holder.children[index] ?? addFigure(holder);
       figure.classList.toggle("wide", plot.wide);
       figure.dataset.name = plot.name;
       figure.firstChild.textContent = figure.lastChild.ariaLabel = plot.title;
-      figure.lastChild.style.cssText = `height: ${plot.height_px}px; contain: size`;
+      figure.lastChild.style.cssText = `height: ${heights[index]}px; contain: size`;
       return figure;
     });
     const byRi = document.querySelector("input[name=axis]:checked")?.value === "ri";
@@ -59,7 +65,7 @@ function start({ theme, overviews, details, sections }) {
       const area = figures[index].lastChild;
       const { data, layout } = structuredClone((byRi && plot.by_ri) || plot.figure);
       const isNew = !area.on;
-      Object.assign(layout, { template: theme, uirevision: `${revision} ${byRi}`, width: area.clientWidth, height: plot.height_px });
+      Object.assign(layout, { template: theme, uirevision: `${revision} ${byRi}`, width: area.clientWidth, height: heights[index] });
       Plotly.react(area, [...data, ...(ringed === null ? [] : rings(data, ringed))], layout, {
         displaylogo: false,
         showTips: false,
@@ -88,12 +94,18 @@ function start({ theme, overviews, details, sections }) {
 
   function drawAll() {
     drawOverview();
-    if (row !== null && !document.body.classList.contains("printing")) describe(document.getElementById("detail"), row);
+    if (row !== null && !isPrinting()) describe(document.getElementById("detail"), row);
     document.querySelectorAll(".further .plots").forEach((holder, index) => draw(holder, sections[index].plots, index));
   }
 
-  // Paper cannot be clicked, so it gets the plots of the chosen row and of the first findings.
+  // Paper cannot be clicked, so it gets the other targets' or runs' overviews, the chosen row and the first findings.
   function printEvidence() {
+    const shown = overviews[groupChoice?.selectedIndex ?? 0];
+    const isShared = (plot) => shown.plots.some(({ name, title }) => name === plot.name && title === plot.title);
+    for (const { plots } of overviews.filter((overview) => overview !== shown).slice(0, PRINTED_OVERVIEWS)) {
+      const holder = document.getElementById("evidence").appendChild(element("div", { className: "plots" }));
+      draw(holder, plots.filter((plot) => !isShared(plot)), 0);
+    }
     const findings = [...details.keys()].filter((position) => details[position].brief).slice(0, PRINTED_FINDINGS);
     for (const position of new Set([row, ...findings])) {
       const holder = element("div", { className: "detail" });

@@ -54,8 +54,7 @@ class Timeline:
             shapes.append(parts.rule(y=mean, dash="solid", colour=GREY))
         if mean is not None and rsd is not None:
             low, high = max(0, mean * (1 - 2 * rsd / 100)), mean * (1 + 2 * rsd / 100)
-            band = {"type": "rect", "xref": "x domain", "x0": 0, "x1": 1, "y0": low, "y1": high, "layer": "below"}
-            shapes.insert(0, band | {"fillcolor": "#e9edf2", "line": {"width": 0}})
+            shapes.insert(0, parts.band(low, high))
         amount_axis = parts.axis("Amount (%)", rangemode="tozero", nticks=5, exponentformat="e")
         return {
             "data": data,

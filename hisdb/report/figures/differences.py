@@ -84,14 +84,16 @@ def volcano(records: Sequence[Record]) -> Figure:
         )
         rows = [record["row"] for record in members]
         data.append(parts.points(x, y, list(map(_hover, members)), marker=marker, name=status.word, customdata=rows))
-    widest = max((max(record["fold"], 1 / record["fold"]) for record in tested), default=1)
+    lowest, highest = (extreme([least, *(r["fold"] for r in tested)]) for extreme, least in ((min, 0.4), (max, 2.5)))
+    widest = max(1 / lowest, highest)
     ticks = sorted([1, *(tick**sign for tick in FOLD_TICKS[widest > 300 :] for sign in (1, -1))])
     texts = [words.fold(tick).removesuffix(".0") if tick != 1 else "same" for tick in ticks]
-    reach = 1.08 * float(np.log10(max(widest, 2.5)))
+    span = np.log10([lowest, highest])
+    span = (span + np.ptp(span) * np.array([-0.04, 0.04])).tolist()
     return {
         "data": data,
         "layout": {
-            "xaxis": parts.axis("Fold change", type="log", tickvals=ticks, ticktext=texts, range=[-reach, reach]),
+            "xaxis": parts.axis("Fold change", type="log", tickvals=ticks, ticktext=texts, range=span),
             "yaxis": {"title": {"text": "−log<sub>10</sub> <i>q</i>"}, "rangemode": "tozero"},
             "shapes": [parts.rule(x=1)],
             "showlegend": True,

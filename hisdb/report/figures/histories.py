@@ -130,14 +130,14 @@ def odd_runs(runs: Sequence[Record], looks: Sequence[Status]) -> Figure:
         names = [parts.hover(placed[index][0]["run"]) for index in own]
         dots = parts.points(parts.rounded([x[k] for k in own]), parts.rounded([y[k] for k in own]), names)
         data.append(dots | {"marker": parts.marker(look, 9 if look.needs_attention else 6), "name": look.word})
-    top_x, top_y = 1 + 1.2 * (max([*x, 1.1]) - 1), 1.25 * max([*y, 5])
+    top_x, top_y = 1 + 1.35 * (max([*x, 1.1]) - 1), 1.25 * max([*y, 5])
     order = sorted(range(len(placed)), key=lambda index: not placed[index][1].needs_attention)
     order = [index for index in order if placed[index][1].needs_attention or len(runs) <= 8]
     kept = [
-        order[k] for k in parts.uncrowded([x[i] for i in order], [y[i] for i in order], (top_x - 1) / 9, top_y / 12, 10)
+        order[k] for k in parts.uncrowded([x[i] for i in order], [y[i] for i in order], (top_x - 1) / 7, top_y / 16, 10)
     ]
     texts = [words.shortened(placed[index][0]["run"], 20) for index in kept]
-    data.append(parts.labels([x[k] for k in kept], [y[k] for k in kept], texts, "top center"))
+    data.append(parts.labels([x[k] for k in kept], [y[k] for k in kept], texts, "middle right"))
     return {
         "data": data,
         "layout": {

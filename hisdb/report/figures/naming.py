@@ -41,7 +41,9 @@ def bar_names(
             break
         text = words.shortened(words.short_name(record), MAX_CHARACTERS)
         width = CHARACTER_WIDTH * len(text)
-        for place, share_to_the_left, lines_up in PLACES:
+        for place, share_to_the_left, lines_up in (
+            PLACES if record.get("name") else PLACES[:1]
+        ):  # an m/z aside would mislead
             left = at - share_to_the_left * width + (1 - 2 * share_to_the_left) * MARKER_HALF_WIDTH
             right, middle = left + width, height + lines_up * LINE_HEIGHT
             reached = (min(left, at) < bar_x) & (bar_x < max(right, at)) & (bar_x != at)

@@ -81,6 +81,12 @@ def rule(*, x: Any = None, y: float | None = None, dash: str = "dot", colour: st
     return {"type": "line", "layer": "below", "line": style, **(across if y is None else along)}
 
 
+def band(low: float, high: float) -> Trace:
+    """A shape: a shaded range of values across the whole plot."""
+    place = {"xref": "x domain", "x0": 0, "x1": 1, "y0": low, "y1": high, "layer": "below"}
+    return {"type": "rect", "fillcolor": "#e9edf2", "line": {"width": 0}, **place}
+
+
 def remark(text: str) -> dict[str, Any]:
     """An annotation in the middle of a plot that has nothing to draw."""
     return {"text": literal(text), "xref": "paper", "yref": "paper", "x": 0.5, "y": 0.5, "bgcolor": "white"}
@@ -127,7 +133,7 @@ def root_axis(title: str, top: float, below: float | None = None, **more: Any) -
     room = HEADROOM * (high + low)
     ticks = [0.0]
     for value in np.outer(10.0 ** np.arange(-9, 15), [1, 2, 5]).ravel().tolist():
-        if np.sqrt(value) - np.sqrt(ticks[-1]) > 0.11 * (high + low) and np.sqrt(value) < max(high, low) + room:
+        if np.sqrt(value) - np.sqrt(ticks[-1]) > 0.14 * (high + low) and np.sqrt(value) < max(high, low) + room:
             ticks.append(value)
     ticks += [-tick for tick in ticks[1:] if below is not None]
     values, texts = (np.sign(ticks) * np.sqrt(np.abs(ticks))).tolist(), [f"{abs(tick):g}" for tick in ticks]

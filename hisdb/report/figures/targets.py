@@ -72,9 +72,12 @@ def curve(fit: Record, results: Sequence[Record]) -> Figure:
 
 
 def by_run(
-    runs: Sequence[Record], results: Sequence[Record], key: str, title: str, *, centre: float | None = None
+    runs: Sequence[Record], results: Sequence[Record], key: str, title: str, limits: Sequence[float] = ()
 ) -> Figure:
-    """`key` of each result, in order of injection. A failed check is boxed, and a result with no value is crossed."""
+    """`key` of each result, in order of injection. A failed check is boxed, and a result with no value is crossed.
+
+    `limits` are the least value that passes, the ideal one and the greatest.
+    """
     places = {run["run"]: place for place, run in enumerate(runs, 1)}
 
     def dots(own: Sequence[Record], name: str, marker: Record) -> Trace:
@@ -85,7 +88,7 @@ def by_run(
     data = []
     for role, (colour, symbol) in ROLE_STYLES.items():
         own = [result for result in results if result["role"] == role and result[key] is not None]
-        stems = {"error_y": parts.sticks(colour, thickness=0.8)} if centre is None else {}
+        stems = {"error_y": parts.sticks(colour, thickness=0.8)} if not limits else {}
         data.append(dots(own, role, {"color": colour, "symbol": symbol, "size": 6.5}) | stems)
     cross = {"symbol": "x-thin", "size": 5, "line": {"width": 1.2, "color": GREY}}
     data.append(dots([result for result in results if result[key] is None], "no value", cross))
@@ -96,7 +99,7 @@ def by_run(
         "layout": {
             "xaxis": parts.run_axis(runs),
             "yaxis": parts.axis(title, rangemode="tozero", exponentformat="SI"),
-            "shapes": [] if centre is None else [parts.rule(y=centre)],
+            "shapes": [parts.band(limits[0], limits[2]), parts.rule(y=limits[1])] if limits else [],
             "showlegend": True,
         },
     }

@@ -7,7 +7,7 @@ from hisdb.report.figures import differences, peaks
 from hisdb.report.figures.amounts import Series, Timeline
 from hisdb.report.page import DETAIL_HEIGHT_PX, Column, Detail, Page, Plot, Record, Section, Table
 from hisdb.report.pages import columns
-from hisdb.report.pages.flags import change, doubts, is_flagged, tally
+from hisdb.report.pages.flags import change, doubts, is_flagged, new_share, tally
 from hisdb.report.pages.members import Members
 from hisdb.report.pages.names import Names
 from hisdb.report.pages.provenance import provenance
@@ -82,7 +82,8 @@ def _columns(history: str, against: str) -> list[Column]:
 
 def _headline(history: str, records: Sequence[Record]) -> str:
     if flags := list(filter(is_flagged, records)):
-        return f"{words.counted(len(flags), 'compound sets', 'compounds set')} {history} apart: {tally(flags)}."
+        weight = new_share([(r["status"], (r["second_rel_conc"] or 0) * r["second_n"]) for r in records])
+        return f"{words.counted(len(flags), 'compound sets', 'compounds set')} {history} apart: {tally(flags)}.{weight}"
     return f"No difference is shown among {words.counted(len(records), 'compound')}.{doubts(records)}"
 
 

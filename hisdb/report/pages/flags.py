@@ -8,6 +8,7 @@ from hisdb.report.page import Record
 from hisdb.report.statuses import COMPARED, compared
 
 SAME_FINDING_WIDTHS = 3.0
+LEAST_SHARE_TOLD, LARGEST_TOLD = 0.01, 3
 
 
 def is_flagged(record: Record) -> bool:
@@ -17,6 +18,18 @@ def is_flagged(record: Record) -> bool:
 def tally(flags: Sequence[Record]) -> str:
     counts = Counter(flag["status"] for flag in flags)
     return words.listed(f"{counts[status.word]} {status.word.lower()}" for status in COMPARED if counts[status.word])
+
+
+def new_share(amounts: Sequence[tuple[str, float]]) -> str:
+    """A sentence on the weight of what is new, which a count does not tell. `amounts` come with their statuses."""
+    new = sorted((amount for status, amount in amounts if status == "NEW"), reverse=True)
+    total = sum(amount for _, amount in amounts)
+    share = sum(new) / (total or 1)
+    if share < LEAST_SHARE_TOLD:
+        return ""
+    first = words.percent(sum(new[:LARGEST_TOLD]) / total)
+    largest = f"; the largest {LARGEST_TOLD} alone are {first}" if len(new) > 2 * LARGEST_TOLD else ""
+    return f" New compounds are {words.percent(share)} of its total area{largest}."
 
 
 def doubts(records: Sequence[Record]) -> str:

@@ -39,7 +39,7 @@ RUN_COLUMNS = (
         "How far its usual compounds lie from their medians: root mean square, as a factor",
     ),
     Column("scale", "Scale", words.hundredths, "Factor that brings its amounts to the history's level"),
-    Column("shift_s", "Shift (s)", words.signed, "Median correction of its times, onto the first member's"),
+    Column("delay_s", "Later (s)", words.signed, "Median of its times less the entries' median times"),
     Column("oddity", "Odd because"),
 )
 
@@ -54,6 +54,8 @@ def history_page(session: Session, history: str, command: str) -> Page:
         entry["row"] = row
     figures = {row["run"]: row for row in session.rows(query("report/member_figures"), history=history)}
     runs = [run | figures[run["run"]] | {"oddity": _oddity(figures[run["run"]])} for run in members.runs]
+    for run, delays_s in zip(runs, members.delays_s.T, strict=True):
+        run["delay_s"] = float(np.nanmedian(delays_s)) if np.isfinite(delays_s).any() else None
     odd = [run for run in runs if run["oddity"]]
     heat_map = Plot(
         "heat_map",

@@ -71,16 +71,22 @@ class Checks:
         if not judged:
             return "There are no quality checks."
         total = words.counted(len(judged), "quality check")
-        return f"{judged.count(False)} of {total} failed." if False in judged else f"{total} passed, and none failed."
+        return (
+            f"{judged.count(False)} of {total} failed."
+            if False in judged
+            else f"{'All ' * (len(judged) > 1)}{total} passed."
+        )
 
     def section(self, runs: Sequence[Record]) -> Section:
         plots = []
-        for name, key, title, axis_title, centre in (
-            ("checks", "error_percent", "Check standards against their known amounts", "Error (%)", 0),
-            ("recoveries", "recovery_percent", "Recovery of the internal standards", "Recovery (%)", 100),
+        for name, key, title, axis_title, limits in (
+            ("checks", "error_percent", "Check standards against their known amounts", "Error (%)", (-20, 0, 20)),
+            ("recoveries", "recovery_percent", "Recovery of the internal standards", "Recovery (%)", (50, 100, 200)),
         ):
-            if own := [r for r in self._results.values() if key in r and (r[key] is not None or centre)]:
-                plots.append(Plot(name, title, targets.by_run(runs, own, key, axis_title, centre=centre)))
+            if own := [r for r in self._results.values() if key in r and (r[key] is not None or limits[1])]:
+                plots.append(
+                    Plot(name, f"{title}; the band passes", targets.by_run(runs, own, key, axis_title, limits))
+                )
         held = [row for row in self._blanks if row["detected"]]
         blanks = len({row["run"] for row in self._blanks})
         text = (

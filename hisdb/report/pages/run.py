@@ -10,7 +10,7 @@ from hisdb.report.figures import chromatograms, peaks
 from hisdb.report.figures.amounts import Series, Timeline
 from hisdb.report.page import DETAIL_HEIGHT_PX, Column, Detail, Page, Plot, Record, Table
 from hisdb.report.pages import columns
-from hisdb.report.pages.flags import add_briefs, doubts, is_flagged, tally
+from hisdb.report.pages.flags import add_briefs, doubts, is_flagged, new_share, tally
 from hisdb.report.pages.members import Members
 from hisdb.report.pages.names import Names
 from hisdb.report.pages.provenance import provenance
@@ -240,9 +240,10 @@ def _headline(runs: Sequence[Record], records: Sequence[Record]) -> str:
     if not flags:
         return f"Nothing is new, missing, high or low.{doubts(records)}"
     where = f" in {len({record['run'] for record in flags})} of {len(runs)} runs" if len(runs) > 1 else ""
+    weight = new_share([(r["status"], r["area"]) for r in records if r["component"]]) if len(runs) == 1 else ""
     explained = sum(record["in_blanks"] for record in flags)
     blanks = f" The blanks hold {explained} of them." if explained else ""
-    return f"{words.counted(len(flags), 'flag')}{where}: {tally(flags)}.{blanks}"
+    return f"{words.counted(len(flags), 'flag')}{where}: {tally(flags)}.{weight}{blanks}"
 
 
 def _census(by_run: dict[str, list[Record]]) -> str:

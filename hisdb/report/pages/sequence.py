@@ -87,7 +87,7 @@ def sequence_page(session: Session, sequence: str, command: str) -> Page:
         title=f"Sequence {_short(sequence)}",
         subtitle=_subtitle(runs, [name for name, own in by_target.items() if not own[0]["is_internal"]]),
         headline=_headline(results, checks),
-        warnings=_curve_warnings(curves),
+        warnings=[*_list_warnings(results), *_curve_warnings(curves)],
         overviews={name: list(_overview(name, runs, own, curves)) for name, own in by_target.items()},
         group_label="Target",
         table=Table("Results", [c for c in COLUMNS if c.key != "signal" or uncalibrated], listed),
@@ -163,6 +163,16 @@ def _headline(results: Sequence[Record], checks: Checks) -> str:
     return checks.verdict() + samples * bool(sought)
 
 
+def _list_warnings(results: Sequence[Record]) -> Iterator[str]:
+    """Targets whose absence from the samples means nothing."""
+    unseen = dict.fromkeys(result["target"] for result in results if "not_in_standards" in result["flags"])
+    unsought = dict.fromkeys(result["target"] for result in results if result["status"] in ("NOT_ACQUIRED", "NO_RI"))
+    if unseen:
+        yield f"no standard shows {words.listed(unseen, 4)}, so check the window and the ions."
+    if unsought:
+        yield f"{words.listed(unsought, 4)} could not be looked for in every run."
+
+
 def _curve_warnings(curves: Sequence[Record]) -> list[str]:
     by_flags = defaultdict(list)
     for fit in curves:
@@ -178,14 +188,14 @@ def _overview(name: str, runs: Sequence[Record], results: Sequence[Record], curv
             for result in results
             if (result["batch"], result["calibration"]) == (fit["batch"], fit["calibration"])
         ]
-        weighting = "unweighted" if fit["weighting"] == "none" else f"weighted {fit['weighting']}"
+        weighting = "unweighted" if fit["weighting"] == "none" else f"weighted {fit['weighting'].replace('2', '²')}"
         error = f", RSE {fit['rse_percent']:.1f}%" if fit["rse_percent"] is not None else ""
         title = f"{words.shortened(name, 36)}: {fit['curve']} curve, {weighting}{error}"
         yield Plot("curve" if number == 1 else f"curve_{number}", title, targets.curve(fit, own), OVERVIEW_HEIGHT_PX)
     units = {result["unit"] for result in results if result["amount"] is not None}
     key = "amount" if len(units) == 1 else "signal"
     axis_title = words.with_unit("Amount", units.pop()) if key == "amount" else "Signal (counts × s)"
-    title = f"{key.capitalize()} in each run" if fits else f"{name}: {key} in each run"
+    title = f"{words.shortened(name, 36)}: {key} in each run"
     yield Plot("amounts", title, targets.by_run(runs, results, key, axis_title), OVERVIEW_HEIGHT_PX)
 
 
@@ -217,7 +227,7 @@ def _detail(result: Record, traces: Sequence[Record]) -> Detail:
             ),
             Plot(
                 "ion_ratios",
-                "Each ion over its listed share: those of a pure target coincide",
+                "Each ion over its expected share: those of a pure target coincide",
                 targets.ions(traces, result, scaled=True),
                 height_px,
                 wide=True,

@@ -7,22 +7,22 @@ with held as materialized (
     from member_amounts($history, null)
 ),
 members as materialized (
-    select run, entry_count, scale, shift_s, count(*) over () as run_count from described_runs($history)
+    select run, entry_count, scale, count(*) over () as run_count from described_runs($history)
 ),
 figures as (
     select
-        m.run, m.entry_count, m.scale, m.shift_s, m.run_count,
+        m.run, m.entry_count, m.scale, m.run_count,
         count(*) filter (2 * h.n > m.run_count)
             / nullif((select count(distinct entry) from held where 2 * n > m.run_count), 0) as usual_held,
         coalesce(sum(h.rel_conc) filter (h.n <= greatest(1, m.run_count / 10)), 0) / sum(h.rel_conc) as own_share,
         exp(sqrt(avg(h.log_fold ^ 2) filter (2 * h.n > m.run_count))) as scatter
     from members as m
     left join held as h on h.run = m.run
-    group by m.run, m.entry_count, m.scale, m.shift_s, m.run_count
+    group by m.run, m.entry_count, m.scale, m.run_count
 )
 -- Odd is a modified z-score above 3.5 (Iglewicz and Hoaglin 1993), by a margin that matters, among four runs or more.
 select
-    run, entry_count, scale, shift_s, usual_held, own_share, scatter,
+    run, entry_count, scale, usual_held, own_share, scatter,
     run_count >= 4 and median(usual_held) over () - usual_held
         > greatest(3.5 / 0.6745 * mad(usual_held) over (), 0.2) as lacks_usual,
     run_count >= 4 and own_share - median(own_share) over ()
