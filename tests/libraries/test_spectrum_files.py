@@ -127,6 +127,12 @@ def test_an_ri_is_read_as_meant_or_is_reported(read, text, ri, column_class):
     assert [text in warning for warning in file.warnings] == [True] * (ri is None)
 
 
+def test_a_name_in_another_code_page_gives_a_warning(read):
+    record = "Name: бензол\n78 100\n"
+    assert "Save the file as UTF-8" in read(record.encode("cp1251")).warnings[0]
+    assert read(record).warnings == read("Name: Größe\n78 100\n".encode("cp1252")).warnings == []
+
+
 def test_an_mgf_record_needs_no_field_and_its_name_outranks_its_title(read):
     file = read("BEGIN IONS\n41 5\nEND IONS\nBEGIN IONS\nTITLE=run.7.7\nNAME=Ethanol\n31 9\nEND IONS\n")
     assert [(row["name"], row["mz"]) for row in rows(file)] == [("spectra.msp #1", [41]), ("Ethanol", [31])]

@@ -21,7 +21,7 @@ from hisdb.readers.spectra.fields import header_columns, unread_ri
 from hisdb.readers.spectra.msp import msp_records
 from hisdb.readers.spectra.peaks import nominal_peaks, parse_peaks
 from hisdb.readers.spectra.records import HEADER, Record, RecordError
-from hisdb.readers.text import CONTROLS, decode_narrow, read_text
+from hisdb.readers.text import CONTROLS, FOREIGN_WORD_LETTERS, decode_narrow, read_text
 
 RECORDS_AT_A_TIME = 10_000
 MAX_LINE_BYTES = 16 * 2**20
@@ -39,6 +39,7 @@ FAME_MARKERS = re.compile(
 )
 
 _AFTER_NUL = re.compile("\x00[^\n]*")  # AMDIS leaves the rest of an earlier value behind a value's end
+_GARBLED = re.compile(f"[\xa1-\xff]{{{FOREIGN_WORD_LETTERS}}}")  # another code page, read as Windows-1252
 
 Peaks = tuple[Floats, Floats]
 
@@ -128,6 +129,8 @@ def _read_records(records: list[tuple[int, Record]], path: Path, result: Spectru
             result.warnings.append(f"{path}, line {record.line}: {which} has no ions, so it matches nothing.")
         if text := unread_ri(row):
             result.warnings.append(f"{path}, line {record.line}: {which} has no RI, as {text[:60]!r} is no number.")
+        if _GARBLED.search(row.get("name", "")):
+            result.warnings.append(f"{path}, line {record.line}: {which} has a garbled name. Save the file as UTF-8.")
         row.setdefault("name", f"{path.name} #{position}")
         rows.append(row)
         peaks.append((mz, intensity))
