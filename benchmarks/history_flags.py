@@ -67,6 +67,12 @@ def change(counts, times_s, component, status, rt_s):
     counts[:, component["mz"]] += (FOLDS[status] - 1) * own
 
 
+def is_same(flag, before):
+    """Whether a flag of the changed run was there before the changes."""
+    rt_s = STRETCH * before["rt_s"] + SHIFT_S if flag["component"] else before["rt_s"]
+    return before["status"] in FLAGS and abs(flag["rt_s"] - rt_s) < 3
+
+
 def companions(db, history):
     """Pairs of components that share an entry."""
     entries = db.sql(
@@ -78,7 +84,7 @@ def companions(db, history):
 def main(db, runs, folder):
     chance, session = np.random.default_rng(1), Session(db.path)
     db.history.add("all", runs)
-    outcomes = Counter()
+    outcomes, others = Counter(), 0
     for run in runs:
         db.history.add(f"less {run}", [other for other in runs if other != run])
         plain = db.compare(run, history=f"less {run}").to_pylist()
@@ -94,15 +100,18 @@ def main(db, runs, folder):
             found = [row["status"] for row in near]
             outcomes[status, status if status in found else "/".join(sorted(set(found))) or "no flag"] += 1
             flags = [row for row in flags if row not in near]
-        outcomes["nothing", "flagged"] += len(flags)
-    for (status, outcome), count in sorted(outcomes.items()):
-        print(f"planted {status}: {count} {outcome}")
+        others += sum(not any(is_same(row, before) for before in plain) for row in flags)
+    for status in FLAGS:
+        found = {outcome: count for (wanted, outcome), count in outcomes.most_common() if wanted == status}
+        aim = "most" if status in ("NEW", "MISSING") else "most, where the replicates agree"
+        print(f"planted {status}: {found.get(status, 0)} of {sum(found.values())} found, {found} (aim: {aim})")
+    print(f"other flags that planting, dilution and drift raised: {others} (aim: at most one a run)")
     for order in range(ORDERS):
         for run in chance.permutation(runs):
             db.history.add(f"order {order}", str(run))
     pairs = [companions(db, f"order {order}") for order in range(ORDERS)]
     agreement = [2 * len(a & b) / (len(a) + len(b)) for a, b in combinations(pairs, 2)]
-    print(f"pairs of components that two orders both join: {np.mean(agreement):.1%} (least {min(agreement):.1%})")
+    print(f"pairs of components that two orders both join: {np.mean(agreement):.1%} (aim: at least 95%)")
     session.close()
 
 

@@ -79,9 +79,13 @@ def main() -> None:
         small, large = Path(folder, "small"), Path(folder, "large")
         build(small, 200)
         build(large, 2000)
-        for sql in ("from profiles where run = 'run_0123'", "select rt_at('run_0123', 1500)", "from profiles"):
+        for sql, aim in (
+            ("from profiles where run = 'run_0123'", "aim: at most 2"),
+            ("select rt_at('run_0123', 1500)", "aim: at most 2"),
+            ("from profiles", "aim: at most 10"),
+        ):
             few, many = cpu_s(small, sql), cpu_s(large, sql)
-            print(f"{sql}: {few:.3f} CPU s at 200 runs, {many:.3f} at 2,000, ratio {many / few:.2f}")
+            print(f"{sql}: {few:.3f} CPU s at 200 runs, {many:.3f} at 2,000, ratio {many / few:.2f} ({aim})")
 
 
 if __name__ == "__main__":

@@ -25,7 +25,7 @@ app = typer.Typer(name="history", help="Build and look at histories of related r
 _ENTRY_COLUMNS = ["entry", "rt_s", "ri", "ri_sd", "n", "rel_conc", "rel_conc_rsd", "base_mz", "name"]
 _DIFF_COLUMNS = [
     *("status", "rt_s", "ri", "base_mz", "first_n", "second_n", "first_rel_conc", "second_rel_conc"),
-    *("fold", "effect_size", "q_value", "name"),
+    *("fold", "effect_size", "q_value", "basis", "name"),
 ]
 
 

@@ -20,7 +20,7 @@ _ENTRIES = """STRUCT(ri DOUBLE, sums STRUCT(entry INTEGER, n INTEGER, aligned_rt
 _ASSIGNMENTS = "STRUCT(component INTEGER, entry INTEGER, aligned_rt_s DOUBLE)[]"
 _PROBE = "STRUCT(rt_s DOUBLE, aligned_rt_s DOUBLE, fwhm_s DOUBLE, window_s DOUBLE, mz INTEGER[], intensity DOUBLE[])"
 _MATCHES = f"""STRUCT(component INTEGER, entry INTEGER, score DOUBLE, can_found BOOLEAN, entry_height DOUBLE,
-    probe {_PROBE}, coverage DOUBLE, lesser_guise BOOLEAN, guise_height DOUBLE)[]"""
+    probe {_PROBE}, coverage DOUBLE, lesser_guise BOOLEAN, guise_height DOUBLE, host_fold DOUBLE)[]"""
 _RECORDING = f"""STRUCT(run VARCHAR, acquired_mz {_RANGES}, noise_floor DOUBLE, saturation_level DOUBLE,
     axis_knots_mz DOUBLE[], axis_offsets_mz DOUBLE[])"""
 _SIGHTINGS = "STRUCT(height DOUBLE, ceiling DOUBLE, visible BOOLEAN, snr DOUBLE)[]"
@@ -33,7 +33,7 @@ _PROBE_TYPE = pa.struct(
 _MATCH_TYPE = pa.struct(
     {"component": pa.int32(), "entry": pa.int32(), "score": pa.float64(), "can_found": pa.bool_()}
     | {"entry_height": pa.float64(), "probe": _PROBE_TYPE, "coverage": pa.float64()}
-    | {"lesser_guise": pa.bool_(), "guise_height": pa.float64()}
+    | {"lesser_guise": pa.bool_(), "guise_height": pa.float64(), "host_fold": pa.float64()}
 )
 _SIGHTING_TYPE = pa.struct(
     {"height": pa.float64(), "ceiling": pa.float64(), "visible": pa.bool_(), "snr": pa.float64()}

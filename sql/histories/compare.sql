@@ -1,4 +1,5 @@
 -- One row per component of a run, and per usual entry of a history that the run lacks, in order of elution.
+-- A component that hides a new compound inside a known one has a second row, which is NEW.
 -- A member is compared with the history less itself.
 --   run: the run's name
 --   history: the history's name
@@ -8,7 +9,7 @@
 --   rt_s: observed time of the apex, or the absent entry's
 --   ri: retention index, or the absent entry's
 --   base_mz: mass of the largest ion
---   rel_conc: amount in the run, with `scale` applied
+--   rel_conc: amount in the run, with `scale` applied, as if over the masses that the members acquired
 --   scale: factor that brings the run's usual compounds to the history's level; 1 with internal standards
 --   entry: the matching entry's number; null if there is none
 --   name: the entry's name, else the component's

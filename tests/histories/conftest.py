@@ -5,6 +5,7 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 
 import hisdb
@@ -22,8 +23,15 @@ def between(k, seed):
 
 
 NOVEL, PLASTICISER, RARE = between(3, 101), between(7, 102), between(10, 103)
+STOWAWAY_MZ = (121, 139, 154)
 SIM_IONS = tuple(sorted({int(mz) for peak in MIXTURE for mz in peak.mz[peak.intensity.argsort()[-2:]]}))
 CONTROLS = [f"control_{k}" for k in range(1, 9)]
+
+
+def with_stowaway(host):
+    """A second compound with the very same profile, which no deconvolution can take out."""
+    counts = np.append(host.intensity / host.intensity.sum(), [0.1, 0.06, 0.04])
+    return replace(host, area=1.2 * host.area, mz=np.append(host.mz, STOWAWAY_MZ), intensity=counts)
 
 
 def samples():
@@ -39,6 +47,7 @@ def samples():
     yield "short", replicate(MIXTURE, 31), replace(INSTRUMENT, end_s=MIXTURE[-2].rt_s - 7, mz_range=(50, 200))
     moved = [replace(peak, rt_s=NOVEL.rt_s) if peak is MIXTURE[3] else peak for peak in MIXTURE]
     yield "moved", replicate(moved, 33), INSTRUMENT
+    yield "merged", replicate([*MIXTURE[:6], with_stowaway(MIXTURE[6]), *MIXTURE[7:]], 35), INSTRUMENT
     yield "sim", replicate(MIXTURE, 34), replace(INSTRUMENT, sim_ions=SIM_IONS, threshold=0, background=3000)
     yield "failed", replicate(MIXTURE[:2], 32, scale=0.05), INSTRUMENT
 
@@ -53,7 +62,7 @@ def truth():
         "plasticiser": PLASTICISER,
         "rare": RARE,
     }
-    return SimpleNamespace(mixture=MIXTURE, controls=CONTROLS, **named)
+    return SimpleNamespace(mixture=MIXTURE, controls=CONTROLS, stowaway_mz=STOWAWAY_MZ, **named)
 
 
 @pytest.fixture(scope="session")

@@ -159,3 +159,10 @@ def test_a_large_change_that_two_members_cannot_prove_is_listed(own_lab, truth):
     lines = comparison_text(own_lab.compare("case_1", history="pair")).splitlines()
     unproven = {int(line.split()[2]) for line in lines if line.startswith("OK") and "unproven" in line}
     assert set() < unproven <= {truth.raised.base_mz, truth.lowered.base_mz}
+
+
+def test_a_new_compound_inside_a_known_component_gets_a_row_of_its_own(lab, truth):
+    rows = lab.compare("merged", history="controls").to_pylist()
+    assert flags(rows) == [("NEW", truth.stowaway_mz[0])]
+    host, new = (row for row in rows if row["component"] == 7)
+    assert new["rel_conc"] == pytest.approx(host["rel_conc"] / 6, rel=0.1)

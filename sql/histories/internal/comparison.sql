@@ -45,8 +45,11 @@ matching as materialized (
 matched as materialized (
     select
         m.component, m.entry, m.score, m.can_found, m.entry_height, m.probe, m.lesser_guise, m.guise_height, m.coverage,
-        o.area / m.coverage as area, o.peak.rt_s as rt_s, o.peak.ri as ri, o.name,
-        base_peak(o.peak.mz, o.peak.intensity) as base_mz,
+        m.host_fold, m.host_fold is not null as is_excess, o.peak.rt_s as rt_s, o.peak.ri as ri,
+        if(is_excess, m.entry_height, o.peak.height) as height,
+        o.area / m.coverage * if(is_excess, m.entry_height / o.peak.height, 1) as area,
+        case when not is_excess then o.name end as name,
+        case when not is_excess then base_peak(o.peak.mz, o.peak.intensity) end as base_mz,
         k.n, k.amount_count, k.log_mean, k.log_variance,
         k.n / greatest(k.n, (select count(*) from others where k.rt_s between start_s and end_s)) as held_share
     from (select unnest(matches) as m from matching)
@@ -65,7 +68,8 @@ usual_level as (
 standards_covered as (
     select coalesce(sum(area * coverage) / sum(area), 1) as share
     from matched
-    where component in (select component from stored.standards where run = the_run and kind = 'internal')
+    where not is_excess
+        and component in (select component from stored.standards where run = the_run and kind = 'internal')
 ),
 scaled as materialized (
     select
@@ -95,7 +99,7 @@ prior as materialized (
 steadied as materialized (
     select
         m.*,
-        row_number() over (order by m.probe.rt_s, m.component, m.entry) as line,
+        row_number() over (order by m.probe.rt_s, m.component, m.entry, m.is_excess) as line,
         m.area * s.amount_per_area as rel_conc,
         ln(rel_conc) - m.log_mean as log_fold,
         p.prior_df + greatest(coalesce(m.amount_count, 0) - 1, 0) as df,
@@ -104,7 +108,7 @@ steadied as materialized (
             + (df - p.prior_df) * (coalesce(m.log_variance, 0) + least_log_variance())
         ) / df as variance
     from matched as m, scaled as s, prior as p, chosen as c
-    where m.component is not null or m.held_share >= c.usual_fraction / 2
+    where (m.component is not null or m.held_share >= c.usual_fraction / 2) and not (m.is_excess and c.as_published)
 ),
 
 -- 4. Look for whatever might be flagged in the raw scans: the run's, and those of members spread over the history.
@@ -134,15 +138,16 @@ witness_sightings as materialized (
     cross join scaled as s
 ),
 -- A contaminant does not follow the sample's loading, so a level must stand out both scaled and as recorded.
+-- Ions in excess must also have outgrown their host, whose small ones only show at a high load.
 testimony as (
     select
         w.line,
         count(w.sighting) as looked,
         count(*) filter (w.sighting.visible) as seen,
-        max(w.sighting.ceiling * greatest(w.gain, 1)) as highest_ceiling,
-        max(w.sighting.height * greatest(w.gain, 1)) as highest_recorded,
+        max(w.sighting.ceiling * greatest(w.gain, s.host_fold, 1)) as highest_ceiling,
+        max(w.sighting.height * greatest(w.gain, s.host_fold, 1)) as highest_recorded,
         max(w.sighting.height * w.gain) as highest,
-        max(w.sighting.height * w.gain) filter (w.sighting.visible) as highest_seen,
+        max(w.sighting.height * greatest(w.gain, s.host_fold)) filter (w.sighting.visible) as highest_seen,
         min(w.sighting.height * w.gain) as lowest,
         median(w.sighting.height * w.gain) filter (w.sighting.visible) as seen_level,
         median(w.sighting.height * w.gain) filter (a.run is not null) as held_level,
@@ -191,6 +196,7 @@ tested as materialized (
             when component is null and like_fold ^ if(sighting.visible, 3, 1) * sighting.ceiling
                 <= coalesce(least_held_level, entry_height) then 'MISSING'
             when component is null and (not sighting.visible or log_fold > ln(like_fold)) then 'TRACE'
+            when is_excess and not (sighting.visible and sighting.height >= like_fold * highest_ceiling) then 'TRACE'
             when entry is null and resolved
                 and sighting.height >= like_fold * greatest(highest_recorded, highest_ceiling / 2)
                 and sighting.height >= like_fold ^ 2 * coalesce(highest_seen, 0) then 'NEW'
@@ -213,8 +219,14 @@ tested as materialized (
     where component is not null
         or held_share + (1 - held_share) * if(lesser_guise, 0, coalesce(overlooked_share, 0)) >= usual_fraction - 1e-9
 ),
+-- A component's excess ions get a row only if they are new and the component as a whole is not.
+kept as materialized (
+    from tested
+    where not is_excess or verdict = 'NEW'
+    qualify not is_excess or count(*) filter (verdict = 'NEW') over (partition by component) = 1
+),
 tests as (
-    select line, case when confirmed or p_value is null then p_value else 1 end as p_value from tested
+    select line, case when confirmed or p_value is null then p_value else 1 end as p_value from kept
 ),
 lines as materialized (
     select
@@ -227,11 +239,10 @@ lines as materialized (
             when if(c.as_published, z, c.log_fold) > 0 then 'HIGH'
             else 'LOW'
         end) as status,
-        coalesce(coalesce(c.like_fold, 3) * b.height >= coalesce(o.peak.height, c.entry_height), false) as in_blanks
-    from tested as c
+        coalesce(coalesce(c.like_fold, 3) * b.height >= coalesce(c.height, c.entry_height), false) as in_blanks
+    from kept as c
     left join q_values('tests') as q on q.line = c.line
     left join known as k on k.entry = c.entry
-    left join own as o on o.component = c.component
     left join blank_levels(the_run, 'steadied') as b on b.line = c.line
 ),
 -- An isomer in place of another, or one compound that has moved against its neighbours: a chemist must decide.
@@ -258,6 +269,7 @@ select
         when l.as_published then null
         when l.status = 'NOT_ACQUIRED' and l.entry is null then 'outside the times or masses of the history'
         when l.status = 'NOT_ACQUIRED' then 'outside the times or masses of the run'
+        when l.is_excess then 'not resolved from a known compound; amount of its own ions only'
         when alike.line is not null then format(
             'the same spectrum is {} {:.0f} s {}', if(l.status = 'NEW', 'MISSING', 'NEW'),
             abs(alike.later_s), if(alike.later_s > 0, 'later', 'earlier')
@@ -284,4 +296,4 @@ select
 from lines as l
 left join look_alikes as alike on alike.line = l.line
 left join entry_names as named on named.history = the_history and named.entry = l.entry
-order by coalesce(l.rt_s, l.history_rt_s), l.component, l.entry;
+order by coalesce(l.rt_s, l.history_rt_s), l.component, l.entry, l.is_excess;

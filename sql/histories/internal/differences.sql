@@ -55,6 +55,7 @@ paired as materialized (
     cross join sizes
     left join firsts as a on a.entry = m.entry
     left join seconds as b on b.entry = m.component
+    where m.host_fold is null
 ),
 scaled as materialized (
     select case when standardised then 1 else coalesce(
