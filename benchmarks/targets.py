@@ -27,6 +27,7 @@ LEVELS = (5, 10, 20, 50, 100)
 SAMPLES, CLEAN_RUNS = 10, 24
 ABSENT_SHARE = 0.3
 RIGHT_WITHIN = 0.3
+LIST_ERROR = 0.3  # of each ion's ratio to the main ion, in a list from another instrument
 
 
 def write_lab(folder: Path) -> dict[tuple[str, str], float]:
@@ -52,12 +53,15 @@ def write_lab(folder: Path) -> dict[tuple[str, str], float]:
     for number in range(CLEAN_RUNS):
         write(f"clean_{number:02}", np.full(TARGETS, LEVELS[2]), [])
 
-    listed = [["name", "rt_start_s", "rt_end_s", "ions"]]
+    listed, off = [["name", "rt_start_s", "rt_end_s", "ions"]], []
     for number, peak in enumerate(targets):
-        spectrum = relative([round(mz) for mz in peak.mz], list(peak.intensity))
-        ions = " ".join(f"{mz}:{percent:.1f}" for mz, percent in selective_ions(spectrum, [], 2 + number % 3).items())
-        listed.append([peak.name, f"{peak.rt_s - HALF_WINDOW_S:.1f}", f"{peak.rt_s + HALF_WINDOW_S:.1f}", ions])
-    for name, rows in (("samples.csv", sheet), ("targets.csv", listed)):
+        ions = selective_ions(relative([round(mz) for mz in peak.mz], list(peak.intensity)), [], 2 + number % 3)
+        errors = [1, *(1 + LIST_ERROR * rng.choice([-1, 1], len(ions) - 1))]
+        window = [f"{peak.rt_s + edge_s:.1f}" for edge_s in (-HALF_WINDOW_S, HALF_WINDOW_S)]
+        for rows, factors in ((listed, np.ones(len(ions))), (off, errors)):
+            pairs = (f"{mz}:{percent * k:.1f}" for (mz, percent), k in zip(ions.items(), factors, strict=True))
+            rows.append([peak.name, *window, " ".join(pairs)])
+    for name, rows in (("samples.csv", sheet), ("targets.csv", listed), ("targets_off.csv", [listed[0], *off])):
         with (folder / name).open("w", encoding="utf-8", newline="") as file:
             csv.writer(file).writerows(rows)
     return truth
@@ -69,12 +73,12 @@ def cpu_s(work: Callable[[], object]) -> float:
     return time.process_time() - start
 
 
-def print_accuracy(algorithm: str, rows: list[dict], truth: dict[tuple[str, str], float]) -> None:
+def print_accuracy(label: str, rows: list[dict], truth: dict[tuple[str, str], float]) -> None:
     cases = [(truth[row["run"], row["target"]], row) for row in rows]
     errors = np.array([abs(row["amount"] / amount - 1) if row["amount"] else 1.0 for amount, row in cases if amount])
     false = [row["detected"] for amount, row in cases if not amount]
     print(
-        f"{algorithm:9}  present, found and within {RIGHT_WITHIN:.0%}: {(errors <= RIGHT_WITHIN).sum()} of "
+        f"{label:28}  present, found and within {RIGHT_WITHIN:.0%}: {(errors <= RIGHT_WITHIN).sum()} of "
         f"{len(errors)}; median error {np.median(errors):.1%}; absent but detected: {sum(false)} of {len(false)}"
     )
 
@@ -99,8 +103,12 @@ def main(folder: Path) -> None:
         print_ratio(f"peak memory: {CLEAN_RUNS} runs / 4 runs", many.peak_mb, few.peak_mb, "MB", "about 1")
 
         db.runs.update(samples=folder / "samples.csv")
-        for algorithm in ("shape", "published"):
-            print_accuracy(algorithm, db.quantify("sample_*", targets=targets, algorithm=algorithm).to_pylist(), truth)
+        for label, options in (
+            ("shape", {"targets": targets}),
+            ("published", {"targets": targets, "algorithm": "published"}),
+            (f"shape, list {LIST_ERROR:.0%} off", {"targets": folder / "targets_off.csv"}),
+        ):
+            print_accuracy(label, db.quantify("sample_*", **options).to_pylist(), truth)
 
 
 if __name__ == "__main__":

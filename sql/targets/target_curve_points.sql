@@ -17,4 +17,5 @@ select
     100 * (a.amount / nullif(a.known_amount, 0) - 1) as error_percent,
     coalesce(used, false) as used
 from target_amounts(null) as a
-where is_standard and a.known_amount is not null;
+where is_standard and a.known_amount is not null
+order by batch, calibration, position, a.known_amount / dilution, ingest_order;

@@ -196,6 +196,15 @@ def test_a_list_from_a_library(hisdb_cli, db, tmp_path):
     assert (alpha["ions"], alpha["ri_start"], alpha["ri_end"]) == ("178:100 152:36", 1195, 1205)  # not 57, 73 or 390
 
 
+def test_a_librarys_compound_takes_the_literatures_window_for_the_labs_column(db, tmp_path):
+    db.runs.update(method=write(tmp_path / "m.toml", 'name = "default"\ncolumn_class = "DB-5"\nprogram = "ramp"'))
+    calibrate(db, tmp_path)
+    values = [f"Beta,{ri + k},{column},ramp" for ri, column in ((1295, "DB-5"), (1800, "DB-Wax")) for k in range(11)]
+    db.ri.import_(write(tmp_path / "ri.csv", "\n".join(["compound,ri,column_class,program", *values])))
+    [beta] = db.targets("beta", library="known").to_pylist()
+    assert 1270 < beta["ri_start"] < 1295 and 1305 < beta["ri_end"] < 1330
+
+
 def test_a_run_gives_a_librarys_compounds_their_times_and_abundances(db):
     [alpha] = db.targets("alpha", library="known", run="high", ions=2).to_pylist()
     assert (alpha["rt_start_min"], alpha["rt_end_min"]) == pytest.approx((1.9, 2.1), abs=0.02)

@@ -102,7 +102,7 @@ function start({ theme, overviews, details, sections }) {
   function printEvidence() {
     const shown = overviews[groupChoice?.selectedIndex ?? 0];
     const isShared = (plot) => shown.plots.some(({ name, title }) => name === plot.name && title === plot.title);
-    for (const { plots } of overviews.filter((overview) => overview !== shown).slice(0, PRINTED_OVERVIEWS)) {
+    for (const { plots } of overviews.filter((overview) => overview !== shown).slice(0, PRINTED_OVERVIEWS - 1)) {
       const holder = document.getElementById("evidence").appendChild(element("div", { className: "plots" }));
       draw(holder, plots.filter((plot) => !isShared(plot)), 0);
     }

@@ -16,7 +16,6 @@ ION_STYLES = ((BLUE, "circle"), (RED, "square"), (GREEN, "diamond"), (AMBER, "tr
 LEAST_PERCENT = 0.2  # a smaller ion would not show
 MAX_ION_LABELS = 8
 ION_LABEL_GAP = 0.06  # of the axis
-ION_LEGEND = {"title": {"text": "<i>m/z</i>"}}
 COUNTS_AXIS = {"rangemode": "nonnegative", "exponentformat": "SI", "minexponent": 2, "nticks": 5}
 KEY_PLACE = {"xref": "paper", "yref": "paper", "x": 0.01, "y": 1, "xanchor": "left", "yanchor": "bottom"}
 
@@ -46,8 +45,7 @@ def ion_traces(raw: Excerpt, component: Record | None = None, marks_s: Sequence[
         marker = {"symbol": symbol, "size": 4.5 if len(x) < 80 else 3}
         shown = {"name": str(mz), "legendgroup": str(mz), "showlegend": True, "hoverinfo": "x+y+name"}
         data.append(scans | shown | {"mode": "lines+markers", "marker": marker})
-    layout = _counts_layout([raw], "Counts", marks_s)
-    return {"data": data, "layout": layout | {"legend": ION_LEGEND}}
+    return {"data": data, "layout": _counts_layout([raw], "Counts", marks_s)}
 
 
 def ion_overlay(bundles: Sequence[Bundle], at_s: float) -> Figure:

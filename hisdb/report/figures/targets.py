@@ -7,7 +7,7 @@ import numpy as np
 from hisdb.report import words
 from hisdb.report.figures import parts
 from hisdb.report.figures.parts import Trace
-from hisdb.report.figures.peaks import COUNTS_AXIS, ION_LEGEND, ION_STYLES
+from hisdb.report.figures.peaks import COUNTS_AXIS, ION_STYLES
 from hisdb.report.page import Figure, Record
 from hisdb.report.statuses import BLUE, GREEN, GREY, INK, PURPLE, RED, SLATE
 
@@ -94,11 +94,12 @@ def by_run(
     data.append(dots([result for result in results if result[key] is None], "no value", cross))
     box = {"symbol": "square-open", "size": 14, "color": RED, "line": {"width": 1.5}}
     data.append(dots([result for result in results if result["failure"]], "failed", box))
+    beyond = {"autorangeoptions": {"include": [1.2 * limits[0], 1.2 * limits[2]]}} if limits else {}
     return {
         "data": [trace for trace in data if trace["x"]],
         "layout": {
             "xaxis": parts.run_axis(runs),
-            "yaxis": parts.axis(title, rangemode="tozero", exponentformat="SI"),
+            "yaxis": parts.axis(title, rangemode="tozero", exponentformat="SI", **beyond),
             "shapes": [parts.band(limits[0], limits[2]), parts.rule(y=limits[1])] if limits else [],
             "showlegend": True,
         },
@@ -115,12 +116,12 @@ def ions(traces: Sequence[Record], result: Record, *, scaled: bool) -> Figure:
     for index, trace in enumerate(traces):
         colour, symbol = ION_STYLES[masses.index(trace["mz"]) % len(ION_STYLES)]
         x, y = parts.in_minutes(trace["rt_s"]), parts.rounded(trace["scaled" if scaled else "intensity"], 3)
-        name = f"{trace['mz']}{'*' if trace['interfered'] else ''}"
+        name = f"<i>m/z</i> {trace['mz']}{'*' if trace['interfered'] else ''}"
         first = all(other["mz"] != trace["mz"] for other in traces[:index])
         scans = parts.line(x, y, colour, 1, "dot" if trace["interfered"] else "solid", name=name, legendgroup=name)
         shown = {"mode": "lines+markers", "showlegend": first, "hoverinfo": "x+y+name"}
         data.append(scans | shown | {"marker": {"symbol": symbol, "size": 3.5}})
-    layout: Figure = {"xaxis": parts.axis(parts.TIME_TITLE, nticks=6), "legend": ION_LEGEND, "showlegend": True}
+    layout: Figure = {"xaxis": parts.axis(parts.TIME_TITLE, nticks=6), "showlegend": True}
     layout["yaxis"] = parts.axis("Counts, scaled" if scaled else "Counts", **COUNTS_AXIS)
     if result["start_s"] is not None:
         start, end = parts.in_minutes([result["start_s"], result["end_s"]])

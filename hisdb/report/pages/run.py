@@ -169,8 +169,10 @@ def _details(
 
 def _traces(record: Record, raw: Excerpt, rt_s: float) -> Plot:
     if record["component"] is None:
-        return Plot("ion_traces", "Raw scans where it should be", peaks.ion_traces(raw, None, [rt_s]), DETAIL_HEIGHT_PX)
-    return Plot("ion_traces", "Raw scans (points) and resolved peak", peaks.ion_traces(raw, record), DETAIL_HEIGHT_PX)
+        title, figure = "Raw scans where it should be", peaks.ion_traces(raw, None, [rt_s])
+    else:
+        title, figure = "Raw scans (points) and resolved peak", peaks.ion_traces(raw, record)
+    return Plot("ion_traces", f"{title}, by m/z", figure, DETAIL_HEIGHT_PX)
 
 
 def _overlay(record: Record, raw: Excerpt, others: Sequence[Excerpt], history: str, rt_s: float) -> Plot:

@@ -55,7 +55,7 @@ def from_library(session: Session, library: str, compounds: Sequence[str], run: 
         replicates[keys[k]["alike"]].append(keys[k]["spectrum"])
         asked[keys[k]["alike"]] += words
     numbers = [number for own in replicates.values() for number in own]
-    stored = session.rows(query("targets/library_chosen"), library=library, spectra=numbers)
+    stored = session.rows(query("targets/library_chosen"), library=library, spectra=numbers, margin=LIBRARY_MARGIN_RI)
     records = {record["spectrum"]: record for record in stored}
     common = {row["ion"]: row["share"] for row in session.rows(query("targets/library_mean"), library=library)}
     [lab] = session.rows(query("targets/lab_facts"))
@@ -101,19 +101,14 @@ def _observed(name: str, peak: dict[str, Any], peaks: Sequence[dict[str, Any]], 
 def _published(
     records: Sequence[dict[str, Any]], common: Spectrum, lab: dict[str, Any], asked: tuple[str, ...]
 ) -> Source:
-    """A compound as a library has it, within the masses that the lab scans, and with an RI only on the lab's scale."""
+    """A compound as a library has it, within the masses that the lab scans, and with an RI that fits its column."""
     spectrum = consensus([relative(record["mz"], record["intensity"]) for record in records])
     scanned = {mz: v for mz, v in spectrum.items() if (lab["low_mz"] or 0) <= mz <= (lab["high_mz"] or math.inf)}
-    indices: dict[str, list[float]] = defaultdict(list)
-    for record in records:
-        scale = record["ri_scale"] or "alkane"
-        if record["ri"] and scale in (lab["ri_scales"] or ["alkane"]):
-            indices[scale].append(record["ri"])
     times_s = [record["rt_s"] for record in records if record["rt_s"]]
     window_s = _around(median(times_s), LIBRARY_MARGIN_S) if times_s else None
-    usable = indices and (lab["ri_scales"] or not window_s)
-    commonest = max(indices.values(), key=len, default=[])
-    window_ri = _around(median(commonest), LIBRARY_MARGIN_RI) if usable else None
+    indices = [(record["ri_start"], record["ri_end"]) for record in records if record["ri_start"] is not None]
+    usable = indices and (lab["has_ladder"] or not window_s)
+    window_ri = (median(low for low, _ in indices), median(high for _, high in indices)) if usable else None
     return Source(records[0]["name"], scanned if len(scanned) > 1 else spectrum, [common], window_s, window_ri, asked)
 
 

@@ -4,5 +4,5 @@ select
     median(acquired_mz[-1].high) filter (acquisition = 'scan') as high_mz,
     min(start_s) as start_s,
     max(end_s) as end_s,
-    (select coalesce(list(distinct ri_scale), []) from stored.ladders) as ri_scales
+    exists (from stored.ladders) as has_ladder
 from stored.runs;
