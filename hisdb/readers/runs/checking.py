@@ -3,10 +3,11 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from hisdb.algorithms.acquisition import is_sim
 from hisdb.algorithms.scans import Floats, Integers, Scans
 from hisdb.readers import limits
 from hisdb.readers.content import ContentError
-from hisdb.readers.runs.acquisition import is_sim, scanned_range, selected_masses
+from hisdb.readers.runs.acquisition import scanned_range, selected_masses
 from hisdb.readers.runs.centroiding import centroid, is_profile
 from hisdb.readers.runs.raw_run import RawRun
 from hisdb.readers.runs.recording import NoRun, Recording, check_size, counted
