@@ -1,7 +1,9 @@
 """Keeps the number of files small, since a query opens every file of its tables."""
 
 import math
+from bisect import bisect_left
 from collections import defaultdict
+from itertools import accumulate
 
 import pyarrow as pa
 
@@ -29,12 +31,12 @@ def merge_tiers(store: Store, table: str, schema: pa.Schema) -> None:
         crowded = next((files for files in tiers.values() if len(files) >= FAN_IN), None)
         if crowded is None:
             return
-        _merge(store, crowded[:FAN_IN], schema)
+        _merge(store, crowded, schema)
 
 
 def merge_all(store: Store, table: str, schema: pa.Schema) -> None:
     while len(files := _small_files(store, table)) > 1:
-        _merge(store, files[:FAN_IN], schema)
+        _merge(store, files, schema)
 
 
 def _small_files(store: Store, table: str) -> list[File]:
@@ -42,6 +44,9 @@ def _small_files(store: Store, table: str) -> list[File]:
 
 
 def _merge(store: Store, files: list[File], schema: pa.Schema) -> None:
+    """Merge the first of `files`: FAN_IN of them, or fewer if they fill a file."""
+    filled = bisect_left(list(accumulate(file.bytes for file in files)), FULL_FILE_BYTES) + 1
+    files = files[: min(filled, FAN_IN)]
     parts = [parquet.conform(parquet.read(store.path(file), file.sha256), schema) for file in files]
     add_rows(store, files[0].table, pa.concat_tables(parts))
     for file in files:
