@@ -16,6 +16,7 @@ from hisdb.algorithms.scans import Floats, Integers
 
 MIN_ION_SNR = 4.0
 MIN_SEED_SNR = 7.0  # over a group's ions together
+LONE_SEED_SNR = 12.0  # for one ion alone, as in a trace of an aromatic
 MAX_FWHM_S = 90.0
 WIDE_FWHM = 6.0  # typical widths; a wider peak must double its baseline, or it is the baseline's own wander
 NEIGHBOURS = 11  # peaks that give the typical width at a time
@@ -91,7 +92,8 @@ def _find_seeds(survey: Survey) -> IonPeaks:
     peaks = peaks[np.argsort(traces.flags[peaks.ion, peaks.top] > 0, kind="stable")]
     leaders = group_by_apex(peaks, len(traces.rt_s))
     sizes, evidence = np.bincount(leaders, minlength=len(peaks)), np.bincount(leaders, peaks.snr**2, len(peaks))
-    seeds = peaks[(evidence >= MIN_SEED_SNR**2) & (sizes >= (1 if traces.selected_ions else 2))]
+    alone = traces.selected_ions | (evidence >= LONE_SEED_SNR**2)
+    seeds = peaks[(evidence >= MIN_SEED_SNR**2) & ((sizes >= 2) | alone)]
     return seeds[np.argsort(seeds.apex, kind="stable")]
 
 

@@ -32,6 +32,7 @@ SAME_APEX_SCANS = 0.4
 MANY_IONS = 5
 SAME_SPECTRUM = 0.93  # cosine of square roots
 SAME_SPECTRUM_OVERLOADED = 0.75  # the spectrum of an overloaded compound changes across its peak
+LIKE_SPECTRUM, LIKE_SEPARATION = 0.7, 2.0  # so alike a pair must be this many times further apart
 OVERLOADED_FWHM = 2.0
 OVERLOADED_SEPARATION = 3.0  # times the usual least, since overload moves one compound's ions apart
 MIN_PROMINENCE = 0.1  # of a component's own height
@@ -151,6 +152,8 @@ def _same_apex(
     apex, fwhm, heights = apexes(mixture.profiles), widths(mixture.profiles), mixture.spectra.sum(axis=1)
     narrower = np.minimum(fwhm, fwhm[:, None])
     separation = np.abs(apex - apex[:, None]) / np.maximum(min_separation * narrower, SAME_APEX_SCANS)
+    roots = np.sqrt(mixture.spectra / heights[:, None])
+    separation /= np.where(roots @ roots.T > LIKE_SPECTRUM, LIKE_SEPARATION, 1)
     overloaded = narrower > OVERLOADED_FWHM * mixture.segment.fwhm
     twins = near & (np.maximum(fwhm, fwhm[:, None]) < 2 * narrower)
     twins &= separation < np.where(overloaded, OVERLOADED_SEPARATION, 1)
