@@ -9,7 +9,7 @@ from hisdb.algorithms.deconvolution.rotation import rotate
 from hisdb.algorithms.deconvolution.segments import Segment
 from hisdb.algorithms.deconvolution.shapes import gaussian_taps, lone_peaks, smooth, widths
 from hisdb.algorithms.deconvolution.tails import decay_shapes, smooth_tails
-from hisdb.algorithms.deconvolution.traces import UNKNOWN
+from hisdb.algorithms.deconvolution.traces import SATURATED, UNKNOWN
 from hisdb.algorithms.scans import Floats
 
 ION_Z = 2.0  # standard errors that admit an ion to a spectrum
@@ -21,7 +21,9 @@ WANDER = 0.02  # of the background, over one typical width; it grows with the sq
 MAX_WANDER = 0.3
 DRIFT = 0.1  # of the neighbours' signal in an ion
 ROUGHNESS_FWHM = 3.0  # on each side of an apex
-LEAST_MEASURED = 0.02  # of the apex: a saturated ion is rebuilt from no lower a part of its peak
+BOUND_PASSES = 3
+BOUND_ERROR, REBUILT_ERROR = 0.05, 1.0  # relative: of a saturated count that the fit lies under, and over
+MAX_REBUILT = 100.0  # times the ceiling
 CENSORED_TRUST, CENSORED_LEVEL = 0.8, 0.7  # a zero becomes this much of the fit, up to this much of the threshold
 
 
@@ -32,16 +34,17 @@ class Mixture:
         self.segment = segment
         self.counts = segment.traces.counts
         self.variance = cell_variance(self.counts, segment.lowest, segment.noise, segment.fwhm)
-        self.weights = (segment.traces.flags == 0) / self.variance
+        self.measured = segment.traces.flags == 0
+        self.weights = self.measured / self.variance
         self.profiles = segment.seeds.copy()
-        flags = segment.traces.flags.T
-        self._acquired = (flags & UNKNOWN == 0).astype(np.float64) if flags.any() else None
-        self._measured = np.sign(self.weights.T)
+        flags = segment.traces.flags
+        self._acquired = (flags.T & UNKNOWN == 0).astype(np.float64) if flags.any() else None
+        self._clipped = np.nonzero(flags == SATURATED)
         self._weights_by_scan = np.ascontiguousarray(self.weights.T)
         self._taps = gaussian_taps(0.5 * segment.fwhm)
         self._decays = decay_shapes(self.counts.shape[1], segment.fwhm)
         self.levels = np.tile(segment.lowest, (len(segment.background), 1))
-        self._set_counts(self.counts)
+        self._set_counts(self.counts.copy())
         self.fit_spectra()
 
     def __len__(self) -> int:
@@ -62,6 +65,27 @@ class Mixture:
 
     def fit_spectra(self) -> None:
         """Each ion as a sparse, non-negative sum of the profiles and the background."""
+        for _ in range(BOUND_PASSES):
+            self._solve_spectra()
+            if not len(self._clipped[0]) or self._hold_above_ceiling():
+                return
+
+    def _hold_above_ceiling(self) -> bool:
+        """A saturated count is a lower bound: it pulls the fit up to itself, and beyond that barely holds it.
+
+        Says whether the fit kept the bounds.
+        """
+        ions, scans = self._clipped
+        bound, fitted = self.segment.traces.counts[ions, scans], self.fitted()[ions, scans]
+        counts = fitted.clip(bound, MAX_REBUILT * bound)
+        error = np.where(fitted < bound, BOUND_ERROR, REBUILT_ERROR) * counts
+        weights = 1 / (self.variance[ions, scans] + error**2)
+        self.counts[ions, scans] = self._counts_by_scan[scans, ions] = counts
+        self.weights[ions, scans] = self._weights_by_scan[scans, ions] = weights
+        self._weighted_excess[scans, ions] = (counts - self.segment.lowest[ions]) * weights
+        return bool((fitted > (1 - 2 * BOUND_ERROR) * bound).all())
+
+    def _solve_spectra(self) -> None:
         n, lowest = len(self), self.segment.lowest
         min_z = np.zeros(n + len(self.levels))
         min_z[:n] = ION_Z
@@ -72,11 +96,8 @@ class Mixture:
         self.keep(self.spectra.sum(axis=1) > 0)
 
     def _seen(self) -> NDArray[np.bool_] | None:
-        """(component, ion): whether enough of the peak was measured. A foot alone could be scaled to any height."""
-        if self._acquired is None:
-            return None
-        under = (self.profiles > 0.5) @ self._acquired > 0
-        return under & (self.profiles**2 @ self._measured > LEAST_MEASURED**2)
+        """(component, ion): whether the ion was read under the top. A foot alone could be scaled to any height."""
+        return None if self._acquired is None else (self.profiles > 0.5) @ self._acquired > 0
 
     def fit_profiles(self, before: Floats) -> float:
         """Each scan as a sum of the spectra, made unimodal. Gives the largest change from `before` beyond its error."""
@@ -105,7 +126,9 @@ class Mixture:
         """Raise zeros towards the fit. Left as they are, they make a weak ion's peak narrower than a strong one's."""
         if threshold := self.segment.noise.threshold:
             expected = np.minimum(CENSORED_TRUST * self.fitted(), CENSORED_LEVEL * threshold)
-            self._set_counts(np.maximum(self.segment.traces.counts, expected))
+            counts = np.maximum(self.segment.traces.counts, expected)
+            counts[self._clipped] = self.counts[self._clipped]
+            self._set_counts(counts)
 
     def _set_counts(self, counts: Floats) -> None:
         self.counts, self._counts_by_scan = counts, np.ascontiguousarray(counts.T)
@@ -146,7 +169,7 @@ class Mixture:
         residuals = self._counts_by_scan - self._basis().T @ np.concatenate([self.spectra, self.levels])
         roughness = excess_roughness(residuals, self._weights_by_scan, tops - reach, tops + reach + 1)
         errors = np.sqrt(self.errors**2 * roughness + wander**2 + drift**2)
-        return self.spectra / errors * (self._weights_by_scan[tops] > 0)
+        return self.spectra / errors * self.measured[:, tops].T
 
     def shares(self) -> Floats:
         """(component, ion): its part of all the components' signal in that ion, under its own profile."""

@@ -180,7 +180,7 @@ def _spectra_from_neighbours(mixture: Mixture, near: NDArray[np.bool_]) -> tuple
 def _has_own_maximum(mixture: Mixture, k: int, partner: int) -> bool:
     """Whether the record, seen through k's spectrum, peaks where k does, with a valley on the way to its partner."""
     crest = np.flatnonzero(mixture.profiles[k] > 0.7)
-    ions = np.flatnonzero(mixture.spectra[k] * mixture.weights[:, crest].all(axis=1))
+    ions = np.flatnonzero(mixture.spectra[k] * mixture.measured[:, crest].all(axis=1))
     if not len(ions):
         return False
     lens = mixture.spectra[k, ions] / mixture.variance[ions, mixture.profiles[k].argmax()]

@@ -108,8 +108,17 @@ def _resample(
             root += d * roots[t + 3] + e * roots[t + 4] + f * roots[t + 5]
             recorded = (roots[t + 2] > zero) | (roots[t + 3] > zero)
             y[t] = (root * root) * (root * root) - floor if recorded & (root > zero) else 0.0
+        x = shifts[ion] + lead - 2
         for t in range(length):
-            flag[t] = old[t + 2] | old[t + 3] | (old[t + 1] | old[t + 4]) & SATURATED
+            flag[t] = old[t + 2] | old[t + 3]
+            early, late = (old[t] | old[t + 1]) & SATURATED, (old[t + 4] | old[t + 5]) & SATURATED
+            if early | late | flag[t] & SATURATED:
+                # A parabola from the sound side; or a chord, which lies under the peak and so is a lower bound.
+                root = (1 - x) * roots[t + 2] + x * roots[t + 3]
+                if not (flag[t] & SATURATED or (early and late)):
+                    middle = t + 3 if early else t + 2
+                    root -= x * (1 - x) / 2 * (roots[middle - 1] - 2 * roots[middle] + roots[middle + 1])
+                y[t] = max((root * root) * (root * root) - floor, 0.0)
 
 
 def _reading_order(traces: Traces) -> list[tuple[slice, Floats]]:

@@ -81,5 +81,5 @@ def _conserve_counts(mixture: Mixture) -> Floats:
 
     Least squares on relative errors lets a peak's flanks decide its ion ratios, though its area lies under its top.
     """
-    ratios = np.where(mixture.weights > 0, mixture.counts / (mixture.fitted() + 1e-30), 1.0).clip(max=2.0)
+    ratios = np.where(mixture.measured, mixture.counts / (mixture.fitted() + 1e-30), 1.0).clip(max=2.0)
     return mixture.spectra * (mixture.profiles @ ratios.T) / mixture.profiles.sum(axis=1, keepdims=True)
