@@ -180,3 +180,17 @@ def test_centroids_that_stray_to_the_next_mass_make_no_compound():
     score = score_components(deconvolve(scans).components, peaks)
     assert score.false == 0
     assert score.recall >= 0.95
+
+
+def test_base_peak_of_a_narrow_saturated_peak_is_rebuilt():
+    peaks = [peak(15 + 10.07 * k, 3e7, k, 0.85) for k in range(10)]
+    found = resolve(peaks, replace(SHORT, saturation=1e6))
+    assert [c.mz[c.intensity.argmax()] for c in found] == [p.base_mz for p in peaks]
+    assert score_components(found, peaks).area_error.max() < 0.2
+
+
+def test_detector_that_flattens_gradually_does_not_split_a_fronting_peak():
+    others = [peak(rt_s, 2e6, rt_s) for rt_s in (10, 20, 30, 100, 110)]
+    scans = simulate_scans([peak(70, 3e8, 1, 4, -4), *others], SHORT)
+    flattened = scans.intensity / np.hypot(1, scans.intensity / (0.3 * scans.intensity.max()))
+    assert len(deconvolve(replace(scans, intensity=flattened)).components) == 1 + len(others)

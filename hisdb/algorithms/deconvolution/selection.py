@@ -33,6 +33,10 @@ MANY_IONS = 5
 SAME_SPECTRUM = 0.93  # cosine of square roots
 SAME_SPECTRUM_OVERLOADED = 0.75  # the spectrum of an overloaded compound changes across its peak
 LIKE_SPECTRUM, LIKE_SEPARATION = 0.7, 2.0  # so alike a pair must be this many times further apart
+CLIPPED_SHARE, CLIPPED_SEPARATION = 0.3, 1.5  # likewise, if this much of a spectrum is saturated
+MIN_MEASURED_SHARE = 0.05
+LOAD_POWERS = np.array([0.4, 1.0, 2.0])
+POWER_WIDTHS = (1.2, 3.0)  # ratios of width that those can give
 OVERLOADED_FWHM = 2.0
 OVERLOADED_SEPARATION = 3.0  # times the usual least, since overload moves one compound's ions apart
 MIN_PROMINENCE = 0.1  # of a component's own height
@@ -98,6 +102,7 @@ def prune(mixture: Mixture, settings: UnimodalSettings) -> bool:
     if near.any():
         own = clear & (mixture.shares() > OWN_SHARE)
         redundant = _same_shape(mixture, near, fwhm) | _same_apex(mixture, near, own, settings.min_separation_fwhm)
+        redundant |= near.any(axis=1) & (_measured_share(mixture) < MIN_MEASURED_SHARE)
         mix, likeness = _spectra_from_neighbours(mixture, near)
         partners = (mix * heights[:, None] + 1e-9 * near * (profiles @ profiles.T)).argmax(axis=0)
         overloaded = np.maximum(fwhm, fwhm[partners]) > OVERLOADED_FWHM * typical_fwhm
@@ -123,6 +128,12 @@ def prune(mixture: Mixture, settings: UnimodalSettings) -> bool:
     mixture.keep(kept)
     mixture.fit_spectra()
     return True
+
+
+def _measured_share(mixture: Mixture) -> Floats:
+    """The share of each spectrum that is in ions which are not saturated at its apex."""
+    measured = mixture.measured[:, mixture.profiles.argmax(axis=1)].T
+    return (mixture.spectra * measured).sum(axis=1) / mixture.spectra.sum(axis=1)
 
 
 def _visibility(mixture: Mixture) -> Floats:
@@ -155,15 +166,32 @@ def _same_apex(
     roots = np.sqrt(mixture.spectra / heights[:, None])
     separation /= np.where(roots @ roots.T > LIKE_SPECTRUM, LIKE_SEPARATION, 1)
     overloaded = narrower > OVERLOADED_FWHM * mixture.segment.fwhm
-    twins = near & (np.maximum(fwhm, fwhm[:, None]) < 2 * narrower)
+    # A detector bends near its ceiling, which gives the strongest ions a flatter peak than the rest.
+    clipped = _measured_share(mixture) < 1 - CLIPPED_SHARE
+    clipped = clipped | clipped[:, None]
+    separation /= np.where(clipped, CLIPPED_SEPARATION, 1)
+    twins = near & (np.maximum(fwhm, fwhm[:, None]) < np.where(clipped, 3, 2) * narrower)
     twins &= separation < np.where(overloaded, OVERLOADED_SEPARATION, 1)
     # Neither fault gives two like amounts, each with many ions of its own that lie among the other's.
-    for k, j in zip(*np.nonzero(twins & ~overloaded & (separation > 0.5)), strict=True):
+    for k, j in zip(*np.nonzero(twins & ~overloaded & ~clipped & (separation > 0.5)), strict=True):
         if min(own[k].sum(), own[j].sum()) >= MANY_IONS and 1 / 5 < heights[k] / heights[j] < 5:
             running = np.cumsum(mixture.spectra[[k, j]] * own[[k, j]], axis=1)
             low, middle, high = (running[..., None] < running[:, -1:, None] * [0.05, 0.5, 0.95]).sum(axis=1).T
             twins[k, j] = not ((low[::-1] < middle) & (middle < high[::-1])).all()
+    wider = near & ~twins & (fwhm[:, None] > POWER_WIDTHS[0] * fwhm) & (fwhm[:, None] < POWER_WIDTHS[1] * fwhm)
+    for k, j in zip(*np.nonzero(wider & (np.abs(apex - apex[:, None]) < fwhm[:, None] / 3)), strict=True):
+        twins[k, j] = twins[j, k] = _misfit_by_load(mixture.profiles[k], mixture.profiles[j]) < min_separation
     return twins.sum(axis=1) > 0
+
+
+def _misfit_by_load(profile: Floats, load: Floats) -> float:
+    """How far `profile` is from a function of `load` alone, as is that of ions whose yield bends with the load.
+
+    On a lopsided peak such ions seem to have another apex. A true shift gives 1.7 times itself, in widths.
+    """
+    powers = load[:, None] ** LOAD_POWERS
+    residual = profile - powers @ np.linalg.lstsq(powers, profile)[0]
+    return float(np.linalg.norm(residual) / np.linalg.norm(profile))
 
 
 def _spectra_from_neighbours(mixture: Mixture, near: NDArray[np.bool_]) -> tuple[Floats, Floats]:

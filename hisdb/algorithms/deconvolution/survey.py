@@ -58,7 +58,7 @@ def survey_run(scans: Scans, settings: InstrumentSettings) -> tuple[Survey | Non
     noise = measure_noise(traces.counts, traces.flags == 0)
     noise = replace(noise, factor=settings.noise_factor or noise.factor)
     repair(traces, noise)
-    ceiling = settings.saturation_level or _ceiling(traces.counts)
+    ceiling = settings.saturation_level or _ceiling(scans, traces.counts)
     if ceiling:
         traces.flags[traces.counts >= ceiling * (1 - CEILING_TOLERANCE)] |= SATURATED
 
@@ -100,13 +100,13 @@ def _coarsen(survey: Survey) -> Survey:
     return Survey(bin_scans(survey.traces, size), noise, survey.fwhm_scans / size, survey.delays / size)
 
 
-def _ceiling(counts: Floats) -> float | None:
+def _ceiling(scans: Scans, counts: Floats) -> float | None:
     """The highest count, if it recurs too exactly for chance and is not merely the level of a flat trace."""
-    highest = counts.max(axis=1)
-    top = float(highest.max())
-    rows = counts[highest >= top * (1 - CEILING_TOLERANCE)]
-    near = rows >= top * (1 - CEILING_TOLERANCE)
-    return top if near.sum() >= 3 and near.mean() < 0.5 else None
+    top = float(scans.intensity.max())  # of a centroid, since a trace may add two
+    least = top * (1 - CEILING_TOLERANCE)
+    if np.count_nonzero(scans.intensity >= least) < 3:
+        return None
+    return top if (counts[counts.max(axis=1) >= least] >= least).mean() < 0.5 else None
 
 
 def _typical_fwhm(peaks: IonPeaks, leaders: Integers) -> float | None:
