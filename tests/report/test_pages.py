@@ -2,6 +2,7 @@
 
 import hashlib
 import html
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -170,6 +171,17 @@ def test_a_run_with_no_peaks_has_a_report_and_its_warning_is_on_the_page(lab, db
     assert len(db.report(history="one", against="none").rows) == 11
     with pytest.raises(hisdb.InputError, match="no row 99"):
         db.report(history="one").figures(99)
+
+
+def test_a_change_that_is_not_proven_is_pointed_out(db, tmp_path):
+    mixture, instrument = random_mixture(10, seed=2, area_range=(1e6, 1e7), min_gap_fwhm=3), Instrument()
+    runs = {f"m{k}": replicate(mixture, k, area_rsd=0.6) for k in range(4)}
+    runs["case"] = [replace(mixture[0], area=8 * mixture[0].area), *mixture[1:]]
+    db.ingest([write_andi(tmp_path / f"{k}.cdf", simulate_scans(p, instrument)) for k, p in runs.items()], jobs=1)
+    db.history.add("h", "m?")
+    report = db.report("case", history="h")
+    assert "Look also at 1 rare or unproven compound" in report.headline
+    assert report.rows["rt_s"][0].as_py() == pytest.approx(mixture[0].rt_s, abs=1)
 
 
 def test_300_components_stay_under_10_mb(db, tmp_path):

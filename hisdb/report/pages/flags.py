@@ -15,6 +15,11 @@ def is_flagged(record: Record) -> bool:
     return bool(record["status"]) and compared(record["status"]).needs_attention
 
 
+def is_pointed_out(record: Record) -> bool:
+    """Not flagged, but `compare` lists it all the same."""
+    return not is_flagged(record) and (record.get("note") or "").startswith(("rare", "unproven"))
+
+
 def tally(flags: Sequence[Record]) -> str:
     counts = Counter(flag["status"] for flag in flags)
     return words.listed(f"{counts[status.word]} {status.word.lower()}" for status in COMPARED if counts[status.word])

@@ -10,7 +10,7 @@ from hisdb.report.figures import chromatograms, peaks
 from hisdb.report.figures.amounts import Series, Timeline
 from hisdb.report.page import DETAIL_HEIGHT_PX, Column, Detail, Page, Plot, Record, Table
 from hisdb.report.pages import columns
-from hisdb.report.pages.flags import add_briefs, doubts, is_flagged, new_share, tally
+from hisdb.report.pages.flags import add_briefs, doubts, is_flagged, is_pointed_out, new_share, tally
 from hisdb.report.pages.members import Members
 from hisdb.report.pages.names import Names
 from hisdb.report.pages.provenance import provenance
@@ -50,12 +50,14 @@ def run_page(session: Session, chosen: Sequence[str], history: str | None, comma
     for row, record in enumerate(listed):
         record["row"] = row
     add_briefs(list(filter(is_flagged, listed)), runs)
+    for record in filter(is_pointed_out, listed):
+        record["brief"] = words.joined(words.finding(record), record["note"].partition(":")[0])
     details: dict[int, Detail] = {}
     members = Members(session, history) if history else None
     for run in runs:
         others = Members(session, members.history, run["run"]) if members and run["run"] in members.names else members
         details.update(_details(session, run, by_run[run["run"]], others, len(runs) > 1))
-    shared = [_flag_map(runs, listed)] if history and len(runs) > 1 else []
+    shared = [_flag_map(runs, list(filter(is_flagged, listed)))] if history and len(runs) > 1 else []
     subject = runs[0]["run"] if len(runs) == 1 else words.listed(by_run, 5)
     shown = [c for c in COLUMNS + (() if history else ALONE_COLUMNS) if c.key != "run" or len(runs) > 1]
     involved = list(dict.fromkeys([*by_run, *(members.names if members else ())]))
@@ -91,18 +93,19 @@ def _records(session: Session, run: str, history: str | None, names: Names) -> l
     return records
 
 
-def _importance(record: Record) -> tuple[bool, bool, float]:
+def _importance(record: Record) -> tuple[bool, bool, bool, float]:
     """Flags first, those that the blanks explain after the others, and the largest change first."""
     change = abs((record["rel_conc"] or 0) - (record.get("history_rel_conc") or 0))
     flagged = is_flagged(record)
-    return not flagged, flagged and record["in_blanks"], -(change if flagged and change else record["bar"])
+    size = change if flagged and change else record["bar"]
+    return not flagged, flagged and record["in_blanks"], not is_pointed_out(record), -size
 
 
 def _worth_listing(records: list[Record], run_count: int) -> list[Record]:
     if run_count == 1:
         return records
     if any(record["status"] for record in records):
-        return list(filter(is_flagged, records))
+        return [record for record in records if is_flagged(record) or is_pointed_out(record)]
     return sorted(records, key=_importance)[:LARGEST_LISTED]
 
 
@@ -143,12 +146,13 @@ def _details(
     windows = [
         members.window(members.entries[r["entry"]], rt_s)
         if members and r["component"] is None
-        else window_around(rt_s, r["fwhm_s"], telling_ions(r), run)
+        else window_around(rt_s, r["fwhm_s"], _ions(r, everything), run)
         for r, rt_s in zip(records, times_s, strict=True)
     ]
     raws = read_excerpts(session, run["run"], windows)
     if members:
-        loading = next((r["rel_conc"] / r["area"] for r in everything if r["component"] and r["rel_conc"]), None)
+        loadings = [r["rel_conc"] / r["area"] for r in everything if r["component"] and r["rel_conc"]]
+        loading = float(np.median(loadings)) if loadings else None
         overlays = members.overlaid(windows, list(map(to_history.at, times_s)), loading)
         timeline = Timeline([*members.runs, run])
     for index, (record, raw, rt_s) in enumerate(zip(records, raws, times_s, strict=True)):
@@ -165,6 +169,14 @@ def _details(
             brief=record.get("brief", ""),
         )
         yield record["row"], detail
+
+
+def _ions(record: Record, everything: Sequence[Record]) -> list[int]:
+    """A new compound that shares its component with a known one is shown by its own ion first."""
+    ions = telling_ions(record)
+    if record["status"] == "NEW" and sum(other["component"] == record["component"] for other in everything) > 1:
+        return list(dict.fromkeys([record["base_mz"], *ions]))[: len(ions)]
+    return ions
 
 
 def _traces(record: Record, raw: Excerpt, rt_s: float) -> Plot:
@@ -239,13 +251,15 @@ def _subtitle(session: Session, runs: Sequence[Record], members: Members | None,
 
 def _headline(runs: Sequence[Record], records: Sequence[Record]) -> str:
     flags = list(filter(is_flagged, records))
+    count = sum(map(is_pointed_out, records))
+    near = f" Look also at {words.counted(count, 'rare or unproven compound')}." if count else ""
     if not flags:
-        return f"Nothing is new, missing, high or low.{doubts(records)}"
+        return f"Nothing is new, missing, high or low.{near}{doubts(records)}"
     where = f" in {len({record['run'] for record in flags})} of {len(runs)} runs" if len(runs) > 1 else ""
-    weight = new_share([(r["status"], r["area"]) for r in records if r["component"]]) if len(runs) == 1 else ""
+    weight = new_share([(r["status"], r["bar"]) for r in records if r["component"]]) if len(runs) == 1 else ""
     explained = sum(record["in_blanks"] for record in flags)
     blanks = f" The blanks hold {explained} of them." if explained else ""
-    return f"{words.counted(len(flags), 'flag')}{where}: {tally(flags)}.{weight}{blanks}"
+    return f"{words.counted(len(flags), 'flag')}{where}: {tally(flags)}.{weight}{blanks}{near}"
 
 
 def _census(by_run: dict[str, list[Record]]) -> str:
