@@ -147,11 +147,11 @@ testimony as (
         max(w.sighting.ceiling * greatest(w.gain, s.host_fold, 1)) as highest_ceiling,
         max(w.sighting.height * greatest(w.gain, s.host_fold, 1)) as highest_recorded,
         max(w.sighting.height * w.gain) as highest,
-        max(w.sighting.height * greatest(w.gain, s.host_fold)) filter (w.sighting.visible) as highest_seen,
+        max(w.sighting.height * greatest(w.gain, s.host_fold, 1)) filter (w.sighting.visible) as highest_seen,
         min(w.sighting.height * w.gain) as lowest,
         median(w.sighting.height * w.gain) filter (w.sighting.visible) as seen_level,
         median(w.sighting.height * w.gain) filter (a.run is not null) as held_level,
-        quantile_cont(w.sighting.height * least(w.gain, 1), 0.2)
+        quantile_disc(w.sighting.height * least(w.gain, 1), 0.2)
             filter (a.run is not null or w.sighting.visible) as least_held_level,
         avg(w.sighting.visible::integer) filter (a.run is null) as overlooked_share,
         max(w.sighting.ceiling * w.gain) filter (a.run is null) as others_ceiling
