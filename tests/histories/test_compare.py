@@ -166,3 +166,12 @@ def test_a_new_compound_inside_a_known_component_gets_a_row_of_its_own(lab, trut
     assert flags(rows) == [("NEW", truth.stowaway_mz[0])]
     host, new = (row for row in rows if row["component"] == 7)
     assert new["rel_conc"] == pytest.approx(host["rel_conc"] / 6, rel=0.1)
+
+
+def test_real_replicates_raise_no_flag_even_against_one_member(db, reference_data):
+    db.ingest([reference_data / "runs" / "fruit" / f"{run}.CDF.gz" for run in ("T1F8", "T2F2", "T3F1")], jobs=1)
+    db.history.add("one", "T3F1")
+    db.history.add("three", "T*")
+    rows = db.compare("T1F8", history="one").to_pylist() + db.compare("T[23]*", history="three").to_pylist()
+    assert not flags(rows)
+    assert sum(row["status"] == "OK" for row in rows) > 0.9 * len(rows) > 200
