@@ -48,7 +48,12 @@ def nominal_peaks(mz: Floats, intensity: Floats) -> tuple[Integers, Floats]:
 
 
 def _pairs(text: str) -> tuple[Floats, Floats]:
-    numbers = np.array(text.translate(_SEPARATORS).split(), dtype=np.float64)
+    spaced = text.translate(_SEPARATORS).strip()
+    whole = bool(spaced) and not any(
+        mark in spaced for mark in ".eE+-"
+    )  # as in NIST's files; ten times as fast to read
+    if not whole or (numbers := np.fromstring(spaced, np.int64, sep=" ").astype(np.float64)).max() > 2**53:
+        numbers = np.array(spaced.split(), dtype=np.float64)
     return numbers[0::2], numbers[1::2]
 
 
