@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import pytest
+from markupsafe import escape
 
 import hisdb
 from hisdb.simulate import Instrument, Peak, simulate_scans
@@ -76,3 +77,12 @@ def test_ratios_that_another_target_bends_are_not_taken(lab, quantify):
 def test_the_peak_at_the_standards_time_beats_a_larger_isomer_in_the_middle(quantify):
     [row] = quantify("beta,106,126,235:100 237:65,")
     assert (row["amount"], row["flags"]) == (pytest.approx(25, rel=0.05), ["ambiguous"])
+
+
+def test_a_name_stays_text_from_the_list_to_the_page(lab, quantify, tmp_path):
+    name = "=1+1 [red] <script>\na'; drop"
+    [row] = quantify(f'"{name}",72,88,178:100 150:60,')
+    report = lab.report(sequence=row["calibration"])
+    assert row["target"] == name and name in report.rows["target"].to_pylist()
+    page = report.save(tmp_path / "page.html").read_text(encoding="utf-8")
+    assert f'<td class="target">{escape(name)}</td>' in page
