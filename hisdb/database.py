@@ -19,7 +19,7 @@ from hisdb.workflows.ri import sources, windows
 from hisdb.workflows.runs import changes, ingestion
 from hisdb.workflows.runs.listing import list_runs, show_run
 from hisdb.workflows.targets.listing import make_targets
-from hisdb.workflows.targets.quantitation import quantify
+from hisdb.workflows.targets.quantitation import forget_batch, quantify
 
 
 class Runs(Operations):
@@ -72,6 +72,7 @@ class Database(Operations):
     check_standard = operation(replicates.check_standard)
     targets = operation(make_targets)
     quantify = operation(quantify)
+    forget_batch = operation(forget_batch)
     report = operation(report)
     export = operation(export)
     sql = operation(queries.sql)

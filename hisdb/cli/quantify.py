@@ -25,8 +25,8 @@ _CURVES = ["target", "curve", "weighting", "levels", "lowest", "highest", "unit"
 @command(app, "quantify")
 def quantify(
     db: "Database",
-    targets: Annotated[Path, typer.Option("--targets", metavar="FILE", help="The target list.")],
     runs: RunsArgument = None,
+    targets: Annotated[Path | None, typer.Option("--targets", metavar="FILE", help="The target list.")] = None,
     where: WhereOption = None,
     standards: Annotated[
         list[str] | None,
@@ -44,11 +44,20 @@ def quantify(
         typer.Option("--set", metavar="KEY=VALUE", help="A setting of the algorithm, such as tolerance_percent=20."),
     ] = None,
     detected: Annotated[bool, typer.Option("--detected", help="Print only the targets that were detected.")] = False,
+    forget: Annotated[
+        int | None, typer.Option("--forget", metavar="BATCH", help="Delete the results of an earlier call instead.")
+    ] = None,
 ) -> Shown:
     """Find and measure a list of targets in stored runs, calibrated by the standards of each run's sequence.
 
     Example: hisdb quantify 'day1_*' --targets targets.csv
     """
+    if forget is not None:
+        if runs or where or targets:
+            raise InputError("--forget deletes a whole batch, and takes no runs or targets.")
+        return Shown(db.forget_batch(forget), lambda _: f"The results of batch {forget} are deleted.")
+    if targets is None:
+        raise InputError("Name a target list with --targets FILE. `hisdb targets` makes one.")
     with progress_bar("Quantifying") as progress:
         rows = db.quantify(
             runs or (),

@@ -238,3 +238,14 @@ def test_an_ion_that_a_neighbour_gives_is_avoided():
 def test_an_ion_that_may_be_doubly_charged_is_not_chosen():
     diphenylamine = {169: 1.0, 168: 0.65, 167: 0.35, 84: 0.17, 77: 0.1}
     assert list(selective_ions(diphenylamine, [], 4)) == [169, 168, 167, 77]
+
+
+def test_forgetting_a_batch_brings_back_the_one_before(db, hisdb_cli, targets):
+    db.quantify("check", targets=targets)
+    before = db.sql("from quantify order by target").fetchall()
+    db.quantify(["check", "dirty"], targets=targets, algorithm="published")
+    assert "takes no runs" in hisdb_cli.error("quantify", "check", "--forget", 2)
+    assert hisdb_cli.rows("quantify", "--forget", 2)[0]["batch"] == 2
+    assert db.sql("from quantify order by target").fetchall() == before and len(db.check()) == 0
+    assert "There is no batch 2" in hisdb_cli.error("quantify", "--forget", 2)
+    assert "--targets FILE" in hisdb_cli.error("quantify", "check")

@@ -7,6 +7,7 @@ from hisdb.session import Session
 from hisdb.store.catalog import File
 from hisdb.workflows import retention
 from hisdb.workflows.runs.selection import all_runs
+from hisdb.workflows.targets.quantitation import BATCH_TABLES
 
 DAMAGED_FOLDER = "damaged"
 
@@ -28,7 +29,7 @@ _COLLECTIONS = {
     ),
     "library": _Collection("library", ("libraries", "library_spectra"), "library import"),
     "RI import": _Collection("source", ("ri_sources", "ri_records"), "ri import"),
-    "quantify batch": _Collection("batch", ("quantify_batches", "target_lists", "target_signals"), "quantify"),
+    "quantify batch": _Collection("batch", BATCH_TABLES, "quantify"),
 }
 # Losses that leave no broken reference behind, so that `check` could not tell of them later.
 _UNTRACEABLE = {
@@ -39,6 +40,7 @@ _UNTRACEABLE = {
     "history_entry_names": "Run `hisdb identify --history` again.",
     "library_spectra": "Look for libraries that are too small in `hisdb library list`, and import them anew.",
     "ri_records": "Look for imports that are too small in `hisdb ri list`, and import them anew.",
+    "target_references": "Run `hisdb quantify` again.",
     "target_signals": "Run `hisdb quantify` again.",
 }
 

@@ -14,7 +14,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from hisdb.algorithms.targets.settings import resolve_settings
-from hisdb.errors import InputError, did_you_mean
+from hisdb.errors import InputError, NotFoundError, did_you_mean
 from hisdb.readers.content import read_bytes
 from hisdb.readers.target_lists import TargetRow, read_target_list
 from hisdb.session import Session, query
@@ -27,6 +27,7 @@ from hisdb.workflows.targets.searching import Search
 
 CURVES = ("auto", "response-factor", "linear", "quadratic")
 WEIGHTINGS = ("auto", "none", "1/x", "1/x2")
+BATCH_TABLES = ("quantify_batches", "target_lists", "target_references", "target_signals")
 
 log = logging.getLogger("hisdb")
 
@@ -85,6 +86,18 @@ def quantify(
     warn_of_results(results, calibrating)
     order = pc.index_in(results["run"], pa.array(chosen))
     return results.take(pc.sort_indices(order)[: len(order) - order.null_count])
+
+
+def forget_batch(session: Session, batch: int) -> pa.Table:
+    """Delete what one call of `quantify` stored, so that earlier results hold again. Returns its batch's row."""
+    session.store.require()
+    with session.write("quantify --forget"):
+        record = session.table("from quantify_batches where batch = $batch", batch=batch)
+        if not len(record):
+            raise NotFoundError(f'There is no batch {batch}. `hisdb sql "from quantify_batches"` lists them.')
+        for table in BATCH_TABLES:
+            session.delete(table, "batch = $batch", batch=batch)
+    return record
 
 
 def _choice(name: str, given: str, choices: Sequence[str]) -> str:
