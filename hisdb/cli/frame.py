@@ -34,7 +34,7 @@ FormatOption = Annotated[
 ]
 OutputOption = Annotated[Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write the rows to a file.")]
 RunsArgument = Annotated[
-    list[str] | None, typer.Argument(metavar="RUN...", help="Names, or globs such as 'control_*'.", show_default=False)
+    list[str] | None, typer.Argument(metavar="RUN", help="Names, or globs such as 'control_*'.", show_default=False)
 ]
 WhereOption = Annotated[
     str | None, typer.Option("--where", metavar="SQL", help="Choose runs by a condition, such as \"role = 'blank'\".")

@@ -29,7 +29,7 @@ app = typer.Typer()
 @command(app, "ingest")
 def ingest(
     db: "Database",
-    paths: Annotated[list[str], typer.Argument(metavar="PATH...", help="Files, folders or globs.")],
+    paths: Annotated[list[str], typer.Argument(metavar="PATH", help="Files, folders or globs.")],
     method: MethodOption = None,
     samples: SamplesOption = None,
     prefix: Annotated[str, typer.Option(metavar="TEXT", help="Put this before each run's name.")] = "",

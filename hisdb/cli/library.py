@@ -37,7 +37,7 @@ _SHOWN = ["spectrum", "name", "derivative", "formula", "cas", "accession", "ri",
 @command(app, "import")
 def import_(
     db: "Database",
-    files: Annotated[list[str], typer.Argument(metavar="FILE...", help="Files, folders or globs.")],
+    files: Annotated[list[str], typer.Argument(metavar="FILE", help="Files, folders or globs.")],
     name: Annotated[str, typer.Option("--name", metavar="NAME", help="The library to make, or to add to.")],
     ri_scale: Annotated[
         str | None, typer.Option(metavar="alkane|fame", help="The scale of the files' RIs, if they do not show it.")

@@ -38,7 +38,7 @@ _COUNTED = ["layout", "records", "compounds", "packed", "lee", "unknown_class", 
 @command(app, "import")
 def import_(
     db: "Database",
-    files: Annotated[list[str], typer.Argument(metavar="FILE...", help="Tables, PubChem JSON, ri.dat or NIST MSP.")],
+    files: Annotated[list[str], typer.Argument(metavar="FILE", help="Tables, PubChem JSON, ri.dat or NIST MSP.")],
     compound: Annotated[str | None, _text("--compound", "TEXT", "For a file that does not name its compound.")] = None,
     column_class: ClassOption = None,
     program: ProgramOption = None,
@@ -121,7 +121,7 @@ def list_sources(db: "Database") -> Shown:
 
 @command(app, "remove")
 def remove(
-    db: "Database", sources: Annotated[list[str], typer.Argument(metavar="SOURCE...", help="As `ri list` names them.")]
+    db: "Database", sources: Annotated[list[str], typer.Argument(metavar="SOURCE", help="As `ri list` names them.")]
 ) -> Shown:
     """Take imported files out again.
 

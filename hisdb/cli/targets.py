@@ -20,7 +20,7 @@ def targets(
     compounds: Annotated[
         list[str] | None,
         typer.Argument(
-            metavar="COMPOUND...",
+            metavar="COMPOUND",
             help="Names, globs, CAS numbers, InChIKeys, accessions or entry numbers; all, if none is given.",
             show_default=False,
         ),
