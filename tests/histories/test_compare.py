@@ -175,3 +175,5 @@ def test_real_replicates_raise_no_flag_even_against_one_member(db, reference_dat
     rows = db.compare("T1F8", history="one").to_pylist() + db.compare("T[23]*", history="three").to_pylist()
     assert not flags(rows)
     assert sum(row["status"] == "OK" for row in rows) > 0.9 * len(rows) > 200
+    db.history.add("two", "T[12]*")
+    assert not flags(db.history.diff("one", "two").to_pylist())

@@ -163,10 +163,18 @@ tested as materialized (
     left join levels as rich on rich.line = p.line and rich.is_first = (p.first_share > p.second_share)
     left join levels as poor on poor.line = p.line and poor.is_first != (p.first_share > p.second_share)
 ),
--- Two detection limits may differ, but that is no finding.
+-- Two detection limits may differ, but that is no finding. Nor is a modest excess on the side that lacks the entry,
+-- where a weak run's noise has been scaled up.
 tests as (
-    select t.line, case when t.by_raw_scans and higher.seen_level is null then 1 else t.p_value end as p_value
+    select
+        t.line,
+        case
+            when t.by_raw_scans and higher.seen_level is null then 1
+            when t.by_raw_scans and t.direction = -t.richer and abs(t.log_fold) < 2 * ln(like_fold) then 1
+            else t.p_value
+        end as p_value
     from tested as t
+    cross join chosen
     left join levels as higher on higher.line = t.line and higher.is_first = (t.direction < 0)
     where t.p_value is not null and not t.undecided
 )
