@@ -35,3 +35,8 @@ def test_two_ion_sim_peaks_are_whole(resolve):
 def test_no_sim_component_dwarfs_the_record(resolve):
     scans, found = resolve("formats/sim_qc*", 440, 700)
     assert max(c.height for c in found) < 2 * scans.tic().max()
+
+
+def test_methylpentane_on_the_solvents_tail_is_no_piece_of_pentane(resolve):
+    _, found = resolve("formats/petrol*", 0, 900)
+    assert [c.mz[c.intensity.argmax()] for c in found if 120 < c.rt_s < 122.5 and c.height > 1e5] == [43]

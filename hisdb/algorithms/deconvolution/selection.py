@@ -29,6 +29,7 @@ SLIVER_FWHM, SLIVER_SHARE = 0.6, 0.2  # so narrow, and so small a part of the si
 SAME_SHAPE = 0.05  # relative misfit of a profile by its neighbours'
 SAME_SHAPE_CHI2 = 25.0  # misfit that noise explains, beyond the degrees of freedom
 SAME_APEX_SCANS = 0.4
+SAMPLED_FWHM_SCANS = 1.8
 MANY_IONS = 5
 SAME_SPECTRUM = 0.93  # cosine of square roots
 SAME_SPECTRUM_OVERLOADED = 0.75  # the spectrum of an overloaded compound changes across its peak
@@ -39,6 +40,7 @@ LOAD_POWERS = np.array([0.4, 1.0, 2.0])
 POWER_WIDTHS = (1.2, 3.0)  # ratios of width that those can give
 OVERLOADED_FWHM = 2.0
 OVERLOADED_SEPARATION = 3.0  # times the usual least, since overload moves one compound's ions apart
+DETACHED_VALLEY = 0.3  # of the lower of two peaks
 MIN_PROMINENCE = 0.1  # of a component's own height
 
 
@@ -117,7 +119,8 @@ def prune(mixture: Mixture, settings: UnimodalSettings) -> bool:
         if waiting[k]:
             continue
         if not (faint[k] or redundant[k]):
-            if _has_own_maximum(mixture, k, partners[k]):
+            detached = own[k].sum() >= MANY_IONS and _detached(mixture, k, partners[k])
+            if detached or _has_own_maximum(mixture, k, partners[k]):
                 continue
             profiles += mix[:, k, None] * profiles[k]
             profiles /= profiles.max(axis=1, keepdims=True)
@@ -162,7 +165,10 @@ def _same_apex(
     """Whether a neighbour of like width peaks at the same time. A detector's curvature or skew alone can do that."""
     apex, fwhm, heights = apexes(mixture.profiles), widths(mixture.profiles), mixture.spectra.sum(axis=1)
     narrower = np.minimum(fwhm, fwhm[:, None])
-    separation = np.abs(apex - apex[:, None]) / np.maximum(min_separation * narrower, SAME_APEX_SCANS)
+    least = SAME_APEX_SCANS + np.maximum(
+        SAMPLED_FWHM_SCANS - narrower, 0
+    )  # a sharper peak hides its apex between scans
+    separation = np.abs(apex - apex[:, None]) / np.maximum(min_separation * narrower, least)
     roots = np.sqrt(mixture.spectra / heights[:, None])
     separation /= np.where(roots @ roots.T > LIKE_SPECTRUM, LIKE_SEPARATION, 1)
     overloaded = narrower > OVERLOADED_FWHM * mixture.segment.fwhm
@@ -173,7 +179,9 @@ def _same_apex(
     twins = near & (np.maximum(fwhm, fwhm[:, None]) < np.where(clipped, 3, 2) * narrower)
     twins &= separation < np.where(overloaded, OVERLOADED_SEPARATION, 1)
     # Neither fault gives two like amounts, each with many ions of its own that lie among the other's.
-    for k, j in zip(*np.nonzero(twins & ~overloaded & ~clipped & (separation > 0.5)), strict=True):
+    for k, j in zip(
+        *np.nonzero(twins & ~overloaded & ~clipped & (least == SAME_APEX_SCANS) & (separation > 0.5)), strict=True
+    ):
         if min(own[k].sum(), own[j].sum()) >= MANY_IONS and 1 / 5 < heights[k] / heights[j] < 5:
             running = np.cumsum(mixture.spectra[[k, j]] * own[[k, j]], axis=1)
             low, middle, high = (running[..., None] < running[:, -1:, None] * [0.05, 0.5, 0.95]).sum(axis=1).T
@@ -203,6 +211,13 @@ def _spectra_from_neighbours(mixture: Mixture, near: NDArray[np.bool_]) -> tuple
     rebuilt = mix.T @ spectra
     rebuilt[(spectra == 0) & (rebuilt < 3 * mixture.errors)] = 0  # too weak to have been seen
     return mix, np.sqrt(rebuilt * spectra).sum(axis=1) / np.sqrt(rebuilt.sum(axis=1) * spectra.sum(axis=1) + 1e-30)
+
+
+def _detached(mixture: Mixture, k: int, partner: int) -> bool:
+    """Whether k and its partner are fitted with a deep valley between them, which other compounds may hide."""
+    profiles, heights = mixture.profiles[[k, partner]], mixture.spectra[[k, partner]].sum(axis=1)
+    first, last = sorted(profiles.argmax(axis=1))
+    return bool((heights @ profiles)[first : last + 1].min() < DETACHED_VALLEY * heights.min())
 
 
 def _has_own_maximum(mixture: Mixture, k: int, partner: int) -> bool:
