@@ -62,6 +62,10 @@ def test_given_figures_replace_the_measured_ones():
     assert {key: getattr(measured, key) for key in given} == pytest.approx(given)
 
 
+def test_width_beyond_the_run_is_harmless():
+    assert len(deconvolve(mixture(QUADRUPOLE), {"fwhm_s": 1e9}).components) <= 20
+
+
 @pytest.mark.parametrize("offset", [(0, 0), (-0.3, 0.9), (0.3, -0.6), (0.4, 0.4)])
 def test_nominal_masses_follow_a_drifting_axis(offset):
     true, recorded = mixture(QUADRUPOLE), mixture(replace(QUADRUPOLE, mass_offset=offset, mass_jitter=0.05))

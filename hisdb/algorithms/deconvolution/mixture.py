@@ -39,7 +39,7 @@ class Mixture:
         self.profiles = segment.seeds.copy()
         flags = segment.traces.flags
         self._acquired = (flags.T & UNKNOWN == 0).astype(np.float64) if flags.any() else None
-        self._clipped = np.nonzero(flags == SATURATED)
+        self._clipped = np.divmod(np.flatnonzero(flags == SATURATED), flags.shape[1])
         self._weights_by_scan = np.ascontiguousarray(self.weights.T)
         self._taps = gaussian_taps(0.5 * segment.fwhm)
         self._decays = decay_shapes(self.counts.shape[1], segment.fwhm)

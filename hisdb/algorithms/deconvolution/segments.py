@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hisdb.algorithms.deconvolution.ion_peaks import IonPeaks, find_ion_peaks, group_by_apex
 from hisdb.algorithms.deconvolution.noise import Noise
-from hisdb.algorithms.deconvolution.shapes import crossings, gaussian_taps, lone_peaks, smooth
+from hisdb.algorithms.deconvolution.shapes import gaussian_taps, lone_peaks, smooth
 from hisdb.algorithms.deconvolution.survey import Survey, reach_scans
 from hisdb.algorithms.deconvolution.traces import UNKNOWN, Traces
 from hisdb.algorithms.scans import Floats, Integers
@@ -23,6 +23,7 @@ NEIGHBOURS = 11  # peaks that give the typical width at a time
 SHORTEST_FWHM, LONGEST_FWHM = 10, 24  # a segment's length, unless a wide peak needs more
 SEED_SMOOTHING_FWHM = 0.6
 SEED_RISE = 0.05  # of a valley's level: beyond such a rise, a seed's ion holds another peak
+WIDEST_REACH_FWHM, OWN_REACH_FWHM = 12, 32  # a seed is followed for no more of the widest's widths, or its own
 FOOT = 0.001  # of a seed's height, where it ends
 TAIL_FOOT = 0.01  # of a seed's height: a cut through more of a tail is barred
 BARRED = 100.0  # the cost of such a cut
@@ -43,17 +44,22 @@ class Segment:
     background: Floats  # (knot, scan): tents that add up to any broken line
 
 
+class Shapes(NamedTuple):
+    """The seeds' first profiles, 1 at the top: one element for each point above zero, in order of time."""
+
+    seed: Integers
+    scan: Integers
+    value: Floats
+
+
 def split_run(survey: Survey) -> Iterator[Segment]:
     traces, length = survey.traces, len(survey.traces.rt_s)
     seeds = _find_seeds(survey)
     if not len(seeds):
         return
-    scans, shapes = _shapes(survey, seeds)
+    shapes = _shapes(survey, seeds)
     local_fwhm = _local_fwhm(seeds, survey.fwhm_scans, length)
-    cost = _cost_of_cutting(seeds, scans, shapes, local_fwhm)
-    near = np.abs(scans - seeds.apex[:, None]) < 2 * seeds.fwhm[:, None]
-    body = np.bincount(scans[near & (shapes > BODY) & (seeds.snr[:, None] > BODY_SNR)], minlength=length) > 0
-    extent = scans[:, :1] + np.column_stack(crossings(shapes, FOOT))
+    cost, body = _cost_of_cutting(seeds, shapes, local_fwhm)
     block = min(int(2 * survey.fwhm_scans), length)
     means = traces.counts[:, : length // block * block].reshape(len(traces.mz), -1, block) @ np.full(block, 1 / block)
     start = 0
@@ -62,11 +68,10 @@ def split_run(survey: Survey) -> Iterator[Segment]:
         stop = _next_cut(cost, start, fwhm)
         first = start - _margin(cost[start::-1], body[start::-1], fwhm)
         end = stop + _margin(cost[stop - 1 :], body[stop - 1 :], fwhm)
-        inside = np.flatnonzero((extent[:, 1] >= first) & (extent[:, 0] < end))
+        points = slice(*np.searchsorted(shapes.scan, [first, end]))
+        inside, rows = np.unique(shapes.seed[points], return_inverse=True)
         profiles = np.zeros((len(inside), end - first))
-        for profile, index in zip(profiles, inside, strict=True):
-            kept = (scans[index] >= first) & (scans[index] < end)
-            profile[scans[index, kept] - first] = shapes[index, kept]
+        profiles[rows, shapes.scan[points] - first] = shapes.value[points]
         profiles = profiles[np.count_nonzero(profiles, axis=1) > 1]
         profiles /= profiles.max(axis=1, keepdims=True)
         if ((seeds.top >= start - fwhm) & (seeds.top < stop + fwhm)).any():
@@ -97,9 +102,23 @@ def _find_seeds(survey: Survey) -> IonPeaks:
     return seeds[np.argsort(seeds.apex, kind="stable")]
 
 
-def _shapes(survey: Survey, seeds: IonPeaks) -> tuple[Integers, Floats]:
+def _shapes(survey: Survey, seeds: IonPeaks) -> Shapes:
+    """Seeds of like width are followed together, so that one wide peak does not make every row long."""
+    longest = min(reach_scans(survey.traces), WIDEST_REACH_FWHM * seeds.fwhm.max())
+    reaches = np.minimum(2 ** np.ceil(np.log2(OWN_REACH_FWHM * np.maximum(seeds.fwhm, survey.fwhm_scans))), longest)
+    parts = []
+    for reach in np.unique(reaches):
+        chosen = np.flatnonzero(reaches == reach)
+        scans, values = _follow(survey, seeds[chosen], int(reach) + 2)
+        parts.append((chosen[np.nonzero(values)[0]], scans[values > 0], values[values > 0]))
+    seed, scan, value = map(np.concatenate, zip(*parts, strict=True))
+    order = np.argsort(scan, kind="stable")
+    return Shapes(seed[order], scan[order], value[order])
+
+
+def _follow(survey: Survey, seeds: IonPeaks, reach: int) -> tuple[Integers, Floats]:
     """The scans around each seed, and its ion's trace there: above its base, without other peaks, and 1 at the top."""
-    counts, reach = survey.traces.counts, int(min(reach_scans(survey.traces), 12 * seeds.fwhm.max())) + 2
+    counts = survey.traces.counts
     scans = seeds.top[:, None] + np.arange(-reach, reach + 1)
     taps = gaussian_taps(SEED_SMOOTHING_FWHM / 2 * survey.fwhm_scans)
     traces = smooth(counts[seeds.ion[:, None], scans.clip(0, counts.shape[1] - 1)], taps)
@@ -124,17 +143,19 @@ def _local_fwhm(seeds: IonPeaks, fwhm: float, length: int) -> Floats:
     return np.interp(np.arange(length), np.median(windows(clear.apex, NEIGHBOURS), axis=1), local)
 
 
-def _cost_of_cutting(seeds: IonPeaks, scans: Integers, shapes: Floats, fwhm: Floats) -> Floats:
-    """Highest at the top of a clear peak, and lowest far from any."""
-    under, length = shapes > 0, len(fwhm)
-    cost: NDArray[Any] = np.bincount(scans[under], np.log1p((shapes * seeds.snr[:, None])[under] / MIN_ION_SNR), length)
-    spreading = (np.abs(scans - seeds.apex[:, None]) > 2 * fwhm[seeds.top, None]) | (shapes > 0.5)
-    barred = spreading & (shapes > TAIL_FOOT) & (shapes * seeds.snr[:, None] > 2 * MIN_ION_SNR)
-    cost = cost + BARRED * np.bincount(scans[barred], shapes[barred] / TAIL_FOOT, length)
+def _cost_of_cutting(seeds: IonPeaks, shapes: Shapes, fwhm: Floats) -> tuple[Floats, NDArray[np.bool_]]:
+    """Highest at the top of a clear peak, and lowest far from any; and which scans are in the body of a large peak."""
+    seed, scan, value = shapes
+    length, snr, distance = len(fwhm), seeds.snr[seed], np.abs(scan - seeds.apex[seed])
+    cost: NDArray[Any] = np.bincount(scan, np.log1p(value * snr / MIN_ION_SNR), length)
+    spreading = (distance > 2 * fwhm[seeds.top[seed]]) | (value > 0.5)
+    barred = spreading & (value > TAIL_FOOT) & (value * snr > 2 * MIN_ION_SNR)
+    cost = cost + BARRED * np.bincount(scan[barred], value[barred] / TAIL_FOOT, length)
+    body = np.bincount(scan[(distance < 2 * seeds.fwhm[seed]) & (value > BODY) & (snr > BODY_SNR)], minlength=length)
     scans = np.arange(length)
     after = np.searchsorted(seeds.apex, scans)
     bounds = np.concatenate([[-np.inf], seeds.apex, [np.inf]])
-    return cost + 1 / (1 + np.minimum(scans - bounds[after], bounds[after + 1] - scans))
+    return cost + 1 / (1 + np.minimum(scans - bounds[after], bounds[after + 1] - scans)), body > 0
 
 
 def _next_cut(cost: Floats, start: int, fwhm: float) -> int:

@@ -85,7 +85,8 @@ def survey_run(scans: Scans, settings: InstrumentSettings) -> tuple[Survey | Non
         skew_s_per_mz=skew and skew * interval_s,
         saturation_level=ceiling,
     )
-    return _coarsen(Survey(traces, noise, max(fwhm or ASSUMED_FWHM_SCANS, MIN_FWHM_SCANS), delays)), measured
+    fwhm = min(max(fwhm or ASSUMED_FWHM_SCANS, MIN_FWHM_SCANS), len(scans))
+    return _coarsen(Survey(traces, noise, fwhm, delays)), measured
 
 
 def reach_scans(traces: Traces) -> int:

@@ -70,8 +70,8 @@ def _report(mixture: Mixture, settings: UnimodalSettings) -> Iterator[Component]
     inside = (rise > 0) & (fall < len(traces.rt_s) - 1) & (apex >= start) & (apex < stop)
     enough_ions = (z > 3).sum(axis=1) >= (1 if traces.selected_ions else settings.min_ions)
     for k in np.flatnonzero(inside & enough_ions & (combined_snr(z) >= settings.min_snr)):
-        selectivity = shares[k] ** 4 * z[k]
-        model_ions = np.argsort(-selectivity, kind="stable")[: np.count_nonzero(selectivity)]
+        ions = np.flatnonzero(z[k])
+        model_ions = ions[np.argsort(-(shares[k, ions] ** 4) * z[k, ions], kind="stable")]
         profile = mixture.profiles[k] * (np.abs(np.arange(len(traces.rt_s)) - apex[k]) <= MAX_TAIL_FWHM * fwhm[k])
         yield describe(traces, Estimate(profile, model_ions, spectra[k], z[k], shares[k]))
 
