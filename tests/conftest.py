@@ -1,6 +1,9 @@
+import contextlib
+import io
 import json
 import os
 from pathlib import Path
+from types import SimpleNamespace
 from typing import NamedTuple
 
 import pytest
@@ -67,3 +70,14 @@ def reference_data():
 @pytest.fixture(scope="session")
 def fixtures():
     return Path(__file__).parents[1] / "fixtures"
+
+
+@pytest.fixture(scope="session")
+def demo_run(tmp_path_factory):
+    """`hisdb demo` in an empty folder, with nothing set. Copy its `folder` before changing it."""
+    folder, out, err = tmp_path_factory.mktemp("demo"), io.StringIO(), io.StringIO()
+    with pytest.MonkeyPatch.context() as patch, contextlib.redirect_stdout(out), contextlib.redirect_stderr(err):
+        patch.chdir(folder)
+        patch.delenv("HISDB_DB", raising=False)
+        status = cli.run(["demo"])
+    return SimpleNamespace(folder=folder, status=status, out=out.getvalue(), err=err.getvalue())

@@ -1,5 +1,6 @@
 """The command line: parse, call the Python API, print. Nothing heavy is imported before a command runs."""
 
+import gc
 import sys
 from importlib import import_module
 from typing import Annotated
@@ -49,10 +50,13 @@ def run(arguments: list[str]) -> int:
 
 
 def main() -> None:
+    gc.set_threshold(100_000)  # imports make many objects and no garbage; collecting them is a tenth of a short command
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
-    sys.exit(run(sys.argv[1:]))
+    status = run(sys.argv[1:])
+    gc.freeze()  # spares the collections at exit; files and the database are closed by now
+    sys.exit(status)
 
 
 def _show_version(asked: bool) -> None:

@@ -9,6 +9,7 @@ import typer
 from hisdb.cli.frame import RunsArgument, Shown, WhereOption, command
 from hisdb.cli.messages import harmless
 from hisdb.cli.tables import aligned
+from hisdb.report.statuses import POINTED_OUT
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -17,7 +18,6 @@ if TYPE_CHECKING:
 
 FLAGS = ("NEW", "MISSING", "HIGH", "LOW")
 STATUSES = (*FLAGS, "NOT_ACQUIRED", "NO_AMOUNT", "TRACE", "OK")
-POINTED_OUT = ("rare", "unproven")  # how the notes begin of rows that are listed without a flag
 NOTHING_FLAGGED = "Nothing is flagged. --all lists every row."
 
 AllOption = Annotated[bool, typer.Option("--all", help="List the rows that are not flagged too.")]

@@ -11,6 +11,7 @@ HIGH = Status("HIGH", "▲", "triangle-up", AMBER, True)
 LOW = Status("LOW", "▼", "triangle-down", BLUE, True)
 OK = Status("OK", "●", "circle", SLATE)
 COMPARED = (NEW, MISSING, HIGH, LOW, OK)
+POINTED_OUT = ("rare", "unproven")  # how the notes begin of rows that are listed without a flag
 
 
 def undecided(word: str) -> Status:

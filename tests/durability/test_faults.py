@@ -7,7 +7,7 @@ import signal
 import subprocess
 import sys
 import time
-from contextlib import suppress
+from contextlib import closing, suppress
 from itertools import count
 
 import pytest
@@ -39,11 +39,13 @@ def change(folder):
 
 
 def state(folder):
-    with hisdb.open(folder) as db:
-        return db.sql("select run from stored.sheet_cells union all select method from methods order by 1").fetchall()
+    """Read through the catalog alone, since a DuckDB for each of some hundred states would be slow."""
+    with closing(store.Store(folder)) as opened:
+        tables = [parquet.read(opened.path(file), file.sha256) for file in opened.files()]
+    return sorted(name for table in tables for name in table.column(0).to_pylist())
 
 
-BEFORE, AFTER = [("a",), ("b",), ("c",)], [("b",), ("c",), ("m",), ("new",)]
+BEFORE, AFTER = ["a", "b", "c"], ["b", "c", "m", "new"]
 
 
 @pytest.fixture

@@ -28,8 +28,8 @@ RELATIONS = [entry for entry in entries() if entry.columns]
 
 
 @pytest.fixture(scope="module")
-def demo(demo_folder):
-    with hisdb.open(demo_folder / "demo.hisdb") as db:
+def demo(demo_run):
+    with hisdb.open(demo_run.folder / "demo.hisdb") as db:
         yield db
 
 

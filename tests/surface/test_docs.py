@@ -29,8 +29,8 @@ def examples(page):
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if any(examples(page))], ids=lambda page: page.name)
-def test_examples_run(page, demo_folder, fixtures, hisdb_cli, tmp_path, monkeypatch):
-    monkeypatch.chdir(shutil.copytree(demo_folder, tmp_path / "work"))
+def test_examples_run(page, demo_run, fixtures, hisdb_cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(demo_run.folder, tmp_path / "work"))
     shutil.copytree(fixtures, "fixtures")
     if page.name == "README.md":  # it starts a database of its own
         monkeypatch.delenv("HISDB_DB")

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from hisdb.report import words
 from hisdb.report.page import Record
-from hisdb.report.statuses import COMPARED, compared
+from hisdb.report.statuses import COMPARED, POINTED_OUT, compared
 
 SAME_FINDING_WIDTHS = 3.0
 LEAST_SHARE_TOLD, LARGEST_TOLD = 0.01, 3
@@ -17,7 +17,7 @@ def is_flagged(record: Record) -> bool:
 
 def is_pointed_out(record: Record) -> bool:
     """Not flagged, but `compare` lists it all the same."""
-    return not is_flagged(record) and (record.get("note") or "").startswith(("rare", "unproven"))
+    return not is_flagged(record) and (record.get("note") or "").startswith(POINTED_OUT)
 
 
 def tally(flags: Sequence[Record]) -> str:
