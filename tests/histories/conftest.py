@@ -62,7 +62,7 @@ def truth():
         "plasticiser": PLASTICISER,
         "rare": RARE,
     }
-    return SimpleNamespace(mixture=MIXTURE, controls=CONTROLS, stowaway_mz=STOWAWAY_MZ, **named)
+    return SimpleNamespace(mixture=MIXTURE, instrument=INSTRUMENT, controls=CONTROLS, stowaway_mz=STOWAWAY_MZ, **named)
 
 
 @pytest.fixture(scope="session")

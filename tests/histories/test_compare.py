@@ -1,9 +1,12 @@
 import statistics
+from dataclasses import replace
 
 import pytest
 
 from hisdb.cli.compare import FLAGS, comparison_text
 from hisdb.errors import HisdbError
+from hisdb.simulate import replicate, simulate_scans
+from hisdb.simulate.writers import write_andi
 
 
 def flags(rows):
@@ -177,3 +180,17 @@ def test_real_replicates_raise_no_flag_even_against_one_member(db, reference_dat
     assert sum(row["status"] == "OK" for row in rows) > 0.9 * len(rows) > 200
     db.history.add("two", "T[12]*")
     assert not flags(db.history.diff("one", "two").to_pylist())
+
+
+def test_a_history_too_weak_to_show_a_compound_does_not_lack_it(own_lab, truth, tmp_path):
+    weakest = sorted(truth.mixture, key=lambda peak: peak.area)[0]
+    instrument = replace(truth.instrument, background=3000)
+    for k in range(3):
+        peaks = replicate([peak for peak in truth.mixture if peak is not weakest], 50 + k, scale=0.005)
+        write_andi(tmp_path / f"weak/weak_{k}.cdf", simulate_scans(peaks, instrument, k))
+    own_lab.ingest(tmp_path / "weak", jobs=1)
+    own_lab.history.add("weak", "weak_*")
+    rows = own_lab.history.diff("controls", "weak").to_pylist()
+    [row] = [row for row in rows if abs(row["rt_s"] - weakest.rt_s) < 5]
+    assert (row["status"], row["second_n"], row["basis"]) == ("TRACE", 0, "raw scans")
+    assert "MISSING" not in {row["status"] for row in rows}
