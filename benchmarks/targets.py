@@ -24,7 +24,7 @@ INSTRUMENT = Instrument(start_s=120, end_s=1320, scan_interval_s=0.3, background
 FWHM_S, HALF_WINDOW_S = 2.0, 6.0
 TARGETS, MATRIX_COMPOUNDS = 100, 500
 LEVELS = (5, 10, 20, 50, 100)
-SAMPLES, CLEAN_RUNS = 10, 24
+SAMPLES, CLEAN_RUNS = 10, 100
 ABSENT_SHARE = 0.3
 RIGHT_WITHIN = 0.3
 LIST_ERROR = 0.3  # of each ion's ratio to the main ion, in a list from another instrument
@@ -98,9 +98,9 @@ def main(folder: Path) -> None:
         one = hisdb_cost("quantify", "clean_00", "--targets", targets, *alone)
         print_ratio("CPU of the whole command, one clean run: quantify / ingest", one.cpu_s, ingest.cpu_s, "s", "< 1")
         few, many = (
-            hisdb_cost("quantify", runs, "--targets", targets, "--db", db.path) for runs in ("clean_0[0-3]", "clean_*")
+            hisdb_cost("quantify", runs, "--targets", targets, "--db", db.path) for runs in ("clean_0?", "clean_*")
         )
-        print_ratio(f"peak memory: {CLEAN_RUNS} runs / 4 runs", many.peak_mb, few.peak_mb, "MB", "about 1")
+        print_ratio(f"peak memory: {CLEAN_RUNS} runs / 10 runs", many.peak_mb, few.peak_mb, "MB", "about 1")
 
         db.runs.update(samples=folder / "samples.csv")
         for label, options in (

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pyarrow as pa
 
-from hisdb.errors import InputError, NotFoundError
+from hisdb.errors import InputError
 from hisdb.store import Store
 from hisdb.udfs import udf
 
@@ -118,28 +118,15 @@ def _candidates(
 
 def _library(store: Store, name: str, compounds: pa.StructArray) -> tuple["Spectra", "Integers", "Integers"]:
     """The spectra in order of their numbers, those numbers, and each one's compound, counted from 0."""
-    import pyarrow.parquet as pq
-
     from hisdb.algorithms.search.spectra import Spectra
+    from hisdb.store.spectra import read_library
 
-    parts = []
-    for file in store.files("library_spectra"):
-        with pq.ParquetFile(store.path(file)) as parquet:
-            for group in range(parquet.num_row_groups):
-                names = parquet.read_row_group(group, ["library"], use_threads=False)["library"].to_numpy()
-                if (mine := names == name).any():
-                    rows = parquet.read_row_group(group, ["spectrum", "mz", "intensity"], use_threads=False)
-                    parts.append(rows if mine.all() else rows.filter(mine))
-    if not parts:
-        raise NotFoundError(f"There is no library {name!r}. `hisdb library list` shows the libraries.")
-    rows = pa.concat_tables(sorted(parts, key=lambda part: part["spectrum"][0].as_py()))
-    numbers = rows["spectrum"].to_numpy()
+    numbers, *arrays = read_library(store, name)
+    spectra = Spectra(*arrays)
     if (np.diff(numbers) < 0).any():
-        rows, numbers = rows.take(np.argsort(numbers)), np.sort(numbers)
-    offsets = np.cumsum(np.concatenate([[0], *(chunk.value_lengths().to_numpy() for chunk in rows["mz"].chunks)]))
-    mz, intensity = (np.concatenate([c.flatten().to_numpy() for c in rows[n].chunks]) for n in ("mz", "intensity"))
+        spectra, numbers = spectra.take(np.argsort(numbers)), np.sort(numbers)
     keys = compounds.field("compound").to_numpy()[np.argsort(compounds.field("spectrum").to_numpy())]
-    return Spectra(offsets, mz, intensity), numbers, np.unique(keys, return_inverse=True)[1]
+    return spectra, numbers, np.unique(keys, return_inverse=True)[1]
 
 
 def _spectra(mz: Any, intensity: Any) -> "Spectra":

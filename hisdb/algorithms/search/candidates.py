@@ -19,6 +19,7 @@ REPLICATES = 8  # spectra kept of each, since one that is not the best may have 
 MIN_COVERAGE = 0.5  # of a library spectrum's weighted length: a lesser part in range cannot match in full
 QUERIES_AT_ONCE = 1024
 FIRST_BLOCK, LARGEST_BLOCK = 128, 4096  # doubling, so that thresholds have risen before the blocks are large
+BAND_SPECTRA = 512
 PAIRS_AT_ONCE = 16_384
 
 Ranges = tuple[tuple[int, int], ...]  # acquired masses, both ends included; none for all
@@ -65,8 +66,8 @@ def best_of_compounds(found: Candidates, compounds: Integers) -> NDArray[np.bool
 class _Search:
     def __init__(self, queries: Spectra, acquired: list[Ranges]) -> None:
         masses = np.unique(queries.mz)
-        self.columns = np.full(MZ_LIMIT, len(masses), dtype=np.int64)  # one spare column takes all other masses
-        self.columns[masses] = np.arange(len(masses))
+        self.columns = np.zeros(MZ_LIMIT, dtype=np.int64)  # the first is spare, and takes all other masses
+        self.columns[masses] = np.arange(1, len(masses) + 1)
         self.exact = np.zeros((len(queries), len(masses) + 1))
         self.exact[queries.owners(), self.columns[queries.mz]] = queries.weights()
         kinds = {ranges: index for index, ranges in enumerate(dict.fromkeys(acquired))}
@@ -90,13 +91,24 @@ class _Search:
 
     def _scores(self, block: Spectra, matrix: NDArray[np.float32]) -> NDArray[np.float32]:
         """A row for each spectrum of the block, and a column for each query."""
-        weights, width = block.weights(np.float32), len(matrix)
-        dense = np.zeros(len(block) * width, dtype=np.float32)
-        dense[np.repeat(np.arange(len(block)) * width, np.diff(block.offsets)) + self.columns[block.mz]] = weights
-        scores = dense.reshape(len(block), width) @ matrix
+        weights, columns, lengths = block.weights(np.float32), self.columns[block.mz], np.diff(block.offsets)
+        # Most spectra end far below the highest mass. Those of like reach go together, over only the columns they need.
+        reach = np.ones(len(block), dtype=np.int64)
+        reach[lengths > 0] += np.maximum.reduceat(columns, block.offsets[:-1][lengths > 0])
+        order = np.argsort(reach, kind="stable")
+        bands = [order[start : start + BAND_SPECTRA] for start in range(0, len(block), BAND_SPECTRA)]
+        widths = np.repeat([reach[band[-1]] for band in bands], [len(band) for band in bands])
+        starts = np.empty(len(block), dtype=np.int64)
+        starts[order] = np.cumsum(widths) - widths
+        dense = np.zeros(widths.sum(), dtype=np.float32)
+        dense[np.repeat(starts, lengths) + columns] = weights
+        scores = np.empty((len(block), matrix.shape[1]), dtype=np.float32)
+        for band in bands:
+            first, width = starts[band[0]], reach[band[-1]]
+            scores[band] = dense[first : first + len(band) * width].reshape(-1, width) @ matrix[:width]
         if self.limited:
-            lengths = np.stack([_length_in_range(block, weights, mask[block.mz]) for mask in self.masks], axis=1)
-            scores /= lengths if len(self.masks) == 1 else lengths[:, self.kind_of_query]
+            norms = np.stack([_length_in_range(block, weights, mask[block.mz]) for mask in self.masks], axis=1)
+            scores /= norms if len(self.masks) == 1 else norms[:, self.kind_of_query]
         return scores
 
     def _in_double_precision(self, found: Candidates, library: Spectra) -> Candidates:
