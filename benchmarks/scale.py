@@ -73,6 +73,7 @@ def ask(work: Path) -> None:
         ("ion chromatogram", ["sql", CHROMATOGRAM], lambda db: db.sql(CHROMATOGRAM).fetchall(), 2),
         ("compare", ["compare", "run_00050", "--history", "h"], lambda db: db.compare("run_00050", history="h"), 2),
         ("aggregation", ["sql", AGGREGATION], lambda db: db.sql(AGGREGATION).fetchall(), 12),
+        ("seen", ["seen", "run_00050", "--component", 5], lambda db: db.seen("run_00050", component=5), 12),
     ]
     for label, command, call, limit in cases:
         large, small = (
