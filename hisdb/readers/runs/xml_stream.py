@@ -2,6 +2,7 @@
 
 import binascii
 import zlib
+from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -31,7 +32,7 @@ class Spectrum(NamedTuple):
 
 
 @dataclass
-class XmlRun:
+class XmlRun(ABC):
     """A handler of parser events. A subclass turns them into `spectra`."""
 
     path: Path
@@ -54,11 +55,11 @@ class XmlRun:
         self.parser.StartElementHandler = self.start
         self.parser.EndElementHandler = self.end
 
-    def start(self, tag: str, attributes: Attributes) -> None:
-        raise NotImplementedError
+    @abstractmethod
+    def start(self, tag: str, attributes: Attributes) -> None: ...
 
-    def end(self, tag: str) -> None:
-        raise NotImplementedError
+    @abstractmethod
+    def end(self, tag: str) -> None: ...
 
     def parse(self, chunks: Iterable[bytes]) -> None:
         fed = 0
