@@ -3,6 +3,7 @@
 import gc
 import sys
 from importlib import import_module
+from importlib.util import find_spec
 from typing import Annotated
 
 import typer
@@ -14,8 +15,9 @@ from hisdb.version import __version__
 
 # Each module has a Typer `app`: a group if it has a name, else top-level commands. This is the order of --help.
 MODULES = (
-    *("demo", "ingest", "runs", "calibrate", "history", "compare", "seen", "library", "identify", "ri"),
-    *("targets", "quantify", "report", "export", "sql", "maintenance"),
+    *("demo", "ingest", "runs", "calibrate", "peaks", "history", "compare", "seen", "library", "identify", "ri"),
+    *("targets", "quantify", "review", "decisions", "report", "serve", "watch", "export", "sql", "views"),
+    "maintenance",
 )
 
 
@@ -23,7 +25,8 @@ def build_app(modules: tuple[str, ...] = MODULES) -> typer.Typer:
     app = typer.Typer(no_args_is_help=True, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
     app.callback()(_root)
     for name in modules:
-        app.add_typer(import_module(f"{__name__}.{name}").app)
+        if find_spec(f"{__name__}.{name}"):
+            app.add_typer(import_module(f"{__name__}.{name}").app)
     return app
 
 

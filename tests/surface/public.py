@@ -10,8 +10,8 @@ from pathlib import Path
 import typer
 
 import hisdb
+from hisdb.api.operations import Operations
 from hisdb.cli import build_app
-from hisdb.operations import Operations
 from hisdb.session.reference import entries
 
 PINNED = Path(__file__).parents[2] / "fixtures/public_surface.txt"
