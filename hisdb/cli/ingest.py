@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from hisdb.cli.encoding import EncodingOption
 from hisdb.cli.frame import Shown, command
 from hisdb.cli.messages import progress_bar
 from hisdb.cli.tables import aligned
@@ -35,6 +36,7 @@ def ingest(
     prefix: Annotated[str, typer.Option(metavar="TEXT", help="Put this before each run's name.")] = "",
     jobs: JobsOption = None,
     scheduler: SchedulerOption = None,
+    encoding: EncodingOption = None,
 ) -> Shown:
     """Read raw runs, resolve them into components, and store them.
 
@@ -43,7 +45,14 @@ def ingest(
     try:
         with progress_bar("Ingesting") as progress:
             outcomes = db.ingest(
-                paths, method=method, samples=samples, prefix=prefix, jobs=jobs, scheduler=scheduler, progress=progress
+                paths,
+                method=method,
+                samples=samples,
+                prefix=prefix,
+                jobs=jobs,
+                scheduler=scheduler,
+                progress=progress,
+                encoding=encoding,
             )
     except BatchError as error:
         raise BatchError(error.errors, Shown(error.result, _summary)) from error

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from hisdb.cli.encoding import EncodingOption
 from hisdb.cli.frame import Shown, command
 from hisdb.cli.messages import harmless
 from hisdb.cli.tables import aligned, table_text
@@ -43,13 +44,16 @@ def import_(
     column_class: ClassOption = None,
     program: ProgramOption = None,
     data_type: Annotated[str | None, _text("--data-type", "TYPE", "Kovats, linear, normal alkane or Lee.")] = None,
+    encoding: EncodingOption = None,
 ) -> Shown:
     """Import published retention indices. The options hold for records that do not state their own.
 
     Example: hisdb ri import oils.csv --column-class DB-5 --program ramp
     """
     try:
-        rows = db.ri.import_(files, compound=compound, column_class=column_class, program=program, data_type=data_type)
+        rows = db.ri.import_(
+            files, compound=compound, column_class=column_class, program=program, data_type=data_type, encoding=encoding
+        )
     except BatchError as error:
         raise BatchError(error.errors, error.result and Shown(error.result, _imported)) from error
     return Shown(rows, _imported)

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from hisdb.cli.encoding import EncodingOption
 from hisdb.cli.frame import RunsArgument, Shown, WhereOption, command
 from hisdb.cli.ingest import JobsOption, MethodOption, SamplesOption, SchedulerOption
 from hisdb.cli.messages import progress_bar
@@ -56,12 +57,13 @@ def update(
     where: WhereOption = None,
     samples: SamplesOption = None,
     method: MethodOption = None,
+    encoding: EncodingOption = None,
 ) -> Shown:
     """Add or correct a sample sheet or a method, without reading the runs again.
 
     Example: hisdb runs update --samples samples.csv
     """
-    return Shown(db.runs.update(runs or (), where=where, samples=samples, method=method), _overview)
+    return Shown(db.runs.update(runs or (), where=where, samples=samples, method=method, encoding=encoding), _overview)
 
 
 @command(app, "remove")

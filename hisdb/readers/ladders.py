@@ -51,11 +51,11 @@ class TypedLadder:
     warnings: list[str] = field(default_factory=list)
 
 
-def read_ladder(path: str | Path) -> TypedLadder:
+def read_ladder(path: str | Path, encoding: str | None = None) -> TypedLadder:
     """A time and a carbon number, index or name on each row. A time with no unit is taken as minutes."""
-    if members := _cal_members(Path(path)):
+    if members := _cal_members(Path(path), encoding):
         return _checked(members, str(path), "min", True, _scale(members, str(path)), [])
-    table = read_table(path, COLUMNS, required=[("rt_min", "rt_s", "rt"), ("carbons", "ri", "name")])
+    table = read_table(path, COLUMNS, required=[("rt_min", "rt_s", "rt"), ("carbons", "ri", "name")], encoding=encoding)
     column, times_s = _times_s(table)
     members, untimed = [], []
     for row, (ri, rt_s, name) in enumerate(zip(_indices(table), times_s, table.text("name"), strict=True)):
@@ -75,10 +75,10 @@ def read_ladder(path: str | Path) -> TypedLadder:
     return _checked(members, table.source, "s" if column == "rt_s" else "min", column != "rt", scale, warnings)
 
 
-def _cal_members(path: Path) -> list[Member]:
+def _cal_members(path: Path, encoding: str | None) -> list[Member]:
     """Empty if the file is no calibration file, which has no header: minutes, RI, two scores and a name."""
     try:
-        text = read_text(path)
+        text = read_text(path, encoding)
     except InputError:
         return []  # a workbook, or a fault that the table reader will name
     lines = [(number, line.strip()) for number, line in enumerate(text.split("\n"), 1)]

@@ -45,8 +45,8 @@ class Method:
 METHOD_KEYS = tuple(key.name for key in fields(Method))
 
 
-def read_method(path: str | Path) -> Method:
-    document = _parse(read_text(Path(path)), path)
+def read_method(path: str | Path, encoding: str | None = None) -> Method:
+    document = _parse(read_text(Path(path), encoding), path)
     try:
         return _method(_known(document, METHOD_KEYS))
     except InputError as error:

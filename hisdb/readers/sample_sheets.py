@@ -37,8 +37,8 @@ class SampleSheet:
     notes: list[str] = field(default_factory=list)  # warnings to show
 
 
-def read_sample_sheet(path: str | Path) -> SampleSheet:
-    table = read_table(path, COLUMNS, required=[("file", "run")])
+def read_sample_sheet(path: str | Path, encoding: str | None = None) -> SampleSheet:
+    table = read_table(path, COLUMNS, required=[("file", "run")], encoding=encoding)
     files, runs = (_run_names(table, column) for column in ("file", "run"))
     columns = _known_columns(table)
     if any(file and run and file != run for file, run in zip(files, runs, strict=True)):

@@ -169,5 +169,5 @@ def test_one_stray_cell_among_numbers_gets_a_warning(column):
 @pytest.mark.parametrize(("name", "encoding"), [("Контроль", "cp1251"), ("对照样品", "gbk")])
 def test_another_code_page_is_refused_and_not_garbled(tmp_path, name, encoding):
     (tmp_path / "t.csv").write_text(f"name,value\n{name},1", encoding)
-    with pytest.raises(InputError, match="line 2: .*Save it as UTF-8"):
+    with pytest.raises(InputError, match="line 2: .*--encoding"):
         read_table(tmp_path / "t.csv", COLUMNS)

@@ -18,7 +18,7 @@ _JSON = re.compile(rb'\W{0,3}\s*(\[\s*)?\{\s*["}]')
 _SPECTRA = re.compile(rb"^(num ?peaks\s*:|M  END|BEGIN IONS|##TITLE=|PK\$PEAK)", re.IGNORECASE | re.MULTILINE)
 
 
-def read_ri_file(path: Path, given: Given) -> RiFile:
+def read_ri_file(path: Path, given: Given, encoding: str | None = None) -> RiFile:
     """At least one record, or an InputError."""
     try:
         head = read_head(path, HEAD_BYTES)
@@ -28,11 +28,11 @@ def read_ri_file(path: Path, given: Given) -> RiFile:
     if is_nist_dat(head):
         result = read_nist_dat(read_bytes(path), str(path), given)
     elif _JSON.match(narrow) or (narrow.strip() and path.suffix.lower() == ".json"):
-        result = read_pubchem(read_text(path), str(path), given)
+        result = read_pubchem(read_text(path, encoding), str(path), given)
     elif _SPECTRA.search(narrow):
-        result = read_summaries(path, given)
+        result = read_summaries(path, given, encoding)
     else:
-        result = read_ri_table(path, given)
+        result = read_ri_table(path, given, encoding)
     if not len(result.records):
         first = f" The first of {len(result.problems):,} faults: {result.problems[0]}" if result.problems else ""
         raise InputError(f"{path}: it holds no retention index that can be read.{first}")

@@ -9,8 +9,8 @@ from hisdb.readers.ri.spellings import Compound
 from hisdb.readers.spectra import read_spectra
 
 
-def read_summaries(path: Path, given: Given) -> RiFile:
-    library = read_spectra(path)
+def read_summaries(path: Path, given: Given, encoding: str | None) -> RiFile:
+    library = read_spectra(path, encoding)
     result = RiFile("NIST summaries", given, problems=list(map(str, library.errors)))
     for row in library.spectra.select(["line", "name", "cas", "inchikey", "accession", "ri_summaries"]).to_pylist():
         compound = Compound(row["name"], row["cas"], spellings.inchikey(row["inchikey"] or ""))

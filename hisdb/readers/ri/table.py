@@ -49,11 +49,11 @@ _RI_ON_PHASE = re.compile(
 )
 
 
-def read_ri_table(path: Path, given: Given) -> RiFile:
+def read_ri_table(path: Path, given: Given, encoding: str | None) -> RiFile:
     try:
-        table = read_table(path, COLUMNS, required=[("ri", "lee")], skip_bad_rows=True)
+        table = read_table(path, COLUMNS, required=[("ri", "lee")], skip_bad_rows=True, encoding=encoding)
     except InputError:  # its values may be under headers that name a phase
-        if not _value_columns(table := read_table(path, COLUMNS, skip_bad_rows=True)):
+        if not _value_columns(table := read_table(path, COLUMNS, skip_bad_rows=True, encoding=encoding)):
             raise
     value_columns = _value_columns(table)
     if not given.compound and not any(column in table for column in IDENTIFIER_COLUMNS):

@@ -21,7 +21,15 @@ from hisdb.readers.spectra.fields import header_columns, unread_ri
 from hisdb.readers.spectra.msp import msp_records
 from hisdb.readers.spectra.peaks import nominal_peaks, parse_peaks
 from hisdb.readers.spectra.records import HEADER, Record, RecordError
-from hisdb.readers.text import CONTROLS, FOREIGN_WORD_LETTERS, decode_narrow, read_text
+from hisdb.readers.text import (
+    CONTROLS,
+    ENCODING_ADVICE,
+    decode_in,
+    decode_narrow,
+    is_garbled,
+    known_encoding,
+    read_text,
+)
 
 RECORDS_AT_A_TIME = 10_000
 MAX_LINE_BYTES = 16 * 2**20
@@ -39,7 +47,6 @@ FAME_MARKERS = re.compile(
 )
 
 _AFTER_NUL = re.compile("\x00[^\n]*")  # AMDIS leaves the rest of an earlier value behind a value's end
-_GARBLED = re.compile(f"[\xa1-\xff]{{{FOREIGN_WORD_LETTERS}}}")  # another code page, read as Windows-1252
 
 Peaks = tuple[Floats, Floats]
 
@@ -57,11 +64,11 @@ class SpectrumFile:
     sha256: str = ""  # of its text
 
 
-def read_spectra(path: Path) -> SpectrumFile:
+def read_spectra(path: Path, encoding: str | None = None) -> SpectrumFile:
     digest, result, batches = hashlib.sha256(), SpectrumFile(_batch([], [])), []
 
     def hashed() -> Iterator[str]:
-        for chunk in _text_chunks(path):
+        for chunk in _text_chunks(path, known_encoding(encoding)):
             digest.update(chunk.encode())
             yield chunk
 
@@ -79,17 +86,19 @@ def read_spectra(path: Path) -> SpectrumFile:
     return result
 
 
-def _text_chunks(path: Path) -> Iterator[str]:
+def _text_chunks(path: Path, code_page: str | None) -> Iterator[str]:
     """Whole lines, each ending in a line feed."""
     head = read_head(path, 4)
     if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) or b"\0" in head:
         yield read_text(path) + "\n"
         return
-    rest = b""
+    rest, line = b"", 1
     for chunk in itertools.chain(content_chunks(path), [b""]):
         content = rest + (chunk or b"\n")
         end = content.rfind(b"\n") + 1 or content.rstrip(b"\r").rfind(b"\r") + 1
-        text, rest = decode_narrow(content[:end]), content[end:]
+        lines, rest = content[:end], content[end:]
+        text = decode_in(lines, code_page, str(path), line) if code_page else decode_narrow(lines)
+        line += lines.count(b"\n")
         if len(rest) > MAX_LINE_BYTES:
             raise ContentError("this is not a text file of spectra")
         if text:
@@ -129,8 +138,8 @@ def _read_records(records: list[tuple[int, Record]], path: Path, result: Spectru
             result.warnings.append(f"{path}, line {record.line}: {which} has no ions, so it matches nothing.")
         if text := unread_ri(row):
             result.warnings.append(f"{path}, line {record.line}: {which} has no RI, as {text[:60]!r} is no number.")
-        if _GARBLED.search(row.get("name", "")):
-            result.warnings.append(f"{path}, line {record.line}: {which} has a garbled name. Save the file as UTF-8.")
+        if is_garbled(row.get("name", "")):
+            result.warnings.append(f"{path}, line {record.line}: {which} has a garbled name. {ENCODING_ADVICE}.")
         row.setdefault("name", f"{path.name} #{position}")
         rows.append(row)
         peaks.append((mz, intensity))

@@ -13,7 +13,14 @@ from hisdb.readers.text import decode_text
 Score = tuple[bool, int, int]
 
 
-def read_table(path: str | Path, columns: Aliases, *, required: Required = (), skip_bad_rows: bool = False) -> Table:
+def read_table(
+    path: str | Path,
+    columns: Aliases,
+    *,
+    required: Required = (),
+    skip_bad_rows: bool = False,
+    encoding: str | None = None,
+) -> Table:
     """Read the table whose header holds the `required` columns; a tuple among them means any one of its names.
 
     `columns` maps each name that the caller knows to the other headers that it may have. A bad row is an
@@ -34,7 +41,7 @@ def read_table(path: str | Path, columns: Aliases, *, required: Required = (), s
         notes = [f"{source}: read the sheet {grid.sheet!r}, and not {other.sheet!r}." for other in fitting[1:]]
         source += f", sheet {grid.sheet!r}" if len(sheets) > 1 else ""
     else:
-        text = decode_text(content, source)
+        text = decode_text(content, source, encoding)
         heads = [delimited.split_text(text, mark, source, MAX_TITLE_ROWS) for mark in delimited.separators(text)]
         head = max(heads, key=lambda head: _fit(head, *header_of(head)))
         grid = delimited.split_text(text, str(head.separator), source)

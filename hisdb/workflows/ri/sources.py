@@ -36,6 +36,7 @@ def import_files(
     column_class: str | None = None,
     program: str | None = None,
     data_type: str | None = None,
+    encoding: str | None = None,
 ) -> pa.Table:
     """Import published retention indices, and return the files' rows of `ri_sources` with a `status`.
 
@@ -55,7 +56,7 @@ def import_files(
             if digest in read:
                 log.info("%s is the same as %s, and adds nothing.", path, read[digest][0])
             else:
-                read[digest] = path, None if digest in known else read_ri_file(path, given)
+                read[digest] = path, None if digest in known else read_ri_file(path, given, encoding)
         except InputError as error:
             errors.append(error)
     if not read:

@@ -108,7 +108,7 @@ def _find(session: Session, text: str) -> str:
     compounds = dict(zip(*session.table(query("ri/near_names"), text=text).to_pydict().values(), strict=True))
     if not compounds and not session.value("select count(*) from stored.ri_sources"):
         raise NotFoundError("No retention indices have been imported. Bring some in with `hisdb ri import FILE`.")
-    key = session.value("select coalesce(ri_name_key($text), '')", text=text)
+    key = session.value("select coalesce(folded_name($text), '')", text=text)
     containing = [name for name in compounds if len(key) > 3 and key in name]
     near = sorted(containing, key=len)[:3] + get_close_matches(key, compounds, MAX_SUGGESTIONS, 0.75)
     listed = list(dict.fromkeys(repr(compounds[name]) for name in near))[:MAX_SUGGESTIONS]

@@ -34,6 +34,7 @@ def update_runs(
     where: str | None = None,
     samples: str | os.PathLike[str] | None = None,
     method: str | os.PathLike[str] | None = None,
+    encoding: str | None = None,
 ) -> pa.Table:
     """Apply a sample sheet or a method to stored runs, without their files. Returns the runs concerned.
 
@@ -42,9 +43,9 @@ def update_runs(
     if samples is None and method is None:
         raise InputError("Nothing to update: give --samples, --method or both.")
     named = select_runs(session, runs, where) if runs or where else None
-    rows = _match_sheet(session, Path(samples), named) if samples is not None else {}
+    rows = _match_sheet(session, Path(samples), named, encoding) if samples is not None else {}
     chosen = named or list(rows)
-    row = None if method is None else find_method(session, method)
+    row = None if method is None else find_method(session, method, encoding)
     if row and not chosen:
         chosen = session.column(query("runs/deconvolved_with"), method=row["method"])
         if not chosen:
@@ -152,9 +153,9 @@ def _replace_components(session: Session, results: list[tuple[dict[str, Any], Re
             retention.locate_standards(session, list(kept))
 
 
-def _match_sheet(session: Session, path: Path, named: list[str] | None) -> dict[str, SampleRow]:
+def _match_sheet(session: Session, path: Path, named: list[str] | None, encoding: str | None) -> dict[str, SampleRow]:
     """A row finds its run by the run's name, or by the name that its file had before a prefix."""
-    rows, eligible = sheets.read_sheet(path), set(named or all_runs(session))
+    rows, eligible = sheets.read_sheet(path, encoding), set(named or all_runs(session))
     by_name = defaultdict(list)
     for identity in session.rows(query("runs/identities")):
         if identity["run"] in eligible:

@@ -49,6 +49,7 @@ def ingest(
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
+    encoding: str | None = None,
 ) -> pa.Table:
     """Read files, folders or globs, deconvolve each new run, and store it.
 
@@ -56,8 +57,8 @@ def ingest(
     BatchError is raised once the rest are stored, and holds that table.
     """
     named = [os.fspath(path) for path in ([paths] if isinstance(paths, str | os.PathLike) else paths)]
-    rows = {row.run: row for row in sheets.read_sheet(Path(samples))} if samples is not None else {}
-    batch = _Batch(session, find_method(session, method), rows, prefix)
+    rows = {row.run: row for row in sheets.read_sheet(Path(samples), encoding)} if samples is not None else {}
+    batch = _Batch(session, find_method(session, method, encoding), rows, prefix)
     found = find_runs(named)
     for note in found.notes:
         log.info("%s", note)

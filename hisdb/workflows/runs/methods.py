@@ -18,10 +18,10 @@ log = logging.getLogger("hisdb")
 MethodRow = dict[str, Any]  # of stored.methods
 
 
-def find_method(session: Session, method: str | os.PathLike[str] | None) -> MethodRow:
+def find_method(session: Session, method: str | os.PathLike[str] | None, encoding: str | None = None) -> MethodRow:
     """The method in a file, or the stored one of that name."""
     if method is not None and Path(method).is_file():
-        return _read(Path(method))
+        return _read(Path(method), encoding)
     name = DEFAULT_METHOD if method is None else str(method)
     stored = _stored(session)
     if name in stored:
@@ -53,8 +53,8 @@ def _stored(session: Session) -> dict[str, MethodRow]:
     return {row["method"]: row for row in session.rows("from stored.methods")} if session.store.exists else {}
 
 
-def _read(path: Path) -> MethodRow:
-    method = read_method(path)
+def _read(path: Path, encoding: str | None) -> MethodRow:
+    method = read_method(path, encoding)
     deconvolution.resolve_settings(method.deconvolution, f"{path}, [deconvolution]")
     matching.resolve_settings(method.matching, f"{path}, [matching]")
     standards = [

@@ -63,8 +63,8 @@ def replace_records(session: Session, before: list[dict[str, Any]], after: list[
         session.append("runs", changed)
 
 
-def read_sheet(path: Path) -> list[SampleRow]:
-    sheet = read_sample_sheet(path)
+def read_sheet(path: Path, encoding: str | None) -> list[SampleRow]:
+    sheet = read_sample_sheet(path, encoding)
     for note in sheet.notes:
         log.warning("%s", note)
     _, built_in = definitions()["runs"].described()

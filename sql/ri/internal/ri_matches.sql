@@ -1,10 +1,10 @@
 -- The compounds that the strongest matching identifier points to: none, one, or several if it is ambiguous.
 create macro ri_matches(its_name, its_cas, its_inchikey, its_cid) as table
-select i.compound, split_part(i.key, ':', 1) as matched_by
+select distinct i.compound, split_part(i.key, ':', 1) as matched_by
 from (
     select
-        unnest(ri_keys(its_name, its_cas, its_inchikey, its_cid)) as key,
-        unnest([1, 2, 3, 4, 5]) as strength,
+        unnest(ri_keys(its_name, its_cas, its_inchikey, its_cid) || ['name:' || ri_name_key(its_name::varchar)]) as key,
+        unnest([1, 2, 3, 4, 5, 4]) as strength,
         its_name::varchar as given_name,
         regexp_extract(upper(its_inchikey::varchar), '[A-Z]{14}-[A-Z]{8}') as given_key
 ) as asked

@@ -1,5 +1,5 @@
--- A name without what varies in typing it: case, the kind of separator, and Greek letters, which NIST writes .alpha.
--- Signs and letters of stereochemistry stay, since isomers differ in RI.
+-- The core of folded_name(), and the whole of the name keys in a format 1 database: case, the kind of separator, and
+-- the first Greek letters, which NIST writes .alpha. Signs and letters of stereochemistry stay, since isomers differ.
 create macro ri_name_key(name) as
 lower(name)
     .replace('α', 'alpha').replace('β', 'beta').replace('γ', 'gamma').replace('δ', 'delta')

@@ -7,7 +7,7 @@ from (
     select
         compound,
         min(inchikey) over (partition by compound) as structure,
-        ri_keys(name, cas, inchikey, cid) || ['name:' || ri_name_key(synonym), 'name:' || ri_name_key(compound)] as keys
+        ri_keys(name, cas, inchikey, cid) || ['name:' || folded_name(synonym), 'name:' || folded_name(compound)] as keys
     from spellings
 ), unnest(keys) as each_key (key)
 where key is not null;

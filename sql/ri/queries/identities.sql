@@ -6,7 +6,7 @@ with everything as (
 )
 select
     name, cas, inchikey, cid,
-    ri_name_key(name) as name_key
+    folded_name(name) as name_key
 from everything
 group by name, cas, inchikey, cid
 order by min(record);

@@ -1,6 +1,6 @@
 -- A shortlist of names that resemble $text or contain it, each with its compound.
 with keyed as (
-    select key[6:] as name_key, compound, ri_name_key($text) as asked
+    select key[6:] as name_key, compound, folded_name($text) as asked
     from stored.ri_identifiers
     where starts_with(key, 'name:')
 )
