@@ -1,13 +1,62 @@
 """Queries, exports and upkeep."""
 
-from hisdb.api.operations import Operations, operation
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import duckdb
+
+from hisdb.api.operations import Operations
+from hisdb.api.table import Table
 from hisdb.report.export import export
 from hisdb.workflows import queries
 from hisdb.workflows.maintenance import checking, compaction
+from hisdb.workflows.runs.selection import RunNames
+from hisdb.workflows.runs.workers import Progress
 
 
 class StorageMethods(Operations):
-    export = operation(export)
-    sql = operation(queries.sql)
-    check = operation(checking.check)
-    compact = operation(compaction.compact)
+    def sql(self, query: str, /, **values: Any) -> duckdb.DuckDBPyRelation:
+        """Run SQL, and return the last statement's rows as a lazy DuckDB relation (None if it gives no rows).
+
+        Args:
+            query: One or more statements. Tables and views that they create last until `close`.
+            values: Each fills the parameter `$name`.
+        """
+        return queries.sql(self._latest(), query, **values)
+
+    def export(
+        self,
+        relations: str | Sequence[str] = (),
+        output: str | os.PathLike[str] | BinaryIO = "hisdb-export",
+        *,
+        format: str | None = None,
+        runs: RunNames = (),
+        where: str | None = None,
+    ) -> list[Path]:
+        """Write views to files that need no hisdb, and return the files.
+
+        Args:
+            relations: The views. With none named, every view that has rows is written, except `scans`.
+            output: A file, a workbook with a sheet for each view, or a folder with a file for each.
+            format: By default the ending of `output`, else `parquet`. `msp` holds the components of the runs.
+            runs: Keep only the rows of these runs, given as names or globs.
+            where: Keep only the rows of the runs that meet this SQL condition on `runs`.
+        """
+        return export(self._latest(), relations, output, format=format, runs=runs, where=where)
+
+    def check(self, *, discard_damaged: bool = False, progress: Progress | None = None) -> Table:
+        """Verify every file's checksum and the references between tables. Returns no rows if all is well.
+
+        Faults raise BatchError, whose `result` is a table of place, fault and remedy.
+
+        Args:
+            discard_damaged: First move damaged files out of the database, for when there is no backup.
+            progress: Called with the number of files done, and of all files.
+        """
+        return checking.check(self._latest(), discard_damaged=discard_damaged, progress=progress)
+
+    def compact(self) -> Table:
+        """Merge small files, and delete orphans and the replaced files that no open reader can need."""
+        return compaction.compact(self._latest())

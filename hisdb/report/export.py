@@ -22,18 +22,13 @@ BULKY = ("scans",)  # exported only when named
 
 def export(
     session: Session,
-    relations: str | Sequence[str] = (),
-    output: str | os.PathLike[str] | BinaryIO = "hisdb-export",
+    relations: str | Sequence[str],
+    output: str | os.PathLike[str] | BinaryIO,
     *,
-    format: str | None = None,
-    runs: RunNames = (),
-    where: str | None = None,
+    format: str | None,
+    runs: RunNames,
+    where: str | None,
 ) -> list[Path]:
-    """Write views to a file, a workbook with a sheet for each, or a folder with a file for each. Returns the files.
-
-    With none named, every view that has rows is written, except `scans`. `runs` and `where` keep only those runs'
-    rows. The format follows the ending of `output`, else is Parquet; `msp` holds the components of the runs.
-    """
     names = [relations] if isinstance(relations, str) else list(relations)
     target = Path(output) if isinstance(output, str | os.PathLike) else output
     ending = target.suffix.lower().removeprefix(".") if isinstance(target, Path) else ""

@@ -18,10 +18,6 @@ _BINDING_ERRORS = (duckdb.CatalogException, duckdb.BinderException)
 
 
 def sql(session: Session, query: str, /, **values: Any) -> duckdb.DuckDBPyRelation:
-    """Run SQL, and return the last statement's rows as a lazy DuckDB relation (None if it gives no rows).
-
-    Keyword arguments fill `$name` parameters. Tables and views that a query creates last until `close`.
-    """
     *_, relation = _relations(session, query, values)
     return relation
 

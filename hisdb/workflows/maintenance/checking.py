@@ -21,12 +21,7 @@ _FINDINGS = pa.schema([(name, pa.string()) for name in ("place", "fault", "remed
 _FROM_BACKUP = "Copy this file back from any backup that has it."
 
 
-def check(session: Session, *, discard_damaged: bool = False, progress: Progress | None = None) -> pa.Table:
-    """Verify every file's checksum and the references between tables. Returns no rows if all is well.
-
-    Faults raise BatchError, which holds them as a table of place, fault and remedy. `discard_damaged`
-    first moves damaged files out of the database, for when there is no backup.
-    """
+def check(session: Session, *, discard_damaged: bool, progress: Progress | None) -> pa.Table:
     store = session.store
     findings = [
         (CATALOG_NAME, fault, "Restore the database from a backup.") for fault in store.catalog.integrity_faults()

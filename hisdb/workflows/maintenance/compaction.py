@@ -8,7 +8,6 @@ from hisdb.store import merging
 
 
 def compact(session: Session) -> pa.Table:
-    """Merge small files, and delete orphans and the replaced files that no open reader can need."""
     store = session.store
     before = len(store.files())
     with session.write("compact"):
