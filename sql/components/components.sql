@@ -1,6 +1,6 @@
--- One row per resolved compound in a run.
+-- One row per resolved compound in a run, as people have left it.
 --   run: the run's name
---   component: its number in the run, from 1, in order of elution
+--   component: its number in the run, from 1, in order of elution; a peak that a person made comes after the rest
 --   rt_s: observed time of the apex
 --   area: counts x seconds, over all ions
 --   height: counts at the apex, over all ions
@@ -18,4 +18,4 @@ create view components as
 select
     run, component, rt_s, area, height, fwhm_s, snr, quality, shared, saturated,
     model_mz, mz, intensity, elution_rt_s, elution
-from stored.components;
+from decided_components;
