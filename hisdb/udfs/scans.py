@@ -3,7 +3,7 @@
 import numpy as np
 import pyarrow as pa
 
-from hisdb.algorithms.mass_axis import MassAxis, ion_traces
+from hisdb.algorithms.signal.mass_axis import MassAxis, ion_traces
 from hisdb.store import Store
 from hisdb.store.scans import read_scans, scan_file
 from hisdb.udfs import udf

@@ -11,8 +11,10 @@
 --   axis_offsets_mz: recorded less nominal m/z at each of those
 --   settings: the complete [deconvolution] table as JSON; null stands for what was measured
 --   hisdb_version: the version that deconvolved it
+--   threshold: counts under which the data system records nothing; 0 if it records all
+--   gaps_s: the times in which nothing was acquired, because the filament or the detector was off
 create view deconvolutions as
 select
     run, settings ->> 'algorithm' as algorithm, noise_factor, noise_floor, fwhm_s, skew_s_per_mz, saturation_level,
-    axis_knots_mz, axis_offsets_mz, settings, hisdb_version
+    axis_knots_mz, axis_offsets_mz, settings, hisdb_version, threshold, gaps_s
 from stored.deconvolutions;

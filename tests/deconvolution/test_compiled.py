@@ -8,7 +8,7 @@ import pytest
 import hisdb
 
 SCRIPT = """
-from hisdb.algorithms.deconvolution.compiled import kernel
+from hisdb.algorithms.signal.compiled import kernel
 
 @kernel
 def double(x):

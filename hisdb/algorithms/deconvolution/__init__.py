@@ -4,24 +4,30 @@ from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
-from hisdb.algorithms.deconvolution.result import Component, Deconvolution, Measurements
+from hisdb.algorithms.deconvolution.result import Component, Deconvolution
 from hisdb.algorithms.deconvolution.settings import CleanupSettings, parse_settings, resolve_settings
 from hisdb.algorithms.scans import Scans
+from hisdb.algorithms.signal.figures import Figures
+from hisdb.algorithms.signal.mass_axis import estimate_axis
 
-__all__ = ["Component", "Deconvolution", "Measurements", "deconvolve", "resolve_settings"]
+__all__ = ["Component", "Deconvolution", "deconvolve", "resolve_settings"]
 
 
 def deconvolve(scans: Scans, settings: Mapping[str, Any] | None = None) -> Deconvolution:
     """Resolve a run into components. What `settings` leaves out is measured from the run."""
     from hisdb.algorithms.deconvolution import cleanup, unimodal
-    from hisdb.algorithms.deconvolution.survey import survey_run
+    from hisdb.algorithms.signal.prepare import coarsen, measure
 
     chosen = parse_settings(settings or {}, "deconvolution")
-    survey, measurements = survey_run(scans, chosen)
-    if survey is None:
-        components = []
-    elif isinstance(chosen, CleanupSettings):
-        components = cleanup.find_components(survey, chosen)
+    # CLEANUP aligns its ions in its own way.
+    signal = measure(scans, Figures.from_row(asdict(chosen)), deskew=not isinstance(chosen, CleanupSettings))
+    if signal is None:
+        axis = estimate_axis(scans)
+        figures = Figures(axis_knots_mz=tuple(axis.knots_mz), axis_offsets_mz=tuple(axis.offsets_mz))
+        return Deconvolution([], figures, [], asdict(chosen))
+    if isinstance(chosen, CleanupSettings):
+        components = cleanup.find_components(coarsen(signal), chosen)
     else:
-        components = unimodal.find_components(survey, chosen)
-    return Deconvolution(sorted(components, key=lambda c: c.rt_s), measurements, asdict(chosen))
+        components = unimodal.find_components(coarsen(signal), chosen)
+    components.sort(key=lambda component: component.rt_s)
+    return Deconvolution(components, signal.figures, signal.coverage.gaps_s(), asdict(chosen))

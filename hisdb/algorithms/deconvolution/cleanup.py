@@ -16,13 +16,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hisdb.algorithms.deconvolution.describe import Estimate, describe
-from hisdb.algorithms.deconvolution.noise import Noise
 from hisdb.algorithms.deconvolution.result import Component
 from hisdb.algorithms.deconvolution.settings import CleanupSettings
-from hisdb.algorithms.deconvolution.shapes import gaussian
-from hisdb.algorithms.deconvolution.survey import Survey
-from hisdb.algorithms.deconvolution.traces import SATURATED, Traces
 from hisdb.algorithms.scans import Floats, Integers
+from hisdb.algorithms.signal.noise import Noise
+from hisdb.algorithms.signal.prepare import Signal
+from hisdb.algorithms.signal.shapes import gaussian
+from hisdb.algorithms.signal.traces import SATURATED, Traces
 
 BINS_PER_SCAN = 3
 MAX_OFFSET_SCANS = 2 / 3
@@ -77,10 +77,10 @@ def fit_models(counts: Floats, models: Floats, used: NDArray[np.bool_]) -> Float
     return amplitudes[: len(models)]
 
 
-def find_components(survey: Survey, settings: CleanupSettings) -> list[Component]:
-    traces, noise = survey.traces, survey.noise
-    maxima = _find_maxima(survey, settings)
-    aligned = _align(traces, survey.delays)
+def find_components(signal: Signal, settings: CleanupSettings) -> list[Component]:
+    traces, noise = signal.traces, signal.noise
+    maxima = _find_maxima(signal, settings)
+    aligned = _align(traces, signal.delays)
     elutants = [_model_peak(aligned, maxima, time) for time in _locate(maxima, len(traces.rt_s), settings)]
     components: list[Component] = []
     spectra: list[Floats] = []
@@ -97,8 +97,8 @@ def find_components(survey: Survey, settings: CleanupSettings) -> list[Component
     return components
 
 
-def _find_maxima(survey: Survey, settings: CleanupSettings) -> Maxima:
-    counts, noise = survey.traces.counts, survey.noise
+def _find_maxima(signal: Signal, settings: CleanupSettings) -> Maxima:
+    counts, noise = signal.traces.counts, signal.noise
     middle = counts[:, 3:-3]
     ion, scan = np.nonzero((middle > counts[:, 2:-4]) & (middle >= counts[:, 4:-2]))
     scan += 3
@@ -107,11 +107,11 @@ def _find_maxima(survey: Survey, settings: CleanupSettings) -> Maxima:
     height = seven[:, 3] - np.maximum(seven[:, :3].min(axis=1), seven[:, 4:].min(axis=1))
     sharpness = rate(np.maximum(seven, noise.floor))  # a zero is some level under the threshold
     # Unless it is set: half the rate of a typical peak on a background as high as itself.
-    min_rate = settings.min_rate or float(rate(1 + gaussian(np.arange(-3.0, 4), survey.fwhm_scans))) / 2
+    min_rate = settings.min_rate or float(rate(1 + gaussian(np.arange(-3.0, 4), signal.fwhm_scans))) / 2
     singlet = (np.diff(seven[:, :4]) >= 0).all(axis=1) & (np.diff(seven[:, 3:]) <= 0).all(axis=1)
-    singlet &= (sharpness >= min_rate) & (survey.traces.flags[ion, scan] == 0)
+    singlet &= (sharpness >= min_rate) & (signal.traces.flags[ion, scan] == 0)
     singlet &= height >= (settings.min_ion_height or ION_Z * np.sqrt(noise.variance(seven[:, 3])))
-    time = scan + offset + survey.delays[ion]
+    time = scan + offset + signal.delays[ion]
     kept = np.flatnonzero(np.abs(offset) <= 1.5)
     kept = kept[np.argsort(time[kept], kind="stable")]
     return Maxima(ion[kept], time[kept], height[kept], sharpness[kept], singlet[kept])

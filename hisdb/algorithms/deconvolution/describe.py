@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from hisdb.algorithms.deconvolution.result import Component
-from hisdb.algorithms.deconvolution.shapes import crossings
-from hisdb.algorithms.deconvolution.traces import SATURATED, Traces
 from hisdb.algorithms.scans import Floats, Integers
+from hisdb.algorithms.signal.shapes import crossings
+from hisdb.algorithms.signal.traces import SATURATED, Traces
 
 MODEL_IONS = 3
 HALF_CLEAR_Z = 4.0  # an ion this many errors high is half trusted

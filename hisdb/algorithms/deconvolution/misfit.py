@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from hisdb.algorithms.deconvolution.compiled import kernel
-from hisdb.algorithms.deconvolution.noise import Noise
 from hisdb.algorithms.scans import Floats, Integers
+from hisdb.algorithms.signal.compiled import kernel
+from hisdb.algorithms.signal.noise import Noise
 
 TAIL_SCATTER = 0.15  # relative: one compound's ions agree far less on its tail than on its top
 TAIL_MEMORY_FWHM = 8.0  # the time over which an ion's last peak is forgotten

@@ -7,10 +7,10 @@ from hisdb.algorithms.deconvolution.misfit import cell_variance, excess_roughnes
 from hisdb.algorithms.deconvolution.regression import sparse_fit, sparse_fit_columns, unimodal_fit
 from hisdb.algorithms.deconvolution.rotation import rotate
 from hisdb.algorithms.deconvolution.segments import Segment
-from hisdb.algorithms.deconvolution.shapes import gaussian_taps, lone_peaks, smooth, widths
 from hisdb.algorithms.deconvolution.tails import decay_shapes, smooth_tails
-from hisdb.algorithms.deconvolution.traces import SATURATED, UNKNOWN
 from hisdb.algorithms.scans import Floats
+from hisdb.algorithms.signal.shapes import gaussian_taps, lone_peaks, smooth, widths
+from hisdb.algorithms.signal.traces import NOT_ACQUIRED, SATURATED
 
 ION_Z = 2.0  # standard errors that admit an ion to a spectrum
 STEP, STEP_FLOOR = 0.3, 0.02  # how far a profile is expected to move in one pass: of its value, and of its apex
@@ -38,7 +38,7 @@ class Mixture:
         self.weights = self.measured / self.variance
         self.profiles = segment.seeds.copy()
         flags = segment.traces.flags
-        self._acquired = (flags.T & UNKNOWN == 0).astype(np.float64) if flags.any() else None
+        self._acquired = (flags.T & NOT_ACQUIRED == 0).astype(np.float64) if flags.any() else None
         self._clipped = np.divmod(np.flatnonzero(flags == SATURATED), flags.shape[1])
         self._weights_by_scan = np.ascontiguousarray(self.weights.T)
         self._taps = gaussian_taps(0.5 * segment.fwhm)

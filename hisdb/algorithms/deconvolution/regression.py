@@ -7,8 +7,8 @@ Unimodal: pool adjacent violators on either side of the mode (Bro and Sidiropoul
 import numpy as np
 from numpy.typing import NDArray
 
-from hisdb.algorithms.deconvolution.compiled import kernel
 from hisdb.algorithms.scans import Floats, Integers
+from hisdb.algorithms.signal.compiled import kernel
 
 SCREEN_Z = 1.0
 COLLINEAR = 1e-7  # a term with less than this share of its sum of squares left adds nothing new

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from hisdb.algorithms.scans import Floats, Integers
+from hisdb.algorithms.signal.figures import Figures
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,21 +24,9 @@ class Component:
     elution: Floats  # 1 at the apex
 
 
-@dataclass(frozen=True)
-class Measurements:
-    """What a run says of its instrument; None where it cannot tell."""
-
-    noise_factor: float | None = None  # noise SD / sqrt(counts)
-    noise_floor: float | None = None  # counts below which an ion is lost in noise or under the threshold
-    fwhm_s: float | None = None  # of a typical peak
-    skew_s_per_mz: float | None = None  # how much later than its neighbour below a mass is read
-    saturation_level: float | None = None  # counts at the detector's ceiling
-    axis_knots_mz: tuple[float, ...] = (0.0,)  # with the next field, the run's MassAxis
-    axis_offsets_mz: tuple[float, ...] = (0.0,)
-
-
 @dataclass(frozen=True, eq=False)
 class Deconvolution:
     components: list[Component]  # in order of elution
-    measurements: Measurements
+    figures: Figures
+    gaps_s: list[tuple[float, float]]  # in which nothing was acquired
     settings: dict[str, Any]  # complete, with `algorithm`

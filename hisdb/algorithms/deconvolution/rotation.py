@@ -7,8 +7,8 @@ move gives k ions that j lacks, which is the assumption behind the model peaks o
 import numpy as np
 from numpy.typing import NDArray
 
-from hisdb.algorithms.deconvolution.compiled import kernel
 from hisdb.algorithms.scans import Floats
+from hisdb.algorithms.signal.compiled import kernel
 
 STRAY_SHARE = 0.1  # of a spectrum: so little may belong to a third compound, and does not limit the move
 UNIMODAL_SLACK = 0.02

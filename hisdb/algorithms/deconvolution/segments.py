@@ -7,12 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hisdb.algorithms.deconvolution.ion_peaks import IonPeaks, find_ion_peaks, group_by_apex
-from hisdb.algorithms.deconvolution.noise import Noise
-from hisdb.algorithms.deconvolution.shapes import gaussian_taps, lone_peaks, smooth
-from hisdb.algorithms.deconvolution.survey import Survey, reach_scans
-from hisdb.algorithms.deconvolution.traces import UNKNOWN, Traces
 from hisdb.algorithms.scans import Floats, Integers
+from hisdb.algorithms.signal.background import tents
+from hisdb.algorithms.signal.ion_peaks import IonPeaks, find_ion_peaks, group_by_apex
+from hisdb.algorithms.signal.noise import Noise
+from hisdb.algorithms.signal.prepare import Signal, reach_scans
+from hisdb.algorithms.signal.shapes import gaussian_taps, lone_peaks, smooth
+from hisdb.algorithms.signal.traces import NOT_ACQUIRED, Traces
 
 MIN_ION_SNR = 4.0
 MIN_SEED_SNR = 7.0  # over a group's ions together
@@ -52,15 +53,15 @@ class Shapes(NamedTuple):
     value: Floats
 
 
-def split_run(survey: Survey) -> Iterator[Segment]:
-    traces, length = survey.traces, len(survey.traces.rt_s)
-    seeds = _find_seeds(survey)
+def split_run(signal: Signal) -> Iterator[Segment]:
+    traces, length = signal.traces, len(signal.traces.rt_s)
+    seeds = _find_seeds(signal)
     if not len(seeds):
         return
-    shapes = _shapes(survey, seeds)
-    local_fwhm = _local_fwhm(seeds, survey.fwhm_scans, length)
+    shapes = _shapes(signal, seeds)
+    local_fwhm = _local_fwhm(seeds, signal.fwhm_scans, length)
     cost, body = _cost_of_cutting(seeds, shapes, local_fwhm)
-    block = min(int(2 * survey.fwhm_scans), length)
+    block = min(int(2 * signal.fwhm_scans), length)
     means = traces.counts[:, : length // block * block].reshape(len(traces.mz), -1, block) @ np.full(block, 1 / block)
     start = 0
     while start < length:
@@ -76,21 +77,21 @@ def split_run(survey: Survey) -> Iterator[Segment]:
         profiles /= profiles.max(axis=1, keepdims=True)
         if ((seeds.top >= start - fwhm) & (seeds.top < stop + fwhm)).any():
             core = (start - first - 0.5, stop - first - 0.5)
-            ions = _present(traces, first, end, survey.noise.threshold)
+            ions = _present(traces, first, end, signal.noise.threshold)
             cells = ions, slice(first, end)
             excerpt = Traces(
                 traces.rt_s[first:end], traces.mz[ions], traces.counts[cells], traces.flags[cells], traces.selected_ions
             )
             around = int(SURROUNDINGS_FWHM * fwhm)
             lowest = means[ions, max(first - around, 0) // block : (end + around) // block + 1].min(axis=1)
-            yield Segment(excerpt, survey.noise, fwhm, core, profiles, lowest, _tents(profiles, fwhm))
+            yield Segment(excerpt, signal.noise, fwhm, core, profiles, lowest, _tents(profiles, fwhm))
         start = stop
 
 
-def _find_seeds(survey: Survey) -> IonPeaks:
+def _find_seeds(signal: Signal) -> IonPeaks:
     """The clearest ion peak of each group that shares an apex, in order of time."""
-    traces, fwhm = survey.traces, survey.fwhm_scans
-    peaks = find_ion_peaks(traces.counts, survey.noise, SEED_SMOOTHING_FWHM * fwhm, MIN_ION_SNR, reach_scans(traces))
+    traces, fwhm = signal.traces, signal.fwhm_scans
+    peaks = find_ion_peaks(traces.counts, signal.noise, SEED_SMOOTHING_FWHM * fwhm, MIN_ION_SNR, reach_scans(traces))
     wander = (peaks.fwhm > WIDE_FWHM * fwhm) & (peaks.height < peaks.base)
     peaks = peaks[~wander & (peaks.fwhm < max(MAX_FWHM_S / traces.interval_s, 2 * fwhm))]
     # A flat top says little of a shape, so saturated ions lead only where there is no other.
@@ -102,27 +103,27 @@ def _find_seeds(survey: Survey) -> IonPeaks:
     return seeds[np.argsort(seeds.apex, kind="stable")]
 
 
-def _shapes(survey: Survey, seeds: IonPeaks) -> Shapes:
+def _shapes(signal: Signal, seeds: IonPeaks) -> Shapes:
     """Seeds of like width are followed together, so that one wide peak does not make every row long."""
-    longest = min(reach_scans(survey.traces), WIDEST_REACH_FWHM * seeds.fwhm.max())
-    reaches = np.minimum(2 ** np.ceil(np.log2(OWN_REACH_FWHM * np.maximum(seeds.fwhm, survey.fwhm_scans))), longest)
+    longest = min(reach_scans(signal.traces), WIDEST_REACH_FWHM * seeds.fwhm.max())
+    reaches = np.minimum(2 ** np.ceil(np.log2(OWN_REACH_FWHM * np.maximum(seeds.fwhm, signal.fwhm_scans))), longest)
     parts = []
     for reach in np.unique(reaches):
         chosen = np.flatnonzero(reaches == reach)
-        scans, values = _follow(survey, seeds[chosen], int(reach) + 2)
+        scans, values = _follow(signal, seeds[chosen], int(reach) + 2)
         parts.append((chosen[np.nonzero(values)[0]], scans[values > 0], values[values > 0]))
     seed, scan, value = map(np.concatenate, zip(*parts, strict=True))
     order = np.argsort(scan, kind="stable")
     return Shapes(seed[order], scan[order], value[order])
 
 
-def _follow(survey: Survey, seeds: IonPeaks, reach: int) -> tuple[Integers, Floats]:
+def _follow(signal: Signal, seeds: IonPeaks, reach: int) -> tuple[Integers, Floats]:
     """The scans around each seed, and its ion's trace there: above its base, without other peaks, and 1 at the top."""
-    counts = survey.traces.counts
+    counts = signal.traces.counts
     scans = seeds.top[:, None] + np.arange(-reach, reach + 1)
-    taps = gaussian_taps(SEED_SMOOTHING_FWHM / 2 * survey.fwhm_scans)
+    taps = gaussian_taps(SEED_SMOOTHING_FWHM / 2 * signal.fwhm_scans)
     traces = smooth(counts[seeds.ion[:, None], scans.clip(0, counts.shape[1] - 1)], taps)
-    errors = 2 * np.sqrt(taps @ taps * survey.noise.variance(traces))
+    errors = 2 * np.sqrt(taps @ taps * signal.noise.variance(traces))
     traces -= seeds.base[:, None]
     traces[:, reach] = np.maximum(traces[:, reach - 1 : reach + 2].max(axis=1), seeds.height)
     shapes, _ = lone_peaks(traces, errors, np.full(len(seeds), reach), SEED_RISE)
@@ -182,7 +183,7 @@ def _margin(cost: Floats, body: NDArray[np.bool_], fwhm: float) -> int:
 
 def _present(traces: Traces, first: int, end: int, threshold: float) -> Integers:
     """The ions that are recorded twice running in some scans, and so more than by accident."""
-    recorded = (traces.counts[:, first:end] > 0.8 * threshold) & (traces.flags[:, first:end] != UNKNOWN)
+    recorded = (traces.counts[:, first:end] > 0.8 * threshold) & (traces.flags[:, first:end] != NOT_ACQUIRED)
     return np.flatnonzero((recorded[:, 1:] & recorded[:, :-1]).any(axis=1))
 
 
@@ -193,4 +194,4 @@ def _tents(profiles: Floats, fwhm: float) -> Floats:
     wide = profiles[(profiles > 0.05).sum(axis=1) > 0.75 * spacing]
     free = ~(wide[:, knots] > 0.01).any(axis=0)
     free[[0, -1]] = True
-    return np.array([np.interp(np.arange(length), knots[free], row) for row in np.eye(free.sum())])
+    return tents(knots[free], length)

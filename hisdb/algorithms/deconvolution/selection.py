@@ -12,8 +12,8 @@ from hisdb.algorithms.deconvolution.describe import combined_snr
 from hisdb.algorithms.deconvolution.mixture import Mixture
 from hisdb.algorithms.deconvolution.regression import sparse_fit
 from hisdb.algorithms.deconvolution.settings import UnimodalSettings
-from hisdb.algorithms.deconvolution.shapes import apexes, crossings, gaussian, gaussian_taps, smooth, widths
 from hisdb.algorithms.scans import Floats
+from hisdb.algorithms.signal.shapes import apexes, crossings, gaussian, gaussian_taps, smooth, widths
 
 RATIO_DRIFT = 0.03  # relative misfit of an ion that suggests nothing
 SEED_Z = 3.0  # an ion's residual counts from here

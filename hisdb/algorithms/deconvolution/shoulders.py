@@ -4,8 +4,8 @@ import numpy as np
 
 from hisdb.algorithms.deconvolution.describe import combined_snr
 from hisdb.algorithms.deconvolution.mixture import Mixture
-from hisdb.algorithms.deconvolution.shapes import FWHM_PER_SIGMA, apexes, crossings
 from hisdb.algorithms.scans import Floats
+from hisdb.algorithms.signal.shapes import FWHM_PER_SIGMA, apexes, crossings
 
 MIN_FWHM_SCANS = 2.5
 MIN_LEVEL = 0.12  # of the main peak

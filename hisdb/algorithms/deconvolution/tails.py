@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from hisdb.algorithms.deconvolution.compiled import kernel
 from hisdb.algorithms.deconvolution.regression import sparse_fit
-from hisdb.algorithms.deconvolution.shapes import FWHM_PER_SIGMA, crossings
 from hisdb.algorithms.scans import Floats
+from hisdb.algorithms.signal.compiled import kernel
+from hisdb.algorithms.signal.shapes import FWHM_PER_SIGMA, crossings
 
 TAIL_START = 0.15  # of the height; about two standard deviations from a Gaussian's apex
 GAUSSIAN_WIDTHS = (0.7, 1.1)  # in typical widths, as are the decay times

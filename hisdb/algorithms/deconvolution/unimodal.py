@@ -18,10 +18,10 @@ from hisdb.algorithms.deconvolution.result import Component
 from hisdb.algorithms.deconvolution.segments import Segment, split_run
 from hisdb.algorithms.deconvolution.selection import prune, residual_seeds, split_shifted
 from hisdb.algorithms.deconvolution.settings import UnimodalSettings
-from hisdb.algorithms.deconvolution.shapes import crossings, widths
 from hisdb.algorithms.deconvolution.shoulders import split_shoulders
-from hisdb.algorithms.deconvolution.survey import Survey
 from hisdb.algorithms.scans import Floats
+from hisdb.algorithms.signal.prepare import Signal
+from hisdb.algorithms.signal.shapes import crossings, widths
 
 # This holds 99.5% of any exponential tail. Counting a slower one would make the area depend on where the run was cut.
 MAX_TAIL_FWHM = 8
@@ -29,9 +29,9 @@ MAX_ROUNDS = 6
 FIRST_PASSES, PASSES = 2, 4
 
 
-def find_components(survey: Survey, settings: UnimodalSettings) -> list[Component]:
+def find_components(signal: Signal, settings: UnimodalSettings) -> list[Component]:
     components: list[Component] = []
-    for segment in split_run(survey):
+    for segment in split_run(signal):
         mixture = _fit(segment, settings)
         split_shoulders(mixture)
         components += _report(mixture, settings)

@@ -63,7 +63,8 @@ def _resolve(run: str, scans: Scans, settings: dict[str, Any]) -> Resolved:
         "component_count": len(found),
         "saturated_count": sum(bool(component.saturated) for component in found),
         "total_area": sum(float(component.area) for component in found),
-        **asdict(result.measurements),
+        **asdict(result.figures),
+        "gaps_s": [{"start_s": start_s, "end_s": end_s} for start_s, end_s in result.gaps_s],
         "settings": json.dumps(result.settings, sort_keys=True),
         "hisdb_version": __version__,
     }

@@ -12,5 +12,10 @@ create table stored.deconvolutions (
     axis_knots_mz double[],
     axis_offsets_mz double[],
     settings varchar not null,  -- JSON, complete
-    hisdb_version varchar not null
+    hisdb_version varchar not null,
+    threshold double,
+    baseline_sd double,
+    flicker double,
+    sim_skew_scans double,
+    gaps_s struct(start_s double, end_s double)[]
 );

@@ -11,10 +11,10 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from hisdb.algorithms.deconvolution.compiled import kernel
-from hisdb.algorithms.deconvolution.ion_peaks import IonPeaks
-from hisdb.algorithms.deconvolution.traces import SATURATED, UNKNOWN, Traces
 from hisdb.algorithms.scans import Floats, Integers
+from hisdb.algorithms.signal.compiled import kernel
+from hisdb.algorithms.signal.ion_peaks import IonPeaks
+from hisdb.algorithms.signal.traces import NOT_ACQUIRED, SATURATED, Traces
 
 SWEEPS = np.linspace(-1, 1, 81)
 NODES = np.arange(-2.0, 4)  # the scans that a resampled point rests on
@@ -125,7 +125,7 @@ def _reading_order(traces: Traces) -> list[tuple[slice, Floats]]:
     """Each stretch of scans with one list of ions, and where they come in its cycle, from -0.5 to 0.5."""
     if not traces.selected_ions:
         return [(slice(0, len(traces.rt_s)), (traces.mz - traces.mz[0]) / max(np.ptp(traces.mz), 1) - 0.5)]
-    read = traces.flags & UNKNOWN == 0
+    read = traces.flags & NOT_ACQUIRED == 0
     edges = [0, *(1 + np.flatnonzero((read[:, 1:] != read[:, :-1]).any(axis=0))), len(traces.rt_s)]
     return [
         (slice(start, stop), ((read[:, start].cumsum() - 0.5) / max(read[:, start].sum(), 1) - 0.5) * read[:, start])

@@ -4,8 +4,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from hisdb.algorithms.deconvolution.compiled import kernel
 from hisdb.algorithms.scans import Floats, Integers
+from hisdb.algorithms.signal.compiled import kernel
 
 FWHM_PER_SIGMA = 2.3548
 

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from hisdb.algorithms.scans import Floats
 
 MAD_TO_SD = 1.4826
+QUARTILE_TO_SD = 3.139  # SD over the lower quartile of a normal deviate's size
 MIN_FLICKER = 0.01  # no ion follows its compound's profile better than this, however many counts it has
 DYNAMIC_RANGE = 1e7  # of any detector; it sets the floor of data that shows no noise
 FOURTH_DIFFERENCE = np.array([1, -4, 6, -4, 1]) / 70**0.5  # scaled to keep white noise's SD
@@ -76,3 +77,11 @@ def measure_noise(counts: Floats, measured: NDArray[np.bool_]) -> Noise:
     factor, floor = gain * factor, gain * floor
     one_ion = factor**2  # in counts; a reading of zero is uncertain by about that much
     return Noise(max(least, floor, min(one_ion / 2, float(np.median(level)))), factor, threshold)
+
+
+def trace_scatter(counts: Floats, fwhm_scans: float) -> Floats:
+    """Each trace's own noise SD. Points are compared some scans apart, because data systems smooth SIM traces."""
+    lag = min(max(2, round(fwhm_scans / 2)), (counts.shape[1] - 1) // 2)
+    bends = np.abs(counts[:, 2 * lag :] + counts[:, : -2 * lag] - 2 * counts[:, lag:-lag])
+    rank = bends.shape[1] // 4
+    return np.asarray(QUARTILE_TO_SD * np.partition(bends, rank, axis=1)[:, rank] / 6**0.5)

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from hisdb.algorithms.deconvolution.compiled import kernel
-from hisdb.algorithms.deconvolution.noise import Noise
-from hisdb.algorithms.deconvolution.shapes import gaussian_taps, smooth
 from hisdb.algorithms.scans import Floats, Integers
+from hisdb.algorithms.signal.compiled import kernel
+from hisdb.algorithms.signal.noise import Noise
+from hisdb.algorithms.signal.shapes import gaussian_taps, smooth
 
 MIN_DIP = 0.03  # relative noise allowed for at the least: a shallower dip in a large peak does not divide it
 VALLEY_Z = 4.0

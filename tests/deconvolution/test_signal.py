@@ -7,8 +7,10 @@ import pytest
 from scipy.ndimage import gaussian_filter1d
 
 from hisdb.algorithms.deconvolution import deconvolve
-from hisdb.algorithms.mass_axis import MassAxis, estimate_axis, ion_traces
 from hisdb.algorithms.scans import Scans
+from hisdb.algorithms.signal.mass_axis import MassAxis, estimate_axis, ion_traces
+from hisdb.algorithms.signal.prepare import prepare
+from hisdb.algorithms.signal.traces import NOT_ACQUIRED
 from hisdb.simulate import Instrument, Peak, random_mixture, random_spectrum, simulate_scans
 from hisdb.simulate.trials import QUADRUPOLE
 
@@ -29,7 +31,7 @@ def dense(counts, interval_s=0.5):
 @pytest.mark.parametrize(("noise_factor", "fwhm_s", "skew"), [(1, 1.2, 0.9), (3, 2.5, -0.8), (6, 4, 0)])
 def test_instrument_is_measured(noise_factor, fwhm_s, skew):
     instrument = replace(QUADRUPOLE, noise_factor=noise_factor, skew=skew, background=1000)
-    measured = deconvolve(mixture(instrument, fwhm_s)).measurements
+    measured = deconvolve(mixture(instrument, fwhm_s)).figures
     assert measured.noise_factor == pytest.approx(noise_factor, rel=0.15)
     assert measured.noise_floor == pytest.approx(instrument.threshold, rel=0.1)
     assert measured.fwhm_s == pytest.approx(fwhm_s, rel=0.1)
@@ -40,7 +42,7 @@ def test_instrument_is_measured(noise_factor, fwhm_s, skew):
 def test_noise_that_the_data_system_smoothed_is_still_seen():
     counts = 2000 + 3 * 2000**0.5 * np.random.default_rng(0).standard_normal((600, 200))
     result = deconvolve(dense(gaussian_filter1d(counts, 1.0, axis=0)))
-    assert result.measurements.noise_factor == pytest.approx(3, rel=0.3)
+    assert result.figures.noise_factor == pytest.approx(3, rel=0.3)
     assert all(c.quality < 0.5 for c in result.components)
 
 
@@ -48,17 +50,17 @@ def test_skew_is_measured_in_a_run_of_one_multiplet():
     instrument = replace(QUADRUPOLE, start_s=0, end_s=100)
     for seed in range(5):
         peaks = [Peak(50 + 0.7 * k, 3e6, *random_spectrum(10 * seed + k), 2.3) for k in range(5)]
-        measured = deconvolve(simulate_scans(peaks, instrument, seed)).measurements
+        measured = deconvolve(simulate_scans(peaks, instrument, seed)).figures
         assert measured.skew_s_per_mz * 410 / instrument.scan_interval_s == pytest.approx(instrument.skew, abs=0.15)
 
 
 def test_ceiling_is_measured():
-    assert deconvolve(mixture(replace(QUADRUPOLE, saturation=1e5))).measurements.saturation_level == 1e5
+    assert deconvolve(mixture(replace(QUADRUPOLE, saturation=1e5))).figures.saturation_level == 1e5
 
 
 def test_given_figures_replace_the_measured_ones():
     given = {"noise_factor": 5.0, "fwhm_s": 3.0, "skew_s_per_mz": 1e-4, "saturation_level": 2e5}
-    measured = deconvolve(mixture(QUADRUPOLE), given).measurements
+    measured = deconvolve(mixture(QUADRUPOLE), given).figures
     assert {key: getattr(measured, key) for key in given} == pytest.approx(given)
 
 
@@ -86,7 +88,7 @@ def test_ion_traces_sum_centroids_in_the_order_asked():
 def test_empty_or_flat_run_has_no_components(counts, settings):
     result = deconvolve(dense(counts), settings)
     assert result.components == []
-    assert (result.measurements.fwhm_s, result.measurements.saturation_level) == (None, None)
+    assert (result.figures.fwhm_s, result.figures.saturation_level) == (None, None)
 
 
 @ALGORITHMS
@@ -112,3 +114,42 @@ def test_arbitrary_counts_give_finite_components(settings):
             assert scans.rt_s[0] <= c.rt_s <= scans.rt_s[-1]
             assert c.area > 0
             assert 0 <= c.quality <= 1
+
+
+def emptied(scans, start_s, end_s, strays=0):
+    """With the filament off, but for a few stray counts in each scan."""
+    scan = scans.scan_of_points()
+    off = (scans.rt_s[scan] > start_s) & (scans.rt_s[scan] < end_s)
+    kept = ~off | (np.arange(len(scan)) - scans.offsets[scan] < strays)
+    offsets = np.append(0, np.cumsum(np.bincount(scan[kept], minlength=len(scans))))
+    return Scans(scans.rt_s, offsets, scans.mz[kept], scans.intensity[kept])
+
+
+def test_stored_figures_give_the_same_traces_without_measuring():
+    scans = mixture(replace(QUADRUPOLE, saturation=1e5))
+    first = prepare(scans)
+    again, some = prepare(scans, first.figures), prepare(scans, first.figures, masses=[73, 91])
+    assert again.noise == first.noise
+    assert (again.traces.counts == first.traces.counts).all()
+    assert (again.traces.flags == first.traces.flags).all()
+    assert (some.ions([91, 73]).counts == first.ions([91, 73]).counts).all()
+    assert (first.ions([20]).flags == NOT_ACQUIRED).all()
+
+
+@pytest.mark.parametrize("sim_ions", [None, (57, 73, 91)])
+@pytest.mark.parametrize(("start_s", "end_s"), [(40, 60), (0, 20), (80, 100)])
+def test_empty_scans_were_not_acquired(start_s, end_s, sim_ions):
+    instrument = replace(QUADRUPOLE, start_s=0, end_s=100, background=2000, sim_ions=sim_ions)
+    scans = emptied(simulate_scans([], instrument), start_s - 0.01, end_s + 0.01, strays=0 if sim_ions else 1)
+    coverage = prepare(scans).coverage
+    assert coverage.gaps_s() == [pytest.approx((start_s, end_s), abs=0.5)]
+    assert not coverage.acquired([57, 73], start_s + 5, start_s + 8).any()
+    assert coverage.acquired([57, 73, 20], 28, 31).tolist() == [True, True, False]
+
+
+@pytest.mark.parametrize("sim_ions", [None, (57, 73, 91)])
+def test_scans_that_a_threshold_emptied_were_acquired(sim_ions):
+    instrument = replace(QUADRUPOLE, start_s=0, end_s=200, background=0, bleed=0, sim_ions=sim_ions)
+    scans = simulate_scans([Peak(t, 1e6, [57, 73, 91], [5, 3, 2], 5) for t in (50, 150)], instrument)
+    assert (np.diff(scans.offsets) == 0).mean() > 0.3
+    assert prepare(scans).coverage.gaps_s() == []
