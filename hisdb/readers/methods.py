@@ -9,9 +9,10 @@ from typing import Any
 
 from hisdb.errors import InputError, did_you_mean
 from hisdb.readers import conditions
+from hisdb.readers.acceptance_limits import Limit, checked_limits
 from hisdb.readers.ions import EXAMPLE, Ions, checked_ions, parse_ions
 from hisdb.readers.limits import MAX_TIME_S
-from hisdb.readers.text import read_text
+from hisdb.readers.text import half_width, read_text
 
 RI_SCALES = {"alkane": "alkane", "alkanes": "alkane", "fame": "fame", "fames": "fame"}
 RI_RANGE = (100, 15_000)
@@ -40,6 +41,7 @@ class Method:
     ri_scale: str | None = None  # alkane or fame
     deconvolution: dict[str, Any] = field(default_factory=dict)
     matching: dict[str, Any] = field(default_factory=dict)
+    limits: tuple[Limit, ...] = ()
 
 
 METHOD_KEYS = tuple(key.name for key in fields(Method))
@@ -55,7 +57,7 @@ def read_method(path: str | Path, encoding: str | None = None) -> Method:
 
 def _parse(text: str, path: str | Path) -> dict[str, Any]:
     faults = []
-    for attempt in (text, text.translate(WORD_PROCESSOR)):
+    for attempt in (text, "\n".join(map(half_width, text.translate(WORD_PROCESSOR).split("\n")))):
         try:
             return tomllib.loads(attempt)
         except (ValueError, RecursionError) as error:
@@ -105,6 +107,7 @@ def _method(given: dict[str, Any]) -> Method:
         ri_scale=_choice(given, "ri_scale", lambda text: RI_SCALES.get(text.strip().lower()), ("alkane", "fame")),
         deconvolution=_settings(given, "deconvolution"),
         matching=_settings(given, "matching"),
+        limits=tuple(checked_limits(given.get("limits", {}))),
     )
 
 

@@ -18,6 +18,7 @@ BYTE_ORDER_MARKS = (  # UTF-32's little-endian mark begins with UTF-16's
 CONTROLS = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
 FOREIGN_WORD_LETTERS = 4
 STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(0x80, 0x100)}
+HALF_WIDTH = {0xFEE0 + code: code for code in range(0x21, 0x7F)} | {0x3000: 0x20}
 ENCODING_ADVICE = "Name its code page with --encoding, such as shift_jis, gbk or windows-1251, or save it as UTF-8"
 WINDOWS_SUPERSETS = {  # Windows saves these under the standards' names, with more characters in them
     "shift_jis": "cp932",
@@ -99,6 +100,14 @@ def decode_narrow(content: bytes) -> str:
         return content.decode("utf-8")
     except UnicodeDecodeError:
         return content.decode("utf-8", "surrogateescape").translate(STRAY_BYTES)
+
+
+def half_width(text: str) -> str:
+    """Digits and Latin letters that were typed full-width, as plain ones. Text in Asian scripts stays as it is."""
+    if text.isascii():
+        return text
+    plain = text.translate(HALF_WIDTH)
+    return plain if plain != text and max(plain) < "\u2e80" else text
 
 
 def is_garbled(text: str) -> bool:

@@ -1,13 +1,13 @@
 -- One row per injection. The sample sheet's own columns follow these; one whose name is taken starts with `sheet_`.
 --   run: its name: the file's, less the endings, after any prefix
 --   method: the method that it belongs to
---   role: `sample`, `blank`, `standard`, `qc` or `ladder`
+--   role: `sample`, `blank`, `standard`, `qc`, `ladder`, `spike`, `duplicate` or `mdl`
 --   acquired_at: the instrument's clock time, if the file has one
 --   sequence: the sheet's `sequence`, else the folder that it came from
 --   amount: known amount of every target, in a standard or check
 --   unit: of `amount`
 --   dilution: factor by which the sample was diluted before injection
---   sample_name: as in the file
+--   sample_name: as in the sample sheet, else in the file
 --   instrument: as in the file
 --   acquisition: `scan` or `sim`
 --   acquired_mz: inclusive ranges of the nominal masses that were acquired

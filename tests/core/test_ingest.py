@@ -45,22 +45,17 @@ def test_copies_within_one_batch_make_one_run(db, tmp_path):
     assert db.ingest(tmp_path / "data", jobs=1)["status"].to_pylist() == ["added", "known"]
 
 
-def test_a_taken_name_points_to_prefix_and_overwrites_nothing(db, hisdb_cli, tmp_path):
-    db.ingest(write_run(tmp_path / "march/a.cdf", 1))
-    before, other = results(db), write_run(tmp_path / "april/a.cdf", 2)
-    message = hisdb_cli.error("ingest", other)
-    assert "--prefix" in message and str(other) in message and len(message.splitlines()) == 1
-    assert results(db) == before
-    hisdb_cli.ok("ingest", other, "--prefix", "april_")
-    assert run_names(db) == ["a", "april_a"]
-
-
-def test_namesakes_in_one_batch_keep_the_first_and_name_the_second(db, tmp_path):
-    for seed in (1, 2):
-        write_run(tmp_path / f"data/{seed}/a.cdf", seed)
-    with pytest.raises(hisdb.BatchError, match="--prefix") as raised:
-        db.ingest(tmp_path / "data", jobs=1)
-    assert raised.value.result["status"].to_pylist() == ["added", "failed"]
+def test_namesakes_are_named_after_their_folders_and_keep_those_names(db, tmp_path):
+    for seed, folder in enumerate(("2023/may", "2024/june", "2024/may", "2025/may")):
+        write_run(tmp_path / f"data/{folder}/blank.cdf", seed)
+    sheet = tmp_path / "sheet.csv"
+    sheet.write_text("file,dilution\n2023/may/blank.D,1\nD:\\june\\blank.D,2\nmay_blank,3\n2025/may/blank.D,4")
+    names = ["blank", "june_blank", "may_blank", "2025_may_blank"]
+    assert db.ingest(tmp_path / "data", samples=sheet, jobs=1)["run"].to_pylist() == names
+    assert db.ingest(tmp_path / "data", jobs=1)["run"].to_pylist() == names
+    assert rows(db, "select run from runs order by dilution") == [(name,) for name in names]
+    (beside := tmp_path / "data/2024/june/sheet.csv").write_text("file,role\nblank.D,blank")
+    assert db.runs.update(samples=beside)["run"].to_pylist() == ["june_blank"]
 
 
 def test_one_damaged_file_does_not_cost_the_batch(db, hisdb_cli, tmp_path):

@@ -139,3 +139,10 @@ def test_reprocess_needs_no_originals_and_keeps_histories(lab, folder):
     shutil.rmtree(folder)
     lab.runs.reprocess("*", jobs=1)
     assert (results(lab), rows(lab, entries)) == before
+
+
+def test_moving_runs_to_a_new_name_makes_the_method(lab):
+    lab.runs.update("run_01", method="fast ramp")
+    assert rows(lab, "select run from runs join methods using (method) where method = 'fast ramp'") == [("run_01",)]
+    with pytest.raises(hisdb.NotFoundError, match="no such method file"):
+        lab.runs.update("run_01", method="mistyped.toml")

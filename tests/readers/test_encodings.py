@@ -48,3 +48,29 @@ def test_unicode_stays_unicode_and_windows_adds_characters(text, saved_as, given
 def test_a_wrong_encoding_is_refused(given, message):
     with pytest.raises(InputError, match=message):
         decode_text("a\nлимонен".encode("cp1251"), "f", given)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "carbons,rt\n,s\n10,300\n11,360",
+        "carbons,rt\n(-),(sec)\n10,300\n11,360",
+        "carbons,rt\n10,300 s\n11,360s",
+        "carbons,RT (min)\n10,5 min\n11,6",
+        "carbons;rt_min\n;min\nC10;5,0 min\nC11;6,0",
+        "ｃａｒｂｏｎｓ，ＲＴ（ｍｉｎ）\nＣ１０，５．０\nＣ１１，６",
+    ],
+)
+def test_units_and_full_width_digits_in_a_ladder(tmp_path, text):
+    (tmp_path / "f").write_text(text, "utf-8")
+    ladder = read_ladder(tmp_path / "f")
+    assert (ladder.ri, ladder.rt_s, ladder.unit_stated) == ([1000, 1100], [300, 360], True)
+
+
+@pytest.mark.parametrize(
+    "text", ["rt_min\n,s\n10,300\n11,360", "rt_min\n10,300 s\n11,6", "rt\n,h\n10,1\n11,2", "rt\n10,5 min\n11,360 s"]
+)
+def test_another_unit_is_never_taken_for_the_columns(tmp_path, text):
+    (tmp_path / "f").write_text(f"carbons,{text}")
+    with pytest.raises(InputError, match="cannot be in|not in the column's unit|not a number"):
+        read_ladder(tmp_path / "f")

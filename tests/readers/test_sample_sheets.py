@@ -45,14 +45,16 @@ FORMS = {
     "empty columns": lambda t: "".join(f",{line},,\n" for line in t.splitlines()).encode(),
     "spaces": lambda t: t.replace(",", " , ").replace("none ,  healthy", "none, healthy").encode(),
     "headers in any case": lambda t: re.sub("^.*", lambda m: m[0].upper().replace("_", " "), t).encode(),
+    "full-width": lambda t: t.replace("2.5", "２．５").replace("blank", "ｂｌａｎｋ").replace("007", "００７").encode(),
+    "units in cells": lambda t: t.replace("2.5", "2.5 ug/ml").encode(),
     "pasted twice": lambda t: (t + t).encode(),
 }
 
 
 def assert_clean(path):
     sheet = read_sample_sheet(path)
-    assert [list(row.values) for row in sheet.rows] == [KEYS] * 4
-    assert repr({row.run: list(row.values.values()) for row in sheet.rows}) == repr(CLEAN)
+    assert [set(row.values) for row in sheet.rows] == [set(KEYS)] * 4
+    assert repr({row.run: [row.values[key] for key in KEYS] for row in sheet.rows}) == repr(CLEAN)
     assert sheet.notes == []
 
 
@@ -83,12 +85,58 @@ def test_a_workbook_gives_the_clean_result(tmp_path):
 def test_known_columns_are_normalised(sheet):
     [row] = sheet('Data File,ROLE,Amount: Pyrene-d10,Dilution factor,Sequence,Fat %\n="007",Std,5,10,3,4').rows
     assert row.run == "007" and row.place.endswith("samples.csv, line 2")
-    expected = {"role": "standard", "dilution": 10.0, "sequence": "3", "amount:Pyrene-d10": 5.0, "fat_percent": 4}
+    expected = {"role": "standard", "sequence": "3", "dilution": 10.0, "amount:Pyrene-d10": 5.0, "fat_percent": 4}
     assert repr(row.values) == repr(expected)
 
 
-def test_a_unit_in_the_amount_header(sheet):
-    assert sheet("run,Amount (ng/mL)\na,5").rows[0].values == {"amount": 5, "unit": "ng/mL"}
+@pytest.mark.parametrize(
+    "text", ["Amount (ng/mL)\na,5", "amount\n,ng/mL\na,5", "amount\n-,[ng/mL]\na,5", "amount\na,5 ng/mL"]
+)
+def test_the_unit_of_amounts_wherever_it_stands(sheet, text):
+    assert [row.values for row in sheet(f"run,{text}").rows] == [{"amount": 5, "unit": "ng/mL"}]
+
+
+def test_a_run_named_like_a_unit_is_no_row_of_units(sheet):
+    assert [row.run for row in sheet("run,sex\ns,M\nmin,F").rows] == ["s", "min"]
+
+
+SEQUENCE_TABLES = {
+    "MassHunter": "Name,Vial,Type,Level,Data Path,Data File,Dil.\nwash,1,DoubleBlank,,D:\\x,a.D,1\n,,Keyword,,,,\n"
+    "low,2,Cal,1,D:\\x,b.D,1\ncheck,3,CC,,D:\\x,c.D,1\nriver,4,Sample,,D:\\x,d.D,5",
+    "ChemStation": "Line\tLocation\tSample Name\tSample Type\tCal Level\tMultiplier\tDilution\tDatafile\n"
+    "1\t1\twash\tBlank\t\t1\t1\ta\n2\t2\tlow\tCalibration\t1\t\t1\tb\n3\t3\tcheck\tControl\t\t1\t\tc\n"
+    "4\t4\triver\tSample\t\t2\t2.5\td",
+    "Xcalibur": "Bracket Type=4,\nSample Type,File Name,Sample ID,Path,Position,Level,Dil Factor,Sample Name\n"
+    "Blank,a,1,C:\\x,1,,1.000,wash\nStd Bracket,b,2,C:\\x,2,1,1.000,low\nQC,c,3,C:\\x,3,,1.000,check\n"
+    "Unknown,d,4,C:\\x,4,,5.000,river",
+    "GCMSsolution": "Vial#,Sample Name,Sample ID,Sample Type,Data File,Level#,Dil. Factor\n1,wash,w,Blank,a.qgd,,1\n"
+    "2,low,l,1:Standard:(I),b.qgd,1,1\n3,check,c,2:Control,c.qgd,,1\n4,river,r,0:Unknown,d.qgd,,5",
+}
+
+
+@pytest.mark.parametrize("program", SEQUENCE_TABLES)
+def test_sequence_tables_as_instruments_save_them(sheet, program):
+    read = sheet(SEQUENCE_TABLES[program])
+    assert [
+        (row.run, *map(row.values.get, ("role", "sample_name", "vial", "level", "dilution"))) for row in read.rows
+    ] == [
+        ("a", "blank", "wash", 1, None, 1),
+        ("b", "standard", "low", 2, 1, 1),
+        ("c", "qc", "check", 3, None, 1),
+        ("d", "sample", "river", 4, None, 5),
+    ]
+    assert read.notes == [] and "role" in read.taken.values()
+
+
+def test_a_labs_own_types_and_places_stay_its_own(sheet):
+    assert sheet("file,type,location\na,control,Oslo").rows[0].values == {"type": "control", "location": "Oslo"}
+    mixed = sheet("file,type\na,blank\nb,control")
+    assert [row.values for row in mixed.rows] == [{"role": "blank", "type": "blank"}, {"role": None, "type": "control"}]
+    assert "'control' count as samples" in mixed.notes[0]
+
+
+def test_a_spike_names_its_parent(sheet):
+    assert sheet("file,role,Spike of\nb,MatrixSpike,007.D").rows[0].values == {"role": "spike", "parent": "007"}
 
 
 def test_the_file_names_the_run(sheet):
@@ -114,6 +162,10 @@ def test_warnings(sheet, text, note):
         ("file,role\na.cdf,blank\na.D,qc", "line 3: the run 'a' is also in line 2, with another 'role'"),
         ('file,amount\na,"1,250"', "line 2, column 'amount': '1,250' may mean 1250 or 1.25"),
         ("file;weight\na;1,250", "column 'weight': '1,250' may mean"),
+        ("file,amount,unit\na,5 mg/L,ng/mL", "'5 mg/L' is not in the column's unit, ng/mL"),
+        ("file,amount\na,5 mg/L\nb,5 ug/L", "'5 mg/L' is not a number"),
+        ("file,amount (ppm),unit\na,5,ppb", "in ppm, but the row's unit is ppb"),
+        ("file,dilution\na,5 mL", "not in the column's unit"),
         ("file,amount\na,-1", "negative"),
         ("file,dilution\na,0", "above 0"),
         ("file,Age (y),age y\na,1,2", "both be called 'age_y'"),

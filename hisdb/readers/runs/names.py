@@ -6,18 +6,30 @@ from pathlib import Path
 
 from hisdb.readers.text import STRAY_BYTES
 
-RUN_ENDINGS = (".cdf", ".netcdf", ".nc", ".nc4", ".andi", ".aia", ".mzml", ".mzxml", ".jdx", ".dx", ".jcamp", ".ms")
+RUN_ENDINGS = (
+    *(".cdf", ".netcdf", ".nc", ".nc4", ".andi", ".aia", ".mzml", ".mzxml", ".mzdata", ".mzdata.xml"),
+    *(".jdx", ".dx", ".jcamp", ".ms"),
+)
 ENDINGS = (*RUN_ENDINGS, ".d", ".raw", ".qgd")  # a sheet may list the instrument's files for their exports
 SCAN_FILE, SIM_FILE = "data.ms", "datasim.ms"
 
 
 def run_name(path: str | Path) -> str:
     """The file or .D folder's name less its format and .gz endings; for a bare data.ms, its folder's."""
-    text = unicodedata.normalize("NFC", str(path).translate(STRAY_BYTES))  # macOS stores accents apart
-    *folders, name = re.split(r"[/\\]+", text.strip().rstrip("/\\"))
-    if plain_name(name) in (SCAN_FILE, SIM_FILE) and folders and folders[-1].strip("."):
-        name = folders[-1]
+    name = _parts(path)[-1]
     return _without(_without(name, (".gz",)), ENDINGS).strip() or name
+
+
+def run_folders(path: str | Path) -> tuple[str, ...]:
+    """The folders above a run's file or .D folder, outermost first, in a path of any system."""
+    return tuple(folder for folder in _parts(path)[:-1] if folder.strip("."))
+
+
+def _parts(path: str | Path) -> list[str]:
+    text = unicodedata.normalize("NFC", str(path).translate(STRAY_BYTES))  # macOS stores accents apart
+    parts = re.split(r"[/\\]+", text.strip().rstrip("/\\"))
+    is_bare = plain_name(parts[-1]) in (SCAN_FILE, SIM_FILE) and len(parts) > 1 and parts[-2].strip(".")
+    return parts[:-1] if is_bare else parts
 
 
 def plain_name(name: str) -> str:
@@ -31,4 +43,4 @@ def has_run_ending(path: Path) -> bool:
 
 
 def _without(name: str, endings: tuple[str, ...]) -> str:
-    return name.rpartition(".")[0] if name.lower().endswith(endings) else name
+    return next((name[: -len(ending)] for ending in endings if name.lower().endswith(ending)), name)

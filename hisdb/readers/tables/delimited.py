@@ -8,9 +8,10 @@ from itertools import islice
 
 from hisdb.errors import InputError
 from hisdb.readers.tables.grid import Grid, Row
+from hisdb.readers.text import half_width
 
 SPACES = " "
-SEPARATORS = ("\t", ";", ",", "|", SPACES)
+SEPARATORS = ("\t", ";", ",", "|", "，", SPACES)
 EXCEL_HINT = re.compile(r'"?sep=(.)"?[ \t,;]*\n', re.IGNORECASE)
 INVISIBLE = re.compile("[\ufeff\u200b\u2060]")
 
@@ -55,6 +56,6 @@ def _lines(text: str, separator: str, source: str | None) -> Iterator[tuple[int,
 
 def _filled(records: Iterator[tuple[int, list[str]]]) -> Iterator[tuple[int, Row]]:
     for line, cells in records:
-        trimmed = tuple(map(str.strip, cells))
+        trimmed = tuple(map(str.strip, cells if all(map(str.isascii, cells)) else map(half_width, cells)))
         if any(trimmed):
             yield line, trimmed

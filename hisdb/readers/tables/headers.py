@@ -4,6 +4,8 @@ import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 
+from hisdb.readers.text import HALF_WIDTH
+
 Aliases = Mapping[str, Sequence[str]]
 Required = Sequence[str | tuple[str, ...]]
 
@@ -11,7 +13,11 @@ MAX_TITLE_ROWS = 100
 
 
 def snake_case(header: str) -> str:
-    return "_".join(re.findall(r"[^\W_]+", unicodedata.normalize("NFC", header).lower().replace("%", " percent ")))
+    return "_".join(
+        re.findall(
+            r"[^\W_]+", unicodedata.normalize("NFC", header.translate(HALF_WIDTH)).lower().replace("%", " percent ")
+        )
+    )
 
 
 def header_key(header: str) -> str:

@@ -1,13 +1,23 @@
 """From a file to a Table: its sheet or separator, its header and its rows."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from hisdb.errors import InputError, did_you_mean
 from hisdb.readers.content import read_bytes
 from hisdb.readers.tables import delimited, workbook
 from hisdb.readers.tables.grid import Grid
-from hisdb.readers.tables.headers import MAX_TITLE_ROWS, Aliases, Required, header_score, match_columns, missing_columns
+from hisdb.readers.tables.headers import (
+    MAX_TITLE_ROWS,
+    Aliases,
+    Required,
+    header_key,
+    header_score,
+    match_columns,
+    missing_columns,
+)
 from hisdb.readers.tables.table import Table
+from hisdb.readers.tables.units import TIME_UNITS, row_of_units, shared_unit, split_header, unit_key
 from hisdb.readers.text import decode_text
 
 Score = tuple[bool, int, int]
@@ -50,16 +60,50 @@ def read_table(
 
     _, position = header_of(grid)
     header = grid.rows[position]
-    found = match_columns(header, columns)
+    found, units, grid = _columns_and_units(grid, position, columns, source)
     if missing := missing_columns(found, required):
         typed = [cell for cell in header if cell]
         raise InputError(
             f"{source}: no column is headed {' or '.join(map(repr, missing[0]))}. Line {grid.lines[position]} has "
             f"{', '.join(repr(cell[:40]) for cell in typed[:8])}.{_suggestion(missing[0], typed)}"
         )
-    table = Table(source, grid, position, found, skip_bad_rows)
+    table = Table(source, grid, position, found, units, skip_bad_rows)
     table.notes += notes
     return table
+
+
+def _columns_and_units(
+    grid: Grid, position: int, columns: Aliases, source: str
+) -> tuple[dict[str, int], list[str], Grid]:
+    """The known columns, each column's unit, and the grid without its row of units."""
+    header, below = grid.rows[position], grid.rows[position + 1 : position + MAX_TITLE_ROWS]
+    stated = row_of_units(below[0], below[1:]) if below else None
+    if stated:
+        rows, lines = list(grid.rows), list(grid.lines)
+        del rows[position + 1], lines[position + 1], below[0]
+        grid = replace(grid, rows=rows, lines=lines)
+    known = {header_key(word) for name, aliases in columns.items() for word in (name, *aliases)}
+    headers, units = [], []
+    for k, cell in enumerate(header):
+        bare, unit = split_header(cell)
+        under = stated[k] if stated and k < len(stated) else ""
+        if unit and under and unit_key(unit) != unit_key(under):
+            raise InputError(f"{source}: the column {cell!r} has the unit {under!r} under it. Remove the wrong one.")
+        unit = unit or under
+        in_cells = "" if unit else shared_unit(row[k] for row in below if k < len(row))
+        if bare and header_key(with_unit := f"{bare} {unit_key(unit or in_cells)}") in known:
+            headers.append(with_unit)
+            units.append(unit or in_cells)
+        else:
+            headers.append(cell if header_key(cell) in known else bare)
+            units.append(unit)
+    found = match_columns(headers, columns)
+    for name, k in found.items():
+        own, unit = name.rpartition("_")[2], unit_key(units[k])
+        if unit and unit != own and (own in TIME_UNITS or (unit in TIME_UNITS and not headers[k].endswith(f" {unit}"))):
+            raise InputError(f"{source}: the column {header[k]!r} is read as {name}, so it cannot be in {units[k]!r}.")
+        units[k] = units[k] or (own if own in TIME_UNITS else "iu" * name.startswith("ri"))
+    return found, units, grid
 
 
 def _fit(head: Grid, score: Score, position: int) -> Score:

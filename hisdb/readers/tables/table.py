@@ -1,6 +1,6 @@
 """A table's cells by column, with the line that each row came from."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 from hisdb.errors import InputError
@@ -8,6 +8,7 @@ from hisdb.readers.limits import MAX_SHEET_CELLS
 from hisdb.readers.tables.grid import Grid, Row
 from hisdb.readers.tables.headers import header_key
 from hisdb.readers.tables.numbers import AmbiguousNumber, decimal_marks, is_missing, parse_numbers
+from hisdb.readers.tables.units import is_unit, split_quantity, unit_key
 
 MAX_LISTED_ROWS = 5
 
@@ -15,12 +16,15 @@ MAX_LISTED_ROWS = 5
 class Table:
     """Columns go by the caller's names where a header matched one, else by their headers as typed (`others`)."""
 
-    def __init__(self, source: str, grid: Grid, header_row: int, found: dict[str, int], skip_bad_rows: bool) -> None:
+    def __init__(
+        self, source: str, grid: Grid, header_row: int, found: dict[str, int], units: list[str], skip_bad_rows: bool
+    ) -> None:
         self.source = source
         self.rejected: dict[int, str] = {}  # row: message
         self.notes: list[str] = []
         self._skip_bad_rows = skip_bad_rows
         self._separator = grid.separator
+        self._units = units
         self._header = header = grid.rows[header_row]
         if len(header) * len(grid.rows) > MAX_SHEET_CELLS:
             raise InputError(f"{source}: the table has more than the limit of {MAX_SHEET_CELLS:,} cells.")
@@ -54,6 +58,10 @@ class Table:
         """A column's header as it was typed."""
         return self._header[self._positions[column]]
 
+    def unit(self, column: str) -> str:
+        """The unit that a column's header, or the row under it, gives. Else ""."""
+        return self._units[self._positions[column]] if column in self else ""
+
     def place(self, row: int, column: str | None = None) -> str:
         where = f"{self.source}, {'row' if self._separator is None else 'line'} {self.lines[row]}"
         return where if column is None or column not in self else f"{where}, column {self.header(column)!r}"
@@ -68,13 +76,16 @@ class Table:
                 raise InputError(f"{self.source}: two columns are headed {header!r}. Rename or remove one.")
         return cells
 
-    def numbers(self, column: str, *, within: tuple[float, float] | None = None) -> list[float | None]:
+    def numbers(
+        self, column: str, *, within: tuple[float, float] | None = None, units: Sequence[str] = ()
+    ) -> list[float | None]:
         """A column's numbers, with None for an empty or NA cell. A cell that holds no number rejects its row.
 
         `within` is the range that makes sense, and serves only to settle a cell such as 1,250. A cell that
-        neither it nor the rest of the table settles is always an InputError.
+        neither it nor the rest of the table settles is always an InputError. A number may be followed by its
+        column's unit, or by its row's in `units`.
         """
-        cells = self.text(column)
+        cells = self._without_units(column, units)
         try:
             values = parse_numbers(cells, lambda: self._decimal_marks, self._separator == ";", within)
         except AmbiguousNumber as doubt:
@@ -96,6 +107,19 @@ class Table:
         listed = [f"{self.rejected[row]} The row is left out." for row in sorted(self.rejected)[:MAX_LISTED_ROWS]]
         more = len(self.rejected) - len(listed)
         return self.notes + listed + ([f"{self.source}: {more:,} more bad rows are left out."] if more else [])
+
+    def _without_units(self, column: str, units: Sequence[str]) -> list[str]:
+        cells = list(self.text(column))
+        for row, cell in enumerate(cells):
+            if cell.isdecimal():
+                continue
+            number, unit = split_quantity(cell)
+            own = (units[row] if units else "") or self.unit(column)
+            if unit and own and unit_key(unit) == unit_key(own):
+                cells[row] = number
+            elif own and is_unit(unit):
+                self.reject(row, f"{cell[:60]!r} is not in the column's unit, {own}", column)
+        return cells
 
     @cached_property
     def _decimal_marks(self) -> set[str]:

@@ -6,6 +6,7 @@ from datetime import date, datetime
 from hisdb.readers.tables.dates import date_readings
 from hisdb.readers.tables.numbers import is_missing, is_number
 from hisdb.readers.tables.table import Table
+from hisdb.readers.tables.units import split_quantity, unit_key
 
 Value = bool | int | float | str | date | datetime | None
 
@@ -24,7 +25,8 @@ def typed_column(table: Table, column: str) -> list[Value]:
     filled = [cell for cell in dict.fromkeys(cells) if not is_missing(cell)]
     if filled and all(cell.lower() in BOOLEANS for cell in filled):
         return [BOOLEANS.get(cell.lower()) for cell in cells]
-    if filled and all(is_number(cell) and not IDENTIFIER.fullmatch(cell) for cell in filled):
+    bare = [split_quantity(cell)[0] if _is_in(cell, table.unit(column)) else cell for cell in filled]
+    if filled and all(is_number(cell) and not IDENTIFIER.fullmatch(cell) for cell in bare):
         numbers = table.numbers(column)
         if all(number is None or (number.is_integer() and abs(number) < MAX_EXACT_INTEGER) for number in numbers):
             return [None if number is None else int(number) for number in numbers]
@@ -41,6 +43,10 @@ def typed_column(table: Table, column: str) -> list[Value]:
         )
     _note_stray_text(table, column, filled)
     return [str(cell) if cell else None for cell in cells]
+
+
+def _is_in(cell: str, unit: str) -> bool:
+    return bool(unit) and unit_key(split_quantity(cell)[1]) == unit_key(unit)
 
 
 def _note_stray_text(table: Table, column: str, filled: list[str]) -> None:

@@ -11,6 +11,7 @@ from hisdb.errors import InputError
 from hisdb.readers import limits
 from hisdb.readers.content import ContentError, check_expansion
 from hisdb.readers.tables.grid import Grid, StoredNumber
+from hisdb.readers.text import half_width
 
 ZIP_MAGIC, XLS_MAGIC = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 UNREADABLE = "it is damaged, protected by a password, or not a workbook. Save it again as xlsx or CSV"
@@ -69,7 +70,7 @@ def _column_number(letters: bytes) -> int:
 
 def _text(value: object) -> str:
     if isinstance(value, str):
-        return value.replace("\xa0", " ").strip()
+        return half_width(value).replace("\xa0", " ").strip()
     if isinstance(value, bool):
         return "TRUE" if value else "FALSE"
     if isinstance(value, int | float):

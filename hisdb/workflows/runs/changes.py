@@ -43,9 +43,9 @@ def update_runs(
     if samples is None and method is None:
         raise InputError("Nothing to update: give --samples, --method or both.")
     named = select_runs(session, runs, where) if runs or where else None
-    rows = _match_sheet(session, Path(samples), named, encoding) if samples is not None else {}
+    rows = _match_sheet(session, sheets.Sheet(Path(samples), encoding), named) if samples is not None else {}
     chosen = named or list(rows)
-    row = None if method is None else find_method(session, method, encoding)
+    row = None if method is None else find_method(session, method, encoding, make=bool(chosen))
     if row and not chosen:
         chosen = session.column(query("runs/deconvolved_with"), method=row["method"])
         if not chosen:
@@ -153,26 +153,30 @@ def _replace_components(session: Session, results: list[tuple[dict[str, Any], Re
             retention.locate_standards(session, list(kept))
 
 
-def _match_sheet(session: Session, path: Path, named: list[str] | None, encoding: str | None) -> dict[str, SampleRow]:
-    """A row finds its run by the run's name, or by the name that its file had before a prefix."""
-    rows, eligible = sheets.read_sheet(path, encoding), set(named or all_runs(session))
-    by_name = defaultdict(list)
-    for identity in session.rows(query("runs/identities")):
-        if identity["run"] in eligible:
-            for name in {identity["run"], identity["source_name"]}:
-                by_name[name].append(identity["run"])
-    matched: dict[str, SampleRow] = {}
-    for row in rows:
-        candidates = by_name.get(row.run, [])
-        if len(candidates) > 1:
-            raise InputError(
-                f"{row.place}: {row.run!r} could be any of the runs {sheets.some(candidates)}. "
-                "Name the runs that this sheet is for, or choose them with --where."
+def _match_sheet(session: Session, sheet: sheets.Sheet, named: list[str] | None) -> dict[str, SampleRow]:
+    eligible = set(named or all_runs(session))
+    runs = [row for row in session.rows(query("runs/identities")) if row["run"] in eligible]
+    folders = defaultdict(list)
+    for run in runs:
+        folders[run["source_name"]].append(Path(run["source_folder"]))
+    matched = {
+        run["run"]: row
+        for run in runs
+        if (
+            row := sheet.row_for(
+                run["run"], run["source_name"], Path(run["source_folder"]), folders[run["source_name"]]
             )
-        matched |= dict.fromkeys(candidates, row)
+        )
+    }
+    for row, candidates in sheets.shared_rows(matched):
+        raise InputError(
+            f"{row.place}: {row.run!r} could be any of the runs {sheets.some(candidates)}. "
+            "Name the runs that this sheet is for, choose them with --where, or give each file's folder."
+        )
     if not matched:
-        hint = sheets.near_miss([row.run for row in rows], list(by_name)) or " `hisdb runs list` shows the names."
-        raise InputError(f"{path}: no row matches a run.{hint}")
-    unlisted = [run for run in named or [] if run not in matched]
-    sheets.warn_unmatched(path, [row.run for row in rows if row.run not in by_name], unlisted)
+        hint = sheets.near_miss(sheet.unused(()), [*eligible, *folders]) or " `hisdb runs list` shows the names."
+        raise InputError(f"{sheet.path}: no row matches a run.{hint}")
+    sheets.warn_unmatched(
+        sheet.path, sheet.unused(matched.values()), [run for run in named or [] if run not in matched]
+    )
     return matched

@@ -2,6 +2,7 @@
 
 import logging
 import os
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
 from pathlib import Path
@@ -12,6 +13,7 @@ import pyarrow as pa
 from hisdb.errors import BatchError, HisdbError, InputError, NotARunError
 from hisdb.readers.paths import path_text
 from hisdb.readers.runs import RunSource, content_sha256, find_runs
+from hisdb.readers.runs.names import run_folders
 from hisdb.readers.sample_sheets import SampleRow
 from hisdb.readers.text import STRAY_BYTES
 from hisdb.session import Session, query
@@ -22,6 +24,8 @@ from hisdb.workflows.runs.changes import append_components, apply_to_runs
 from hisdb.workflows.runs.methods import MethodRow, deconvolution_settings, find_method, keep_method
 from hisdb.workflows.runs.processing import Processed, process_file
 from hisdb.workflows.runs.workers import Job, Progress, start_workers, work_through
+
+FOLDERS_IN_A_NAME = 3
 
 log = logging.getLogger("hisdb")
 
@@ -57,9 +61,10 @@ def ingest(
     BatchError is raised once the rest are stored, and holds that table.
     """
     named = [os.fspath(path) for path in ([paths] if isinstance(paths, str | os.PathLike) else paths)]
-    rows = {row.run: row for row in sheets.read_sheet(Path(samples), encoding)} if samples is not None else {}
-    batch = _Batch(session, find_method(session, method, encoding), rows, prefix)
+    sheet = None if samples is None else sheets.Sheet(Path(samples), encoding)
+    method_row = find_method(session, method, encoding)
     found = find_runs(named)
+    batch = _Batch(session, found.sources, method_row, sheet, prefix)
     for note in found.notes:
         log.info("%s", note)
     batch.errors += found.errors
@@ -67,8 +72,8 @@ def ingest(
 
     with start_workers(len(found.sources), jobs, scheduler) as workers:
         batch.report = (lambda done: progress(done, len(found.sources))) if progress else None
-        work_through(workers, batch.jobs(found.sources), batch.commit, batch.advance)
-    if batch.known and (rows or method is not None):
+        work_through(workers, batch.jobs(), batch.commit, batch.advance)
+    if batch.known and (sheet or method is not None):
         try:
             apply_to_runs(session, list(batch.known), batch.rows_of_known(), None if method is None else batch.method)
         except BatchError as error:
@@ -76,8 +81,8 @@ def ingest(
 
     if passed_over := len(found.passed_over) + batch.passed_over:
         log.info("Passed over %d file%s holding no run.", passed_over, "s" * (passed_over > 1))
-    if samples is not None and batch.outcomes:
-        batch.warn_unmatched(Path(samples), found.sources)
+    if sheet and batch.outcomes:
+        batch.warn_unmatched(sheet)
     if not batch.outcomes and not batch.errors:
         raise InputError(f"{', '.join(named)}: no GC/MS run found.")
     outcomes = [batch.outcomes[source.path] for source in found.sources if source.path in batch.outcomes]
@@ -94,6 +99,16 @@ def _warn_of_empty_folders(named: Sequence[str], sources: Sequence[RunSource]) -
             log.warning("%s holds no GC/MS run.", folder)
 
 
+def _names(source: RunSource, sha256: str) -> Iterator[str]:
+    """The names to try: the file's own, then with one folder more before it each time."""
+    name = source.name
+    yield name
+    for folder in reversed(run_folders(source.folder / "run")[-FOLDERS_IN_A_NAME:]):
+        yield (name := f"{folder.rstrip(':')}_{name}")
+    for length in range(6, len(sha256)):
+        yield f"{name}_{sha256[:length]}"
+
+
 class _Arrival(NamedTuple):
     source: RunSource
     run: str
@@ -101,8 +116,10 @@ class _Arrival(NamedTuple):
 
 
 class _Batch:
-    def __init__(self, session: Session, method: MethodRow, rows: dict[str, SampleRow], prefix: str) -> None:
-        self.session, self.method, self.rows, self.prefix = session, method, rows, prefix
+    def __init__(
+        self, session: Session, sources: Sequence[RunSource], method: MethodRow, sheet: sheets.Sheet | None, prefix: str
+    ) -> None:
+        self.session, self.sources, self.method, self.sheet, self.prefix = session, sources, method, sheet, prefix
         self.outcomes: dict[Path, dict[str, Any]] = {}
         self.known: dict[str, RunSource] = {}  # by the name that the content is stored under
         self.errors: list[HisdbError] = []
@@ -110,24 +127,31 @@ class _Batch:
         self.report: Any = None
         self._added: set[str] = set()
         self._done = 0
+        self._folders: dict[str, list[Path]] = defaultdict(list)  # of the files of each name
+        for source in sources:
+            self._folders[source.name].append(source.folder)
 
     def advance(self) -> None:
         self._done += 1
         if self.report:
             self.report(self._done)
 
-    def jobs(self, sources: Sequence[RunSource]) -> Iterator[tuple[_Arrival, Job]]:
+    def jobs(self) -> Iterator[tuple[_Arrival, Job]]:
         """A job for each file whose content is not stored yet."""
         settings = deconvolution_settings(self.method)
         stored = self.session.rows("select sha256, run from stored.runs") if self.session.store.exists else []
         run_of = {row["sha256"]: row["run"] for row in stored}
-        for source in sources:
+        content_of = {run: sha256 for sha256, run in run_of.items()}
+        for source in self.sources:
             try:
-                arrival = _Arrival(source, self.prefix + source.name, content_sha256(source.path))
+                sha256 = content_sha256(source.path)
+                names = (self.prefix + name for name in _names(source, sha256))
+                arrival = _Arrival(source, next(n for n in names if content_of.get(n, sha256) == sha256), sha256)
             except HisdbError as error:
                 self._fail(source, error)
             else:
                 if arrival.sha256 not in run_of:
+                    content_of[arrival.run] = sha256
                     yield arrival, Job(str(source.path), process_file, (source.path.absolute(), arrival.run, settings))
                     continue
                 self._note_known(arrival, run_of[arrival.sha256])
@@ -151,21 +175,27 @@ class _Batch:
                 "scan_count": processed.facts["scan_count"],
                 "component_count": len(processed.resolved.components),
             }
-            self._record(arrival.source, arrival.run, "added", " ".join(processed.facts["repairs"]) or None, **counts)
+            notes = processed.facts["repairs"]
+            if arrival.run != (plain := self.prefix + arrival.source.name):
+                notes = [f"Named after its folder, since another run is called {plain}.", *notes]
+            self._record(arrival.source, arrival.run, "added", " ".join(notes) or None, **counts)
 
     def rows_of_known(self) -> dict[str, SampleRow]:
         """A copy of a run that this batch added leaves that run's own row alone."""
-        rows = {run: self.rows.get(run) or self._row(source) for run, source in self.known.items()}
+        rows = {run: self._row(run, source) for run, source in self.known.items()}
         return {run: row for run, row in rows.items() if row and run not in self._added}
 
-    def warn_unmatched(self, sheet: Path, sources: Sequence[RunSource]) -> None:
-        names = {name for source in sources for name in (source.name, self.prefix + source.name)} | set(self.known)
-        unlisted = [
-            source.name
-            for source in sources
-            if (run := self.outcomes.get(source.path, {}).get("run")) and not (self._row(source) or run in self.rows)
-        ]
-        sheets.warn_unmatched(sheet, [name for name in self.rows if name not in names], unlisted)
+    def warn_unmatched(self, sheet: sheets.Sheet) -> None:
+        runs = {source: self.outcomes[source.path]["run"] for source in self.sources if source.path in self.outcomes}
+        rows = {source: row for source, run in runs.items() if (row := self._row(run or source.name, source))}
+        for row, sharing in sheets.shared_rows({run: row for source, row in rows.items() if (run := runs[source])}):
+            log.warning(
+                "%s went to the runs %s alike. If they differ, give each file's folder.",
+                row.place,
+                sheets.some(sharing),
+            )
+        unlisted = [run for source, run in runs.items() if run and source not in rows]
+        sheets.warn_unmatched(sheet.path, sheet.unused(rows.values()), unlisted)
 
     def _admit(self, read: list[tuple[_Arrival, Processed]]) -> list[tuple[_Arrival, Processed]]:
         """Judged under the write lock, since another command may have stored the same name or content."""
@@ -178,8 +208,8 @@ class _Batch:
                 self._note_known(arrival, run_of[arrival.sha256])
             elif arrival.run in file_of:
                 clash = (
-                    f"{arrival.source.path}: the name {arrival.run!r} is taken by another run, read from "
-                    f"{file_of[arrival.run]}. Ingest this one with --prefix TEXT."
+                    f"{arrival.source.path}: another command has just given the name {arrival.run!r} to the run in "
+                    f"{file_of[arrival.run]}. Ingest this one again."
                 )
                 self._fail(arrival.source, InputError(clash))
             else:
@@ -205,7 +235,7 @@ class _Batch:
                 "ingested_at": datetime.now(UTC).replace(tzinfo=None, microsecond=0),
                 "hisdb_version": __version__,
             }
-            records.append(sheets.with_sheet_row(record, row := self._row(source)))
+            records.append(sheets.with_sheet_row(record, row := self._row(run, source)))
             rows |= {run: row} if row else {}
         session.append("runs", records)
         session.append("sheet_cells", sheets.own_cells(rows))
@@ -215,8 +245,8 @@ class _Batch:
             runs = session.column(query("runs/deconvolved_with"), method=self.method["method"])
         retention.locate_standards(session, runs)
 
-    def _row(self, source: RunSource) -> SampleRow | None:
-        return self.rows.get(self.prefix + source.name) or self.rows.get(source.name)
+    def _row(self, run: str, source: RunSource) -> SampleRow | None:
+        return self.sheet and self.sheet.row_for(run, source.name, source.folder, self._folders[source.name])
 
     def _note_known(self, arrival: _Arrival, run: str) -> None:
         self.known.setdefault(run, arrival.source)

@@ -3,6 +3,7 @@
 import json
 import logging
 import os
+import re
 from pathlib import Path
 from typing import Any
 
@@ -13,20 +14,29 @@ from hisdb.session import Session
 
 DEFAULT_METHOD = "default"
 
+_FILE_NAME = re.compile(r"(?i)\.(toml|txt|gz)$|^[.~]*[/\\]|\\")  # a mistyped path makes no method
+
 log = logging.getLogger("hisdb")
 
 MethodRow = dict[str, Any]  # of stored.methods
 
 
-def find_method(session: Session, method: str | os.PathLike[str] | None, encoding: str | None = None) -> MethodRow:
-    """The method in a file, or the stored one of that name."""
+def find_method(
+    session: Session, method: str | os.PathLike[str] | None, encoding: str | None = None, *, make: bool = False
+) -> MethodRow:
+    """The method in a file, or the stored one of that name. With `make`, a new name gives an empty method."""
     if method is not None and Path(method).is_file():
         return _read(Path(method), encoding)
     name = DEFAULT_METHOD if method is None else str(method)
     stored = _stored(session)
     if name in stored:
         return stored[name]
-    if name == DEFAULT_METHOD:
+    is_new = make and isinstance(method, str) and bool(name.strip()) and not _FILE_NAME.search(name)
+    if is_new and name != DEFAULT_METHOD:
+        log.warning(
+            "Made the method %r, with no standards and the default settings.%s", name, did_you_mean(name, stored)
+        )
+    if is_new or name == DEFAULT_METHOD:
         return {"method": name, "retention_standards": [], "internal_standards": [], **_settings({}, {})}
     raise NotFoundError(
         f"{name}: there is no such method file, and no stored method of that name.{did_you_mean(name, stored)}"
@@ -69,6 +79,7 @@ def _read(path: Path, encoding: str | None) -> MethodRow:
         "program": method.program,
         "dead_time_s": _seconds(method.dead_time_min),
         "ri_scale": method.ri_scale,
+        "limits": list(method.limits) or None,
         **_settings(method.deconvolution, method.matching),
     }
 

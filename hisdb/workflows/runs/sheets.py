@@ -1,14 +1,18 @@
 """Putting a sample sheet's rows on runs."""
 
 import logging
-from collections.abc import Mapping, Sequence
+import os
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, datetime
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
 import pyarrow as pa
 
 from hisdb.readers.sample_sheets import SampleRow, read_sample_sheet
+from hisdb.readers.text import half_width
 from hisdb.session import Session, query
 from hisdb.session.definitions import definitions
 from hisdb.session.sheet_columns import CLASH_PREFIX
@@ -19,7 +23,7 @@ NAMES_IN_A_WARNING = 8
 
 log = logging.getLogger("hisdb")
 
-_RUN_COLUMNS = ("role", "sequence", "amount", "unit", "dilution")
+_RUN_COLUMNS = ("role", "sequence", "amount", "unit", "dilution", "sample_name")
 _TYPES = {bool: "boolean", int: "bigint", float: "double", date: "date", datetime: "timestamp", str: "varchar"}
 
 
@@ -29,6 +33,7 @@ def with_sheet_row(record: dict[str, Any], row: SampleRow | None) -> dict[str, A
     merged = record | given
     sequence = merged.get("sequence")
     return merged | {
+        "sample_name": merged.get("sample_name") or record.get("sample_name"),
         "role": merged.get("role") or DEFAULT_ROLE,
         "sequence": record["source_folder"] if sequence is None else str(sequence),
     }
@@ -63,15 +68,56 @@ def replace_records(session: Session, before: list[dict[str, Any]], after: list[
         session.append("runs", changed)
 
 
-def read_sheet(path: Path, encoding: str | None) -> list[SampleRow]:
-    sheet = read_sample_sheet(path, encoding)
-    for note in sheet.notes:
-        log.warning("%s", note)
-    _, built_in = definitions()["runs"].described()
-    for name in dict.fromkeys(name for row in sheet.rows for name in row.values):
-        if name in built_in and name not in _RUN_COLUMNS:
-            log.info("%s: `runs` has a column %s of its own, so the sheet's is %s%s.", path, name, CLASH_PREFIX, name)
-    return sheet.rows
+class Sheet:
+    """A sample sheet, which finds each run's row."""
+
+    def __init__(self, path: Path, encoding: str | None) -> None:
+        sheet = read_sample_sheet(path, encoding)
+        self.path, self.rows = path, sheet.rows
+        self._by_name: dict[str, list[SampleRow]] = defaultdict(list)
+        for row in sheet.rows:
+            self._by_name[half_width(row.run)].append(row)
+        if sheet.taken:
+            log.info("%s: took %s.", path, ", ".join(f"{header!r} for {name}" for header, name in sheet.taken.items()))
+        for note in sheet.notes:
+            log.warning("%s", note)
+        _, built_in = definitions()["runs"].described()
+        for name in sheet.rows[0].values:
+            if name in built_in and name not in _RUN_COLUMNS:
+                log.info(
+                    "%s: `runs` has a column %s of its own, so the sheet's is %s%s.", path, name, CLASH_PREFIX, name
+                )
+
+    def row_for(self, run: str, file_name: str, folder: Path, namesake_folders: Iterable[Path]) -> SampleRow | None:
+        """By the run's name, else by its file's. Among files of one name, a row goes to the folder that it names."""
+        if run != file_name and (rows := self._by_name.get(half_width(run))):
+            namesake_folders = ()
+        elif not (rows := self._by_name.get(half_width(file_name))):
+            return None
+        fits = [self._fit(row, folder) for row in rows]
+        row = rows[fits.index(best := max(fits))]
+        if any(fit == best and other.values != row.values for fit, other in zip(fits, rows, strict=True)):
+            return None
+        return None if any(self._fit(row, other) > best for other in namesake_folders) else row
+
+    def unused(self, matched: Iterable[SampleRow]) -> list[str]:
+        used = {row.place for row in matched}
+        return [row.run for row in self.rows if row.place not in used]
+
+    def _fit(self, row: SampleRow, folder: Path) -> float:
+        """How many folders agree, from the innermost. A row's sequence, and where the sheet lies, are weaker signs."""
+        pairs = zip(reversed(row.folders), reversed(folder.parts), strict=False)
+        agreeing = sum(1 for _ in takewhile(lambda pair: pair[0].casefold() == pair[1].casefold(), pairs))
+        is_beside = folder == Path(os.path.abspath(self.path)).parent  # noqa: PTH100 (as a run's folder is found)
+        return agreeing + 0.5 * (row.values.get("sequence") == folder.name) + 0.25 * is_beside
+
+
+def shared_rows(matched: Mapping[str, SampleRow]) -> list[tuple[SampleRow, list[str]]]:
+    """The rows that fit several runs, with those runs."""
+    runs_at = defaultdict(list)
+    for run, row in matched.items():
+        runs_at[row.place].append(run)
+    return [(matched[runs[0]], runs) for runs in runs_at.values() if len(runs) > 1]
 
 
 def warn_unmatched(sheet: Path, rows: Sequence[str], runs: Sequence[str]) -> None:

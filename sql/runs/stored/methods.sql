@@ -8,5 +8,6 @@ create table stored.methods (
     dead_time_s double,
     ri_scale varchar,
     deconvolution varchar not null,  -- JSON: only the settings that the file gave, so the rest follow the defaults
-    matching varchar not null  -- likewise
+    matching varchar not null,  -- likewise
+    limits struct(target varchar, name varchar, low double, high double)[]
 );

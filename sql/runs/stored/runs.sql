@@ -24,5 +24,7 @@ create table stored.runs (
     sha256 varchar not null,
     repairs varchar[],
     ingested_at timestamp not null,
-    hisdb_version varchar not null
+    hisdb_version varchar not null,
+    mz_range_declared boolean,  -- else acquired_mz is only what was observed
+    sim_scan_count integer  -- beside the full scans
 );

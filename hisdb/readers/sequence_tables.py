@@ -1,0 +1,64 @@
+"""The words of the sequence tables that MassHunter, ChemStation, Xcalibur and GCMSsolution save."""
+
+import re
+
+from hisdb.readers.tables.headers import header_key
+
+TYPE_HEADERS = ("sample type", "type", "samp type", "injection type", "run type")
+HEADERS = {  # on a sheet that a lab typed, such words as location and name may mean something else
+    "sample_name": ("name", "sample", "sample id"),
+    "level": ("level name", "cal level", "calibration level", "level id", "lvl"),
+    "vial": (
+        "vial number",
+        "vial no",
+        "vial position",
+        "sample position",
+        "sample location",
+        "position",
+        "location",
+        "pos",
+    ),
+    "folder": ("data path", "data file path", "data folder", "path"),
+}
+SAMPLE_TYPES = {
+    "sample": ("sample", "samples", "unknown", "unk", "unknown qa/qc", "tune check", "bfb", "dftpp"),
+    "blank": (
+        *("blank", "blanks", "blk", "double blank", "matrix blank", "method blank", "solvent blank", "reagent blank"),
+        *("blank run", "solvent"),
+    ),
+    "standard": (
+        *(
+            "standard",
+            "standards",
+            "std",
+            "cal",
+            "calib",
+            "calibration",
+            "calibrator",
+            "calibration standard",
+            "cal std",
+        ),
+        *("std bracket", "std clear", "std update", "start bracket", "end bracket"),
+    ),
+    "qc": (
+        *("qc", "qcs", "quality control", "qc check", "cc", "ccv", "continuing calibration", "daily cal", "chk std"),
+        *("check standard", "response check", "control sample", "ctrl samp"),
+    ),
+    "ladder": ("ladder", "ladders"),
+    "spike": (
+        *("spike", "spikes", "matrix spike", "ms", "msd", "matrix spike duplicate", "matrix spike dup", "spike dup"),
+        *("spiked", "spiked sample", "lfm", "matrix dup"),
+    ),
+    "duplicate": ("duplicate", "duplicates", "dup", "sample duplicate", "lab duplicate", "replicate"),
+    "mdl": ("mdl", "mdl replicate", "mdl spike"),
+}
+INSTRUMENT_TYPES = {"control": "qc", "matrix": "spike"}  # in a lab's own sheet these are groups
+COMMANDS = ("keyword", "pause", "command")  # rows that inject nothing
+
+_ROLES = {header_key(word): role for role, words in SAMPLE_TYPES.items() for word in words}
+_CODES = re.compile(r"^\d+\s*:|:.*$")  # GCMSsolution writes 1:Standard:(I)
+
+
+def role_of(sample_type: str, by_instrument: bool = False) -> str | None:
+    key = header_key(_CODES.sub("", sample_type))
+    return _ROLES.get(key) or (INSTRUMENT_TYPES.get(key) if by_instrument else None)

@@ -1,0 +1,75 @@
+"""Units as tables hold them: in the header, in a row under it, or after each number."""
+
+import re
+from collections.abc import Iterable, Sequence
+
+from hisdb.readers.tables.grid import Row
+from hisdb.readers.tables.numbers import is_missing, is_number
+
+TIME_UNITS = ("ms", "s", "min", "h")
+SPELLINGS = {
+    **dict.fromkeys(("sec", "secs", "second", "seconds", "秒", "сек"), "s"),
+    **dict.fromkeys(("mins", "minute", "minutes", "分", "分钟", "мин"), "min"),
+    **dict.fromkeys(("hr", "hour", "hours"), "h"),
+    **dict.fromkeys(("×", "fold", "-fold", "倍"), "x"),
+}
+LABELS = ("unit", "units", "m/z")  # what a row of units may hold over a column of text
+
+_MEASURE = r"[fpnumcdk]?(?:g|l|mol|m)"
+_UNIT = re.compile(rf"{_MEASURE}(?:/{_MEASURE}3?)?|pp[mbt]|%|ms|s|min|h|d|days|years|x|iu|i\.u|da|m/z|°c|counts")
+_BRACKETED = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]")
+_QUANTITY = re.compile(r"([-+\u2212]?[0-9.,][0-9.,' ]*+(?:[eE][-+]?[0-9]+)?+)\s*([^0-9\s].*)")
+
+
+def unit_key(unit: str) -> str:
+    """One spelling for each unit."""
+    key = unit.lower().replace("µ", "u").replace("μ", "u").replace(" ", "").removesuffix(".")
+    return SPELLINGS.get(key, key)
+
+
+def is_unit(text: str) -> bool:
+    return bool(_UNIT.fullmatch(unit_key(text)))
+
+
+def split_header(header: str) -> tuple[str, str]:
+    """`RT (min)` as RT and min. With no known unit, the header and ""."""
+    parts = _BRACKETED.fullmatch(header)
+    return (parts[1], parts[2].strip()) if parts and is_unit(parts[2]) else (header, "")
+
+
+def split_quantity(cell: str) -> tuple[str, str]:
+    """`5.2 min` as 5.2 and min. With nothing after a number, the cell and ""."""
+    parts = _QUANTITY.fullmatch(cell)
+    return (parts[1].strip(), parts[2]) if parts else (cell, "")
+
+
+def shared_unit(cells: Iterable[str]) -> str:
+    """The unit that follows every number in a column, else ""."""
+    unit = ""
+    for cell in cells:
+        if not is_missing(cell) and cell != "0":
+            own = split_quantity(cell)[1]
+            if not is_unit(own) or (unit and unit_key(own) != unit_key(unit)):
+                return ""
+            unit = unit or own
+    return unit
+
+
+def row_of_units(row: Row, below: Sequence[Row]) -> list[str] | None:
+    """The units, if the row under a header holds nothing else. A run may be called `s`, so units stand over numbers."""
+    units = []
+    for position, cell in enumerate(row):
+        bracketed = _BRACKETED.fullmatch(cell)
+        is_bracketed = bool(bracketed and not bracketed[1])
+        text = bracketed[2].strip() if bracketed and is_bracketed else cell
+        column = [cells[position] for cells in below if position < len(cells) and not is_missing(cells[position])]
+        over_numbers = any(is_number(split_quantity(value)[0]) for value in column)
+        if is_missing(text) or text.lower() in LABELS or (is_bracketed and not over_numbers):
+            units.append("")
+        elif (is_unit(text) and (over_numbers or (not column and len(text) > 1))) or (
+            is_bracketed and not is_number(text)
+        ):
+            units.append(text)
+        else:
+            return None
+    return units if any(units) else None
