@@ -32,7 +32,7 @@ def reverse_similarity(
     """`spectral_similarity` without the first spectrum's ions that the reference lacks, from 0 to 1."""
     from hisdb.algorithms.search.scores import reverse_cosines
 
-    return pa.array(reverse_cosines(_spectra(mz, intensity), _spectra(reference_mz, reference_intensity)))
+    return pa.array(reverse_cosines(as_spectra(mz, intensity), as_spectra(reference_mz, reference_intensity)))
 
 
 @udf(_PAIR, "DOUBLE", public=True)
@@ -42,7 +42,7 @@ def entropy_similarity(
     """The entropy similarity of Li et al. (2021) at nominal mass, from 0 to 1."""
     from hisdb.algorithms.search.scores import entropy_similarities
 
-    return pa.array(entropy_similarities(_spectra(mz_a, intensity_a), _spectra(mz_b, intensity_b)))
+    return pa.array(entropy_similarities(as_spectra(mz_a, intensity_a), as_spectra(mz_b, intensity_b)))
 
 
 @udf(["VARCHAR", _COMPOUNDS, "DOUBLE[]", _QUERIES, "INTEGER"], _CANDIDATES, reads_store=True, side_effects=True)
@@ -100,7 +100,7 @@ def _candidates(
 
     if top < 1:
         raise InputError(f"The number of hits must be 1 or more, not {top}.")
-    unknowns = _spectra(queries.field("mz"), queries.field("intensity"))
+    unknowns = as_spectra(queries.field("mz"), queries.field("intensity"))
     acquired = [tuple((r["low"], r["high"]) for r in ranges or ()) for ranges in queries.field("acquired_mz").tolist()]
     found = find_candidates(library, compounds, unknowns, top=top, acquired=acquired)
     probability, absent = probabilities(found, compounds, Calibration(*own) if own else BUILT_IN)
@@ -129,7 +129,7 @@ def _library(store: Store, name: str, compounds: pa.StructArray) -> tuple["Spect
     return spectra, numbers, np.unique(keys, return_inverse=True)[1]
 
 
-def _spectra(mz: Any, intensity: Any) -> "Spectra":
+def as_spectra(mz: Any, intensity: Any) -> "Spectra":
     from hisdb.algorithms.search.spectra import Spectra
 
     lists = [column.combine_chunks() if isinstance(column, pa.ChunkedArray) else column for column in (mz, intensity)]

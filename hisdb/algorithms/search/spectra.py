@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from hisdb.algorithms.scans import Integers
-from hisdb.algorithms.similarity import INTENSITY_POWER, MZ_POWER
+from hisdb.algorithms.signal.similarity import INTENSITY_POWER, MZ_POWER
 
 MZ_LIMIT = 2**14  # above any mass that a reader accepts
 

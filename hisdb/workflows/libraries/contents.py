@@ -79,11 +79,11 @@ def import_library(
     return result
 
 
-def read_spectrum_file(path: str | Path) -> "SpectrumFile":
+def read_spectrum_file(path: str | Path, encoding: str | None = None) -> "SpectrumFile":
     """A file of spectra in any format, with its warnings told. The caller reports its `errors`."""
     from hisdb.readers.spectra import read_spectra
 
-    file = read_spectra(Path(path))
+    file = read_spectra(Path(path), encoding)
     for warning in file.warnings[:WARNINGS_SHOWN]:
         log.warning(warning)
     if len(file.warnings) > WARNINGS_SHOWN:

@@ -1,0 +1,1 @@
+"""What a spectrum shows without a library: its compound class, its molecular ion, and its chlorines and bromines."""
