@@ -1,5 +1,7 @@
 """Whether a run is SIM. Headers mislead (SIM runs say "Mass Scan"), so the scans decide."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from hisdb.algorithms.scans import Floats, Scans
@@ -9,12 +11,20 @@ MIN_GROUP_SCANS = 5
 MIN_GROUPED_SHARE = 0.95
 MIN_UNBROKEN_SCAN_MASSES = 20
 MAX_SETTINGS_PER_MASS = 1.2
+SETTING_OFFSETS_MZ = (-0.5, 0.6)  # of a SIM setting from its nominal mass: bromine lowers it, hydrogen raises it
 FIRST_LOOK_POINTS = 20_000
 MIN_SETTING_SCANS, MIN_SETTING_SHARE = 100, 0.03  # more than a peak or two in a full scan
 
 
 def is_sim(scans: Scans) -> bool:
     return bool(np.diff(scans.offsets).max() <= MAX_SIM_IONS) and (_repeats_groups(scans) or _repeats_settings(scans))
+
+
+def watches(sim: Scans, masses: Sequence[int], start_s: float, end_s: float) -> bool:
+    """Whether SIM scans record all these nominal masses in the middle half of a window."""
+    margin_s = (end_s - start_s) / 4
+    offsets = np.unique(sim.between(start_s + margin_s, end_s - margin_s).mz) - np.asarray(masses)[:, None]
+    return bool(((offsets >= SETTING_OFFSETS_MZ[0]) & (offsets < SETTING_OFFSETS_MZ[1])).any(axis=1).all())
 
 
 def _repeats_settings(scans: Scans) -> bool:

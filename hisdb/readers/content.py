@@ -60,14 +60,15 @@ def read_content(path: Path, max_bytes: int | None = None) -> bytearray:
     return content
 
 
-def content_sha256(path: Path) -> str:
-    """The digest of a run file's decompressed bytes, so that gzipping a run does not make it new."""
+def content_sha256(*paths: Path) -> str:
+    """The digest of files' decompressed bytes, so that gzipping a run does not make it new."""
     digest = hashlib.sha256()
-    try:
-        for chunk in content_chunks(path):
-            digest.update(chunk)
-    except ContentError as error:
-        raise DamagedRunError(f"{path}: {error}.") from None
+    for path in paths:
+        try:
+            for chunk in content_chunks(path):
+                digest.update(chunk)
+        except ContentError as error:
+            raise DamagedRunError(f"{path}: {error}.") from None
     return digest.hexdigest()
 
 

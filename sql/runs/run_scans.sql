@@ -7,4 +7,9 @@
 --   intensity: counts of each centroid
 create macro run_scans(run_name) as table
 select s.run, s.scan, s.rt_s, s.tic, s.mz, s.intensity
-from read_parquet(scan_file_pattern(run_name), hive_partitioning = false) as s;
+from (
+    from read_parquet(scan_file_pattern(run_name), hive_partitioning = false)
+    union all by name
+    select null::boolean as interleaved_sim where false  -- a format 1 file lacks the column
+) as s
+where s.interleaved_sim is not true;

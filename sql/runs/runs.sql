@@ -9,7 +9,7 @@
 --   dilution: factor by which the sample was diluted before injection
 --   sample_name: as in the sample sheet, else in the file
 --   instrument: as in the file
---   acquisition: `scan` or `sim`
+--   acquisition: `scan` or `sim`; SIM/scan counts as `scan`
 --   acquired_mz: inclusive ranges of the nominal masses that were acquired
 --   scan_count: number of scans
 --   point_count: number of centroids in all scans
@@ -22,7 +22,7 @@
 --   standards_found: how many of those were found
 --   standard_area: mean area of its internal standards
 --   drift_s: mean shift of its retention standards against the ladder
---   format: `andi`, `agilent`, `mzml`, `mzxml` or `jcamp`
+--   format: `andi`, `agilent`, `mzml`, `mzxml`, `mzdata`, `jcamp`, `masshunter`, `thermo`, `waters` or `shimadzu`
 --   source_path: the file that it was read from
 --   sha256: checksum of that file's content, after gzip is undone
 --   repairs: what the reader mended

@@ -7,4 +7,5 @@
 --   intensity: counts of each centroid
 create view scans as
 select run, scan, rt_s, tic, mz, intensity
-from stored.scans;
+from stored.scans
+where interleaved_sim is not true;

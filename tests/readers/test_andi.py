@@ -193,3 +193,16 @@ def test_netcdf4_without_the_extra_says_what_to_install(netcdf4, monkeypatch):
     monkeypatch.setattr("hisdb.readers.runs.andi.find_spec", lambda name: None)
     with pytest.raises(DamagedRunError, match=r"hisdb\[netcdf4\]"):
         read_run(netcdf4)
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"header": {"experiment_type": "Library Mass Spectrum"}},
+        {"header": {"experiment_type": "Library Mass Spectrum"}, "scan_acquisition_time": None},
+        {"entry_name": np.array(list("abc"), "S1")},
+    ],
+)
+def test_a_library_is_no_run(andi, changes):
+    with pytest.raises(NotARunError, match="library"):
+        read_run(andi(**changes))

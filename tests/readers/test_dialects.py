@@ -9,7 +9,7 @@ import pytest
 
 from hisdb.errors import DamagedRunError, NotARunError
 from hisdb.readers.runs import mzxml, read_run
-from hisdb.simulate.writers import write_agilent, write_mzml, write_mzxml
+from hisdb.simulate.writers import write_agilent, write_mzdata, write_mzml, write_mzxml
 
 LEVEL = b'name="ms level" value="1"/>'
 ZLIB = b'<cvParam cvRef="MS" accession="MS:1000574" name="zlib compression" value=""/>'
@@ -61,7 +61,8 @@ def test_mzml_time_stamps_keep_the_clock_time(tmp_path, scans, zone):
     ("new", "repair"),
     [
         (LEVEL.replace(b"1", b"2"), "Left out 2 MS/MS scans."),
-        (LEVEL + SIM, "Left out 2 SIM scans between the full scans."),
+        (LEVEL + SIM, "SIM/scan: kept 2 SIM scans apart from the full scans, for targets."),
+        (LEVEL + b'<cvParam accession="MS:1000928" name="calibration spectrum"/>', "Left out 2 calibration scans."),
     ],
 )
 def test_other_kinds_of_scan_are_left_out_and_counted(tmp_path, scans, same_scans, new, repair):
@@ -87,9 +88,9 @@ def test_other_kinds_of_scan_are_left_out_and_counted(tmp_path, scans, same_scan
         ),
         (lambda x: re.sub(rb' unit\w+="[^"]*"', b"", x), DamagedRunError, "minutes or seconds"),
         (
-            replacing(b'MS:1000574" name="zlib', b'MS:1002312" name="MS-Numpress linear prediction'),
+            replacing(b'MS:1000574" name="zlib', b'MS:1003780" name="zstd'),
             DamagedRunError,
-            "Numpress.*zlib",
+            "zstd.*zlib",
         ),
         (replacing(b'Length="5"', b'Length="5000000000"'), DamagedRunError, "scan 1 claims 5,000,000,000 points"),
         (replacing(ZLIB, b'<referenceableParamGroupRef ref="g"/>'), DamagedRunError, "not defined"),
@@ -106,6 +107,8 @@ def test_mzml_refusals(tmp_path, scans, edit, error, message):
         replacing(b'centroided="1"', b'centroided="1" centroided="1"'),
         replacing(b'contentType="m/z-int"', b'pairOrder="m/z-int"'),
         lambda x: re.sub(rb"PT([\d.]+)S", lambda m: b"PT1M%.3fS" % (float(m[1]) - 60), x),
+        lambda x: re.sub(rb"PT([\d.]+)S", lambda m: b"P0Y0M0DT0H1M%.3fS" % (float(m[1]) - 60), x),
+        lambda x: re.sub(rb"(PT\d+)\.", rb"\1,", x),
         lambda x: re.sub(rb'(peaksCount="0".*\n<peaks[^>]*>)[^<]*', rb"\1AAAAAAAAAAA=", x),
         replacing(b"</scan>", b'<scan msLevel="2" peaksCount="1"><peaks>QqeFH0NC4p8=</peaks></scan></scan>'),
     ],
@@ -119,6 +122,33 @@ def test_a_repeated_attribute_is_mended_across_chunks():
     for cut in range(len(text)):
         mended = b"".join(mzxml._without_repeated_attribute([text[:cut], text[cut:]], set()))
         assert mended == b'<a><dataProcessing centroided="1"/></a>'
+
+
+@pytest.mark.parametrize("write", [write_mzml, write_mzdata])
+def test_times_with_a_decimal_comma(tmp_path, scans, same_scans, write):
+    same_scans(
+        read_run(edited(write(tmp_path / "a", scans), lambda x: re.sub(rb'(value="\d+)\.', rb"\1,", x))).scans, scans
+    )
+
+
+def test_numpress_with_zlib_as_a_term_of_its_own(tmp_path, scans):
+    path = write_mzml(tmp_path / "a", scans, packed=("linear", "slof"))
+    edited(
+        path,
+        lambda x: (
+            x.replace(b"1002746", b"1002312").replace(b"1002748", b"1002314").replace(b"<binary>", ZLIB + b"<binary>")
+        ),
+    )
+    assert read_run(path).scans.intensity == pytest.approx(scans.intensity, rel=3e-4)
+
+
+def test_a_wrong_ion_source_can_be_overruled(tmp_path, scans, same_scans):
+    path = edited(write_mzdata(tmp_path / "a", scans, sample_name="é & b"), replacing(b'"EI"', b'"ChemicalIonization"'))
+    with pytest.raises(NotARunError, match="--assume-ei"):
+        read_run(path)
+    run = read_run(path, assume_ei=True)
+    same_scans(run.scans, scans)
+    assert (run.sample_name, run.repairs) == ("é & b", ("Taken as EI, though the header says 'ChemicalIonization'.",))
 
 
 def test_agilent_packing(tmp_path, scans):
@@ -170,6 +200,8 @@ def paged_export(pages=120):
     [
         str,
         str.rstrip,
+        lambda x: x.replace("##TIC= 350.0\n", "").rstrip(),
+        lambda x: re.sub(r"(T=|, , )(\d+)\.", r"\1\2,", x),
         lambda x: x.replace("\n", "\r\n"),
         lambda x: x.replace("##PAGE= T=", "##RETENTION_TIME= "),
         lambda x: x.replace("100.0\n", "100.0; "),

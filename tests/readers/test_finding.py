@@ -88,7 +88,8 @@ def test_sim_beside_full_scans(tmp_path, scans):
     sim = write_agilent(tmp_path / "x.D" / "dataSim.ms", scans)
     write_agilent(tmp_path / "y.D" / "DATASIM.MS", scans)
     found = find_runs([tmp_path])
-    assert names(found) == ["x", "y"] and "dataSim.ms" in found.notes[0]
+    assert names(found) == ["x", "y"]
+    assert len(read_run(tmp_path / "x.D").sim_scans) == len(scans)
     assert names(find_runs([sim])) == ["x_sim"]
     assert read_run(sim).acquisition == "sim"
 
@@ -96,10 +97,7 @@ def test_sim_beside_full_scans(tmp_path, scans):
 @pytest.mark.parametrize(
     ("file", "content", "advice"),
     [
-        ("x.D/AcqData/MSScan.bin", b"1", "MassHunter.*msconvert"),
-        ("x.raw/_FUNC001.DAT", b"1", "Waters.*DataBridge"),
-        ("x.raw", b"\x01\xa1" + "Finnigan".encode("utf-16-le"), "Thermo.*ANDI"),
-        ("x.qgd", b"\xd0\xcf\x11\xe0", "Shimadzu.*GCMSsolution"),
+        ("x.peg", b"1", "LECO.*ChromaTOF"),
         ("x.D/FID1A.ch", b"1", "no mass spectra"),
         ("x.CDF", b"PK\x03\x04", "zip archive"),
         ("x.tar.gz", gzip.compress(bytes(257) + b"ustar", mtime=0), "tar archive"),

@@ -3,13 +3,14 @@ import gzip
 import re
 import tracemalloc
 import zlib
+from functools import partial
 
 import pytest
 
 from hisdb.errors import DamagedRunError
 from hisdb.readers import limits
 from hisdb.readers.runs import content_sha256, read_run
-from hisdb.simulate.writers import write_andi, write_mzml
+from hisdb.simulate.writers import write_andi, write_mzdata, write_mzml
 
 MIB = 2**20
 
@@ -44,9 +45,10 @@ def test_a_netcdf_dimension_of_two_billion(tmp_path, scans):
         ('<!DOCTYPE mzXML [<!ENTITY a SYSTEM "other.txt">]><mzXML>&a;</mzXML>', "entities"),
         ("<mzML>" + "<a>" * 100_000, "nested deeper"),
         ("<mzXML>" + "<scan>" * 100_000, "nested deeper"),
+        ("<mzData>" + "<spectrum>" * 100_000, "nested deeper"),
         ('<mzML id="' + "a" * 12 * MIB, "tag is longer"),
     ],
-    ids=["entities", "external entity", "deep mzML", "deep mzXML", "long tag"],
+    ids=["entities", "external entity", "deep mzML", "deep mzXML", "deep mzData", "long tag"],
 )
 def test_xml_beyond_the_limits(tmp_path, content, message):
     (tmp_path / "a.xml").write_text(content, "ascii")
@@ -62,7 +64,17 @@ def test_an_array_that_inflates_beyond_a_scan(tmp_path, scans, monkeypatch):
 
 
 @pytest.mark.parametrize("limit", ["MAX_CONTENT_BYTES", "MAX_SCANS", "MAX_POINTS"])
-@pytest.mark.parametrize("write", [write_andi, write_mzml])
+@pytest.mark.parametrize(
+    "write", [write_andi, write_mzml, write_mzdata, partial(write_mzml, packed=("linear", "slof"))]
+)
 def test_each_limit_is_applied(tmp_path, scans, monkeypatch, limit, write):
     monkeypatch.setattr(limits, limit, 10)
     refused(write(tmp_path / "a.gz", scans), "limit", 4 * MIB)
+
+
+def test_numpress_that_unpacks_beyond_a_scan(tmp_path, scans, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_SCAN_POINTS", 1000)
+    path = write_mzml(tmp_path / "a.mzML", scans, packed=("pic", "pic"))
+    zeros = b"<binary>" + base64.b64encode(zlib.compress(b"\x88" * 4000))
+    path.write_bytes(re.sub(rb"<binary>[^<]*", zeros, path.read_bytes(), count=2))
+    refused(path, "scan 1 ", 4 * MIB)

@@ -9,7 +9,7 @@ import pytest
 
 from hisdb.errors import DamagedRunError, NotARunError
 from hisdb.readers.runs import content_sha256, read_run
-from hisdb.simulate.writers import write_agilent, write_andi, write_jcamp, write_mzml, write_mzxml
+from hisdb.simulate.writers import write_agilent, write_andi, write_jcamp, write_mzdata, write_mzml, write_mzxml
 
 WRITERS = {
     "andi": write_andi,
@@ -17,6 +17,10 @@ WRITERS = {
     "jcamp": write_jcamp,
     "mzml": write_mzml,
     "mzml-32-plain-minutes": partial(write_mzml, bits=32, compress=False, minutes=True),
+    "mzml-numpress": partial(write_mzml, packed=("linear", "pic"), compress=False),
+    "mzml-numpress-zlib": partial(write_mzml, packed=("linear", "pic")),
+    "mzdata": write_mzdata,
+    "mzdata-32-big": partial(write_mzdata, bits=32, endian="big"),
     "mzxml": write_mzxml,
     "mzxml-32-plain": partial(write_mzxml, bits=32, compress=False),
 }

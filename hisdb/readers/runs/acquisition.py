@@ -14,9 +14,12 @@ def selected_masses(scans: Scans) -> tuple[tuple[int, int], ...]:
     return tuple((int(stretch[0]), int(stretch[-1])) for stretch in stretches)
 
 
+def fitting_range(scans: Scans, declared: tuple[float, float] | None) -> tuple[float, float] | None:
+    """The declared range, if the masses recorded lie within it."""
+    low, high = float(scans.mz.min()) + RANGE_TOLERANCE_MZ, float(scans.mz.max()) - RANGE_TOLERANCE_MZ
+    return declared if declared and 1 <= declared[0] <= low and high <= declared[1] <= MAX_MZ else None
+
+
 def scanned_range(scans: Scans, declared: tuple[float, float] | None) -> tuple[int, int]:
-    """The declared range where it fits the data, else the range of the masses recorded."""
-    low, high = float(scans.mz.min()), float(scans.mz.max())
-    if declared and 1 <= declared[0] <= low + RANGE_TOLERANCE_MZ and high - RANGE_TOLERANCE_MZ <= declared[1] <= MAX_MZ:
-        low, high = min(low, declared[0]), max(high, declared[1])
-    return round(low), round(high)
+    ends = (float(scans.mz.min()), float(scans.mz.max()), *(declared or ()))
+    return round(min(ends)), round(max(ends))

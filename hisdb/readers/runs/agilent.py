@@ -2,6 +2,7 @@
 
 import re
 import struct
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
@@ -9,7 +10,7 @@ import numpy as np
 
 from hisdb.algorithms.scans import Integers
 from hisdb.readers.content import ContentError, read_content
-from hisdb.readers.runs.names import SIM_FILE, plain_name
+from hisdb.readers.runs.names import SCAN_FILE, SIM_FILE, plain_name
 from hisdb.readers.runs.recording import NoRun, Recording, check_size
 from hisdb.readers.text import header_text
 
@@ -23,6 +24,27 @@ STAMP = re.compile(r"(\d\d?)[ -]+([a-z]{3})[ -]+(\d{1,4}),? +(\d\d?):(\d\d)(?::(
 
 
 def read_agilent(path: Path) -> Recording:
+    """A data.ms, with the SIM scans of the dataSim.ms beside it."""
+    full = _read_file(path)
+    beside = sorted(path.parent.iterdir()) if plain_name(path.name) == SCAN_FILE else []
+    if not (sim_path := next((file for file in beside if plain_name(file.name) == SIM_FILE), None)):
+        return full
+    try:
+        sim = _read_file(sim_path)
+    except ContentError as error:
+        raise ContentError(f"in {sim_path.name} beside it, {error}") from None
+    rt_s = np.concatenate((full.rt_s, sim.rt_s))
+    return replace(
+        full,
+        rt_s=rt_s,
+        point_counts=np.concatenate((full.point_counts, sim.point_counts)),
+        mz=np.concatenate((full.mz, sim.mz)),
+        intensity=np.concatenate((full.intensity, sim.intensity)),
+        declared_sim=np.arange(len(rt_s)) >= len(full.rt_s),
+    )
+
+
+def _read_file(path: Path) -> Recording:
     content = read_content(path)
     if len(content) < HEADER_BYTES:
         raise ContentError("it is cut short within its header. Copy the file again")

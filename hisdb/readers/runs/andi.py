@@ -14,13 +14,22 @@ from hisdb.readers.content import ContentError, read_content
 from hisdb.readers.runs.checking import offsets_of, point_indices
 from hisdb.readers.runs.names import has_run_ending
 from hisdb.readers.runs.netcdf import Dataset, Variable, parse_classic, parse_hdf5
-from hisdb.readers.runs.recording import NoRun, Recording, check_ionization, check_size, counted
+from hisdb.readers.runs.recording import NoRun, Recording, check_size, counted
 from hisdb.readers.runs.sniffing import NO_SPECTRA
 from hisdb.readers.text import header_text
 
 REQUIRED = ("scan_acquisition_time", "mass_values", "intensity_values")
 INSTRUMENT = ("instrument_mfr", "instrument_model", "instrument_name")
-OPTIONAL = ("scan_index", "point_count", "mass_range_min", "mass_range_max", "ordinate_values", *INSTRUMENT)
+ENTRY_NAMES = ("entry_name", "CAS_name", "chemical_formula")
+OPTIONAL = (
+    "scan_index",
+    "point_count",
+    "mass_range_min",
+    "mass_range_max",
+    "ordinate_values",
+    *INSTRUMENT,
+    *ENTRY_NAMES,
+)
 FLOAT_FILL, INT_FILL = 9.969209968386869e36, -2147483647  # netCDF's marks for a slot never written
 
 
@@ -36,7 +45,12 @@ def read_andi_netcdf4(path: Path) -> Recording:
 
 
 def _recording(dataset: Dataset) -> Recording:
+    def text(name: str) -> str | None:
+        return _text(dataset.attributes.get(name))
+
     variables = dataset.variables
+    if _is_library(text("experiment_type"), variables):
+        raise NoRun("it holds a library of spectra. Export that as MSP for `hisdb library import`")
     missing = [name for name in REQUIRED if name not in variables]
     if "mass_values" in missing and "intensity_values" in missing:
         is_chromatogram = "ordinate_values" in variables or "scan_acquisition_time" in variables
@@ -46,11 +60,6 @@ def _recording(dataset: Dataset) -> Recording:
     for name in (*REQUIRED, "scan_index", "point_count"):
         if name in variables and variables[name].values.dtype.kind not in "iuf":
             raise ContentError(f"its variable {name!r} holds no numbers")
-
-    def text(name: str) -> str | None:
-        return _text(dataset.attributes.get(name))
-
-    check_ionization(text("test_ionization_mode"))
     times, masses, intensities = (variables[name] for name in REQUIRED)
     check_size(len(times.values), len(masses.values))
     repairs: list[str] = []
@@ -78,11 +87,18 @@ def _recording(dataset: Dataset) -> Recording:
         acquired_at=_timestamp(text("experiment_date_time_stamp")),
         sample_name=text("sample_name") or text("experiment_title") or text("sample_id"),
         instrument=_instrument(variables),
+        ionization=text("test_ionization_mode"),
         declared_sim="selected ion" in (text("test_scan_function") or "").lower(),
         declared_profile="continuum" in (text("experiment_type") or "").lower(),
         declared_mz_range=_declared_range(variables),
         repairs=repairs,
     )
+
+
+def _is_library(experiment_type: str | None, variables: dict[str, Variable]) -> bool:
+    """It says so, or it gives its spectra the names of compounds."""
+    names = (variables[name].values for name in ENTRY_NAMES if name in variables)
+    return "library" in (experiment_type or "").lower() or any(re.search(rb"[A-Za-z]", v.tobytes()) for v in names)
 
 
 def _scan_extents(variables: dict[str, Variable], scans: int, points: int) -> tuple[Integers, Integers]:

@@ -4,10 +4,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hisdb.algorithms.acquisition import is_sim
+from hisdb.algorithms.interleaving import Mask, interleaved_sim, joined
 from hisdb.algorithms.scans import Floats, Integers, Scans
 from hisdb.readers import limits
 from hisdb.readers.content import ContentError
-from hisdb.readers.runs.acquisition import scanned_range, selected_masses
+from hisdb.readers.runs.acquisition import fitting_range, scanned_range, selected_masses
 from hisdb.readers.runs.centroiding import centroid, is_profile
 from hisdb.readers.runs.raw_run import RawRun
 from hisdb.readers.runs.recording import NoRun, Recording, check_size, counted
@@ -20,24 +21,57 @@ def checked_run(recording: Recording, format_name: str) -> RawRun:
     repairs = list(recording.repairs)
     scans = Scans(recording.rt_s, offsets_of(recording.point_counts), recording.mz, recording.intensity)
     _check_end(scans)
-    scans = _in_time_order(_with_valid_points(scans, repairs), repairs)
+    scans = _with_valid_points(scans, repairs)
     if not scans.intensity.any():
         raise NoRun("every intensity in it is zero")
+    scans, tagged = _in_time_order(scans, np.broadcast_to(recording.declared_sim, len(scans)), repairs)
     if recording.declared_profile or is_profile(scans):
         points = len(scans.mz)
         scans = centroid(scans)
         repairs.append(f"Profile scans were centroided, from {points:,} points to {len(scans.mz):,}.")
-    sim = recording.declared_sim or is_sim(scans)
+    scans, sim_scans, sim = _by_kind(scans, tagged, repairs)
+    declared_range = None if sim else fitting_range(scans, recording.declared_mz_range)
     return RawRun(
-        scans=scans,
+        scans=_evenly_spaced(scans, repairs),
         format=format_name,
         acquisition="sim" if sim else "scan",
-        acquired_mz=selected_masses(scans) if sim else (scanned_range(scans, recording.declared_mz_range),),
+        acquired_mz=selected_masses(scans) if sim else (scanned_range(scans, declared_range),),
         acquired_at=recording.acquired_at,
         sample_name=recording.sample_name,
         instrument=recording.instrument,
+        sim_scans=sim_scans and _evenly_spaced(sim_scans, []),
+        mz_range_declared=sim or declared_range is not None,
         repairs=tuple(repairs),
     )
+
+
+def _by_kind(scans: Scans, tagged: Mask, repairs: list[str]) -> tuple[Scans, Scans | None, bool]:
+    """The scans to resolve, the SIM scans between them, and whether the former are SIM themselves."""
+    between = tagged if 0 < tagged.sum() < len(scans) else interleaved_sim(scans)
+    if not between.any():
+        return scans, None, bool(tagged.all()) or is_sim(scans)
+    main, sim, cycle = (
+        _chosen(scans, np.flatnonzero(~between)),
+        _chosen(scans, np.flatnonzero(between)),
+        np.cumsum(~between),
+    )
+    if not len(sim.mz):
+        repairs.append(f"Left out {counted(len(sim), 'empty scan')} between the others.")
+        return main, None, bool(tagged.all()) or is_sim(main)
+    if len(main) < 2 or not len(main.mz):
+        repairs.append(f"Left out {counted(len(main), 'scan')} with nothing to resolve, beside the SIM scans.")
+        return sim, None, True
+    if tagged.all() or (not tagged.any() and is_sim(main)):
+        repairs.append("SIM groups that take turns were joined, to one scan for each cycle.")
+        return joined(scans, cycle), None, True
+    repairs.append(f"SIM/scan: kept {counted(len(sim), 'SIM scan')} apart from the full scans, for targets.")
+    return main, joined(sim, cycle[between]) if len(sim) > 1 else None, False
+
+
+def _chosen(scans: Scans, order: Integers) -> Scans:
+    counts = np.diff(scans.offsets)[order]
+    points = point_indices(scans.offsets[order], counts)
+    return Scans(scans.rt_s[order], offsets_of(counts), scans.mz[points], scans.intensity[points])
 
 
 def offsets_of(point_counts: Integers) -> Integers:
@@ -83,19 +117,22 @@ def _require(scans: Scans, valid: NDArray[np.bool_], values: Floats, quantity: s
         raise ContentError(f"scan {scan} holds the {quantity} {values[point]:g}, outside the limits of 0 to {limit:g}")
 
 
-def _in_time_order(scans: Scans, repairs: list[str]) -> Scans:
+def _in_time_order(scans: Scans, tagged: Mask, repairs: list[str]) -> tuple[Scans, Mask]:
     valid = (scans.rt_s >= 0) & (scans.rt_s <= limits.MAX_TIME_S)
     if not valid.all():
         scan = int(np.argmin(valid))
         raise ContentError(
             f"scan {scan + 1} has the time {scans.rt_s[scan]:g} s, outside the limits of 0 to {limits.MAX_TIME_S:,} s"
         )
-    if (np.diff(scans.rt_s) < 0).any():
-        order = np.argsort(scans.rt_s, kind="stable")
-        counts = np.diff(scans.offsets)[order]
-        points = point_indices(scans.offsets[order], counts)
-        scans = Scans(scans.rt_s[order], offsets_of(counts), scans.mz[points], scans.intensity[points])
+    if (np.diff(scans.rt_s) >= 0).all():
+        return scans, tagged
+    if any((np.diff(scans.rt_s[kind]) < 0).any() for kind in (tagged, ~tagged)):
         repairs.append("The scans were put in order of time.")
+    order = np.argsort(scans.rt_s, kind="stable")
+    return _chosen(scans, order), tagged[order]
+
+
+def _evenly_spaced(scans: Scans, repairs: list[str]) -> Scans:
     firsts = np.flatnonzero(np.diff(scans.rt_s, prepend=-1) > 0)
     if len(firsts) == len(scans):
         return scans

@@ -6,14 +6,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from hisdb.errors import InputError, NotARunError
-from hisdb.readers.content import ContentError
+from hisdb.errors import DamagedRunError, InputError, NotARunError
+from hisdb.readers.content import ContentError, content_sha256
 from hisdb.readers.paths import expand_path, natural_order
-from hisdb.readers.runs.names import SCAN_FILE, SIM_FILE, has_run_ending, plain_name, run_name
+from hisdb.readers.runs.names import SCAN_FILE, SIM_FILE, has_run_ending, plain_name, run_name, scan_files
 from hisdb.readers.runs.recording import NoRun
-from hisdb.readers.runs.sniffing import Unsupported, check_vendor_folder, sniff
+from hisdb.readers.runs.sniffing import VENDOR_FORMATS, Unsupported, sniff, vendor_folder
 
-PREFERENCE = ("agilent", "andi", "mzml", "mzxml", "jcamp", "netcdf4")  # the original first, then the richer exports
+# The original first, then the richer exports. Closed formats come last, since the vendor's own export is surer.
+PREFERENCE = ("agilent", "andi", "mzml", "mzxml", "mzdata", "jcamp", "netcdf4", *VENDOR_FORMATS)
 UNREADABLE = "unreadable"
 SYSTEM_FOLDERS = {"__macosx", "$recycle.bin", "system volume information"}
 NOTE_EXAMPLES = 3
@@ -21,7 +22,7 @@ NOTE_EXAMPLES = 3
 
 @dataclass(frozen=True)
 class RunSource:
-    path: Path  # the file to give read_run and content_sha256
+    path: Path  # the file or vendor's folder to give read_run and run_sha256
     name: str
     folder: Path  # absolute: where the file, or its .D folder, lies
     named: bool  # given by the user, and not just met in a folder
@@ -47,6 +48,13 @@ def find_runs(paths: Sequence[str | Path]) -> Found:
         for path in matches:
             search.visit(path, named=True)
     return search.finish()
+
+
+def run_sha256(path: Path) -> str:
+    try:
+        return content_sha256(*scan_files(path))
+    except OSError as error:
+        raise DamagedRunError(f"{path}: it cannot be read ({error.strerror}).") from None
 
 
 def agilent_file(entries: Sequence[Path]) -> Path | None:
@@ -89,6 +97,9 @@ class _Search:
             if not named and not has_run_ending(path):
                 raise NoRun(error) from None
             kind = UNREADABLE  # reading it will say why
+        self._add(path, kind, named)
+
+    def _add(self, path: Path, kind: str, named: bool) -> None:
         whole = Path(os.path.abspath(path))  # noqa: PTH100 (resolve would rename a linked run)
         name, folder = run_name(whole), whole.parent
         if plain_name(path.name) in (SCAN_FILE, SIM_FILE):
@@ -106,7 +117,6 @@ class _Search:
             return
         is_d_folder = folder.resolve().suffix.lower() == ".d"
         if {SCAN_FILE, SIM_FILE} <= names:
-            self.remarks["read the full scans; to add the SIM data as a run, name its dataSim.ms"].append(folder)
             entries = [entry for entry in entries if plain_name(entry.name) != SIM_FILE]
         if is_d_folder and (run := agilent_file(entries)):
             self.visit(run, named)
@@ -117,10 +127,13 @@ class _Search:
             if not (entry.is_dir() and (entry.name.startswith(".") or entry.name.lower() in SYSTEM_FOLDERS)):
                 self.visit(entry, named=False)
         holds_nothing = (len(self.formats), len(self.found.errors)) == (runs_before, errors_before)
-        if holds_nothing and (is_d_folder or "_func001.dat" in names):  # one run, with no export in it
+        if holds_nothing and (
+            is_d_folder or "_func001.dat" in names or "acqdata" in names
+        ):  # one run, with no export in it
             del self.found.passed_over[passed_before:]
-            check_vendor_folder(names)
-            raise Unsupported("it is a .D folder with no data.ms, so it holds no mass spectra")
+            if not (kind := vendor_folder(folder)):
+                raise Unsupported("it is a .D folder with no data.ms or MSScan.bin, so it holds no mass spectra")
+            self._add(folder, kind, named)
 
     def finish(self) -> Found:
         namesakes: dict[tuple[Path, str], list[RunSource]] = defaultdict(list)

@@ -11,7 +11,7 @@ import numpy as np
 
 from hisdb.algorithms.scans import Floats
 from hisdb.readers.content import ContentError, read_content
-from hisdb.readers.runs.recording import NoRun, Recording, check_ionization, check_size
+from hisdb.readers.runs.recording import NoRun, Recording, check_size
 from hisdb.readers.text import header_text
 
 TABLES = ("XYDATA", "DATATABLE", "PEAKTABLE", "XYPOINTS")
@@ -23,6 +23,7 @@ SEPARATORS = bytes.maketrans(b",;\x1a", b"   ")
 NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?")
 STAMP = re.compile(r"(\d{4}|\d\d)[-/](\d\d?)[-/](\d\d?)(?:[ T]+(\d\d?):(\d\d)(?::(\d\d))?)?(?!\d)")
 MAX_HEADER_LABELS = 1000
+TICS_COMPARED = 5
 
 
 @dataclass
@@ -30,7 +31,8 @@ class _Pages:
     header: dict[str, str] = field(default_factory=dict)  # the first value of each label
     times: list[float] = field(default_factory=list)
     pairs: list[Floats] = field(default_factory=list)
-    last_tic: float | None = None
+    last_is_counted: bool = False  # the last scan has the number of points that it claims
+    tics: list[float | None] = field(default_factory=list)
     ended: bool = False
 
 
@@ -55,6 +57,7 @@ def read_jcamp(path: Path) -> Recording:
         acquired_at=_timestamp(header),
         sample_name=header.get("TITLE") or header.get("SAMPLEDESCRIPTION") or None,
         instrument=header.get("SPECTROMETERDATASYSTEM") or header.get("SPECTROMETERSYSTEM") or None,
+        ionization=header.get("IONIZATIONMODE"),
         declared_profile="CONTINU" in (header.get("DATATYPE", "") + header.get("DATAFORMAT", "")).upper(),
         declared_mz_range=(mass_range[0], mass_range[1]) if len(mass_range) == 2 else None,
         repairs=repairs,
@@ -105,7 +108,7 @@ def _add_scan(pages: _Pages, page: dict[str, str], table: bytes) -> None:
     if scan == 1:
         _check_kind(pages.header, page)
     on_page = re.search(r"(?i)\bT\s*=(.*)", page.get("PAGE", ""))
-    time = _number(on_page[1] if on_page else page.get("RETENTIONTIME"))
+    time = _number((on_page[1] if on_page else page.get("RETENTIONTIME", "")).replace(",", "."))
     if time is None:
         if scan == 1:
             raise NoRun("it holds spectra with no retention times, as a library does")
@@ -124,7 +127,8 @@ def _add_scan(pages: _Pages, page: dict[str, str], table: bytes) -> None:
         raise ContentError(f"scan {scan:,} is cut short or damaged: it holds {len(numbers) / 2:g} points{of_claimed}")
     pages.times.append(time)
     pages.pairs.append(numbers)
-    pages.last_tic = _number(page.get("TIC"))
+    pages.tics.append(_number(page.get("TIC")))
+    pages.last_is_counted = claimed is not None
 
 
 def _check_kind(header: dict[str, str], page: dict[str, str]) -> None:
@@ -133,7 +137,6 @@ def _check_kind(header: dict[str, str], page: dict[str, str]) -> None:
         raise NoRun(f"it holds {kind!r} data, not mass spectra")
     if "PAGE" not in page and header.keys() & {"MOLFORM", "CASREGISTRYNO"}:
         raise NoRun("it holds the spectra of compounds, as a library does")
-    check_ionization(header.get("IONIZATIONMODE"))
 
 
 def _check_whole(pages: _Pages, content: bytes) -> list[str]:
@@ -141,7 +144,7 @@ def _check_whole(pages: _Pages, content: bytes) -> list[str]:
     if not pages.times:
         raise ContentError("it is cut short before its first scan. Copy or export it again")
     cut = ContentError(f"it is cut short after scan {len(pages.times):,}. Copy or export it again")
-    if not content.rstrip(b" \t\x1a").endswith((b"\n", b"\r")) and pages.last_tic != pages.pairs[-1][1::2].sum():
+    if not content.rstrip(b" \t\x1a").endswith((b"\n", b"\r")) and not _last_line_is_whole(pages):
         raise cut
     first, last = (_number(_by_variable(pages.header, label)[2]) for label in ("FIRST", "LAST"))
     if last is None:
@@ -161,9 +164,17 @@ def _check_whole(pages: _Pages, content: bytes) -> list[str]:
     return []
 
 
+def _last_line_is_whole(pages: _Pages) -> bool:
+    """With no line end after it, the last scan must agree with its ##TIC where others do, else with its ##NPOINTS."""
+    recent = zip(pages.tics[-TICS_COMPARED:], pages.pairs[-TICS_COMPARED:], strict=True)
+    *earlier, last = (tic is not None and bool(np.isclose(tic, pairs[1::2].sum(), 1e-12)) for tic, pairs in recent)
+    return last or (pages.last_is_counted and not (earlier and all(earlier)))
+
+
 def _by_variable(header: dict[str, str], label: str) -> list[str]:
     """A record's values for m/z, intensity and time."""
-    return [text.strip() for text in (header.get(label, "") + ",,").split(",")[:3]]
+    mz, intensity, time = (header.get(label, "") + ",,").split(",", 2)
+    return [mz.strip(), intensity.strip(), re.split(r",(?!\d)", time)[0].strip().replace(",", ".")]
 
 
 def _number(text: str | None) -> float | None:

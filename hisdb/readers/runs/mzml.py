@@ -1,8 +1,6 @@
 """mzML 1.0 and 1.1 (Martens et al. 2011). Terms are told by accession, since their names have changed."""
 
-import re
 from dataclasses import dataclass, field, replace
-from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -11,8 +9,10 @@ from numpy.typing import NDArray
 
 from hisdb.readers.content import ContentError, content_chunks
 from hisdb.readers.limits import MAX_XML_DEPTH
-from hisdb.readers.runs.recording import Recording, check_ionization
-from hisdb.readers.runs.xml_stream import NO_POINTS, Attributes, Spectrum, XmlRun, attribute_text
+from hisdb.readers.runs import numpress
+from hisdb.readers.runs.recording import Recording, iso_timestamp
+from hisdb.readers.runs.spectrum_list import Spectrum
+from hisdb.readers.runs.xml_stream import NO_POINTS, Attributes, XmlRun, attribute_text, damaged_data
 
 MS_LEVEL, SCAN_START_TIME, ELUTION_TIME = "MS:1000511", "MS:1000016", "MS:1000826"
 PROFILE, CENTROID, SIM_SPECTRUM = "MS:1000128", "MS:1000127", "MS:1000582"
@@ -20,6 +20,16 @@ FRAGMENT_SPECTRA = frozenset(("MS:1000580", "MS:1000581", "MS:1000583"))  # MSn,
 LIGHT_SPECTRA = frozenset(("MS:1000804", "MS:1000805", "MS:1000806", "MS:1000620"))
 WINDOW_LOW, WINDOW_HIGH = "MS:1000501", "MS:1000500"
 MZ_ARRAY, INTENSITY_ARRAY, ZLIB, NO_COMPRESSION = "MS:1000514", "MS:1000515", "MS:1000574", "MS:1000576"
+CALIBRATION_SPECTRUM = "MS:1000928"
+NUMPRESS: dict[str, tuple[numpress.Scheme, bool]] = {  # and whether zlib follows it
+    "MS:1002312": ("linear", False),
+    "MS:1002313": ("pic", False),
+    "MS:1002314": ("slof", False),
+    "MS:1002746": ("linear", True),
+    "MS:1002747": ("pic", True),
+    "MS:1002748": ("slof", True),
+}
+PACKED_BYTES_AT_A_TIME, PACKED_SCANS_AT_A_TIME = 2**19, 2000
 SAMPLE_NAME, SERIAL_NUMBER = "MS:1000002", "MS:1000529"
 DTYPES: dict[str, np.dtype[Any]] = {
     "MS:1000521": np.dtype("<f4"),
@@ -36,13 +46,14 @@ Terms = dict[str, Attributes]
 def read_mzml(path: Path) -> Recording:
     run = _Mzml(path)
     run.parse(content_chunks(path))
-    check_ionization(", ".join(term.get("name", "") for term in run.sources.values()))
+    run.unpack_waiting()
     sample_name = run.sample.get(SAMPLE_NAME, {}).get("value") or run.sample_name
     return replace(
         run.recording(),
-        acquired_at=_timestamp(run.stamp),
+        acquired_at=iso_timestamp(run.stamp),
         sample_name=attribute_text(sample_name),
         instrument=_instrument(run.instrument),
+        ionization=", ".join(term.get("name", "") for term in run.sources.values()),
     )
 
 
@@ -55,6 +66,9 @@ class _Mzml(XmlRun):
     sources: Terms = field(default_factory=dict)
     spectrum: Terms | None = None
     arrays: dict[str, NDArray[Any]] = field(default_factory=dict)
+    packed: dict[str, numpress.Packed] = field(default_factory=dict)
+    waiting: list[tuple[Spectrum, dict[str, numpress.Packed], str, int]] = field(default_factory=list)
+    waiting_bytes: int = 0
     claimed_points: str = ""
     sample_name: str | None = None
     stamp: str = ""
@@ -73,7 +87,7 @@ class _Mzml(XmlRun):
         elif tag == "spectrum":
             self.seen += 1
             self.spectrum = self.terms = {}
-            self.arrays, self.claimed_points = {}, attributes.get("defaultArrayLength", "")
+            self.arrays, self.packed, self.claimed_points = {}, {}, attributes.get("defaultArrayLength", "")
         elif tag == "referenceableParamGroupRef":
             if (group := attributes.get("ref", "")) in self.groups:
                 self.terms.update(self.groups[group])
@@ -123,21 +137,30 @@ class _Mzml(XmlRun):
         if kind is None:
             self.text = []
             return
-        dtype = None
+        dtype, packing = None, None
         for accession, term in self.terms.items():
             if accession in DTYPES:
                 dtype = DTYPES[accession]
+            elif accession in NUMPRESS:
+                packing = NUMPRESS[accession]
             elif accession not in (kind, ZLIB, NO_COMPRESSION) and "compression" in term.get("name", "").lower():
                 raise ContentError(
                     f"its arrays use {term['name']!r}, which hisdb cannot read. Convert it again with zlib or none"
                 )
+        if packing:
+            data = self.decode_bytes(packing[1] or ZLIB in self.terms, numpress.MAX_BYTES_PER_VALUE)
+            self.packed["mz" if kind == MZ_ARRAY else "intensity"] = numpress.Packed(packing[0], data)
+            self.waiting_bytes += len(data)
+            return
         if dtype is None:
             raise ContentError(f"an array of scan {self.seen:,} does not say whether it has 32 or 64 bits")
         self.arrays[kind] = self.decode(dtype, ZLIB in self.terms)
 
     def _end_spectrum(self, terms: Terms) -> None:
         level = _value(terms, MS_LEVEL)
-        if self.number(level, "MS level") > 1 if level else not FRAGMENT_SPECTRA.isdisjoint(terms):
+        if CALIBRATION_SPECTRUM in terms:
+            self.calibration_spectra += 1
+        elif self.number(level, "MS level") > 1 if level else not FRAGMENT_SPECTRA.isdisjoint(terms):
             self.fragment_spectra += 1
         elif LIGHT_SPECTRA.isdisjoint(terms):
             spectrum = Spectrum(
@@ -148,7 +171,22 @@ class _Mzml(XmlRun):
                 PROFILE in terms and CENTROID not in terms,
                 (_value(terms, WINDOW_LOW), _value(terms, WINDOW_HIGH)),
             )
-            self.add(spectrum, self.claimed_points)
+            self.waiting.append((spectrum, self.packed, self.claimed_points, self.seen))
+            if not 0 < self.waiting_bytes < PACKED_BYTES_AT_A_TIME or len(self.waiting) > PACKED_SCANS_AT_A_TIME:
+                self.unpack_waiting()
+
+    def unpack_waiting(self) -> None:
+        """Add the spectra read so far. Those in MS-Numpress wait for others, to be decoded together."""
+        packed = [array for _, arrays, _, _ in self.waiting for array in arrays.values()]
+        unpacked = iter(numpress.unpack(packed) if packed else ())
+        for spectrum, arrays, claimed_points, scan in self.waiting:
+            for name in arrays:
+                if (values := next(unpacked)) is None:
+                    raise damaged_data(scan)
+                self.count_decoded(values.nbytes)
+                spectrum = spectrum._replace(mz=values) if name == "mz" else spectrum._replace(intensity=values)
+            self.add(spectrum, claimed_points, scan)
+        self.waiting, self.waiting_bytes = [], 0
 
     def _seconds(self, time: Attributes | None) -> float | None:
         if time is None:
@@ -169,11 +207,3 @@ def _instrument(terms: Terms) -> str | None:
     models = (term.get("value") or term.get("name") for key, term in terms.items() if key != SERIAL_NUMBER)
     model = next((model for model in models if model != "instrument model"), None)
     return attribute_text(" ".join(filter(None, (model, _value(terms, SERIAL_NUMBER)))))
-
-
-def _timestamp(stamp: str) -> datetime | None:
-    clock = re.match(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(:\d\d)?", stamp.strip())
-    try:
-        return datetime.fromisoformat(clock[0]) if clock else None
-    except ValueError:
-        return None

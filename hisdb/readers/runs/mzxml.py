@@ -11,11 +11,15 @@ from numpy.typing import NDArray
 
 from hisdb.readers.content import ContentError, content_chunks
 from hisdb.readers.limits import MAX_XML_DEPTH
-from hisdb.readers.runs.recording import Recording, check_ionization
-from hisdb.readers.runs.xml_stream import NO_POINTS, Attributes, Spectrum, XmlRun, attribute_text
+from hisdb.readers.runs.recording import Recording
+from hisdb.readers.runs.spectrum_list import Spectrum
+from hisdb.readers.runs.xml_stream import NO_POINTS, Attributes, XmlRun, attribute_text
 
 TWICE = re.compile(rb'(centroided="[01]")([^<>]{0,500}?)\s\1')
-DURATION = re.compile(r"PT?(?:([\d.]+)H)?(?:([\d.]+)M)?(?:([\d.eE+-]+)S)?")
+DURATION = re.compile(  # xs:duration. Some writers leave out the T, or write the seconds with an exponent.
+    r"(-?)P(?:([\d.,]+)Y)?(?:([\d.,]+)M)?(?:([\d.,]+)D)?T?(?:([\d.,]+)H)?(?:([\d.,]+)M)?(?:([\d.,eE+-]+)S)?"
+)
+DURATION_UNITS_S = (365 * 86_400, 30 * 86_400, 86_400, 3600, 60, 1)
 DTYPES: dict[str, np.dtype[Any]] = {"32": np.dtype(">f4"), "64": np.dtype(">f8")}
 PLACEHOLDERS = ("unknown", "instrument model")
 MAX_HELD_BYTES = 4096
@@ -24,9 +28,11 @@ MAX_HELD_BYTES = 4096
 def read_mzxml(path: Path) -> Recording:
     run = _Mzxml(path)
     run.parse(_without_repeated_attribute(content_chunks(path), run.mended))
-    check_ionization(run.instrument.pop("msIonisation", None))
+    ionization = run.instrument.pop("msIonisation", None)
     parts = [part for part in run.instrument.values() if part.lower() not in PLACEHOLDERS]
-    recording = replace(run.recording(), instrument=attribute_text(" ".join(dict.fromkeys(parts))))
+    recording = replace(
+        run.recording(), instrument=attribute_text(" ".join(dict.fromkeys(parts))), ionization=ionization
+    )
     recording.repairs += run.mended
     return recording
 
@@ -101,6 +107,9 @@ class _Mzxml(XmlRun):
         if self.number(scan.get("msLevel", "1"), "MS level") > 1 or kind in ("SRM", "MRM", "CRM"):
             self.fragment_spectra += 1
             return
+        if kind == "CALIBRATION":
+            self.calibration_spectra += 1
+            return
         spectrum = Spectrum(
             self._seconds(scan.get("retentionTime")),
             self.arrays.get("m/z", NO_POINTS),
@@ -109,13 +118,13 @@ class _Mzxml(XmlRun):
             scan.get("centroided") in ("0", "false"),
             (scan.get("startMz"), scan.get("endMz")),
         )
-        self.add(spectrum, scan.get("peaksCount", ""))
+        self.add(spectrum, scan.get("peaksCount", ""), self.seen)
 
     def _seconds(self, duration: str | None) -> float | None:
         if duration is None:
             return None
         parts = DURATION.fullmatch(duration.strip())
-        if not parts or not any(parts.groups()):
+        if not parts or not any(parts.groups()[1:]):
             raise ContentError(f"scan {self.seen:,} gives its time as {duration[:40]!r}, not in the form PT12.5S")
-        hours, minutes, seconds = (self.number(part or "0", "time") for part in parts.groups())
-        return 3600 * hours + 60 * minutes + seconds
+        given = zip(parts.groups()[1:], DURATION_UNITS_S, strict=True)
+        return (-1 if parts[1] else 1) * sum(self.number(part, "time") * unit_s for part, unit_s in given if part)

@@ -12,6 +12,7 @@ RUN_ENDINGS = (
 )
 ENDINGS = (*RUN_ENDINGS, ".d", ".raw", ".qgd")  # a sheet may list the instrument's files for their exports
 SCAN_FILE, SIM_FILE = "data.ms", "datasim.ms"
+MASSHUNTER_SCANS, WATERS_SCANS = re.compile(r"ms(scan|peak|profile)\.bin"), re.compile(r"_func\d+\.(dat|idx)")
 
 
 def run_name(path: str | Path) -> str:
@@ -30,6 +31,16 @@ def _parts(path: str | Path) -> list[str]:
     parts = re.split(r"[/\\]+", text.strip().rstrip("/\\"))
     is_bare = plain_name(parts[-1]) in (SCAN_FILE, SIM_FILE) and len(parts) > 1 and parts[-2].strip(".")
     return parts[:-1] if is_bare else parts
+
+
+def scan_files(path: Path) -> list[Path]:
+    """The files that hold a run's scans. A vendor's folder also gathers results, which do not make it another run."""
+    if not path.is_dir():
+        return [path]
+    folders = [path, *(entry for entry in path.iterdir() if entry.name.lower() == "acqdata" and entry.is_dir())]
+    files = (file for folder in folders for file in folder.iterdir())
+    wanted = (f for f in files if (MASSHUNTER_SCANS if f.parent != path else WATERS_SCANS).fullmatch(f.name.lower()))
+    return sorted(wanted, key=lambda file: file.name.lower())
 
 
 def plain_name(name: str) -> str:

@@ -12,11 +12,13 @@ from hisdb.readers.runs.andi import read_andi, read_andi_netcdf4
 from hisdb.readers.runs.checking import checked_run
 from hisdb.readers.runs.finding import agilent_file
 from hisdb.readers.runs.jcamp import read_jcamp
+from hisdb.readers.runs.mzdata import read_mzdata
 from hisdb.readers.runs.mzml import read_mzml
 from hisdb.readers.runs.mzxml import read_mzxml
 from hisdb.readers.runs.raw_run import RawRun
-from hisdb.readers.runs.recording import NoRun, Recording
-from hisdb.readers.runs.sniffing import check_vendor_folder, sniff
+from hisdb.readers.runs.recording import NoRun, Recording, is_other_source
+from hisdb.readers.runs.sniffing import VENDOR_FORMATS, sniff, vendor_folder
+from hisdb.readers.runs.vendors import read_vendor
 
 PARSERS: dict[str, Callable[[Path], Recording]] = {
     "andi": read_andi,
@@ -24,18 +26,30 @@ PARSERS: dict[str, Callable[[Path], Recording]] = {
     "agilent": read_agilent,
     "mzml": read_mzml,
     "mzxml": read_mzxml,
+    "mzdata": read_mzdata,
     "jcamp": read_jcamp,
 }
 
 
-def read_run(path: str | Path) -> RawRun:
-    """Read a run file or an Agilent .D folder. Raises NotARunError or DamagedRunError."""
+class OtherSourceError(NotARunError):
+    """A run whose header declares an ion source that is not EI."""
+
+
+def read_run(path: str | Path, assume_ei: bool = False) -> RawRun:
+    """Read a run's file or folder. Raises NotARunError or DamagedRunError."""
     path = Path(path)
     try:
-        file = _file_in(path) if path.is_dir() else path
-        kind = sniff(file)
+        source, kind = _source_in(path) if path.is_dir() else (path, sniff(path))
         with np.errstate(all="ignore"):  # damaged numbers overflow; the checks then name them
-            return checked_run(PARSERS[kind](file), "andi" if kind == "netcdf4" else kind)
+            recording = read_vendor(source, kind) if kind in VENDOR_FORMATS else PARSERS[kind](source)
+            if is_other_source(declared := recording.ionization):
+                if not assume_ei:
+                    raise OtherSourceError(
+                        f"{path}: not a run: its ionization is {declared!r:.80}, and hisdb reads electron ionization "
+                        "(EI) only. If the header is wrong, give --assume-ei."
+                    )
+                recording.repairs.append(f"Taken as EI, though the header says {declared!r:.80}.")
+            return checked_run(recording, "andi" if kind == "netcdf4" else kind)
     except NoRun as reason:
         raise NotARunError(f"{path}: not a run: {reason}.") from None
     except ContentError as cause:
@@ -46,9 +60,9 @@ def read_run(path: str | Path) -> RawRun:
         raise DamagedRunError(f"{path}: it does not fit in this computer's memory.") from None
 
 
-def _file_in(folder: Path) -> Path:
-    entries = list(folder.iterdir())
-    if file := agilent_file(entries):
-        return file
-    check_vendor_folder({entry.name.lower() for entry in entries})
+def _source_in(folder: Path) -> tuple[Path, str]:
+    if file := agilent_file(list(folder.iterdir())):
+        return file, sniff(file)
+    if kind := vendor_folder(folder):
+        return folder, kind
     raise NoRun("it is a folder with no data.ms")

@@ -4,12 +4,16 @@ import re
 from dataclasses import dataclass, field
 from datetime import datetime
 
+import numpy as np
+from numpy.typing import NDArray
+
 from hisdb.algorithms.scans import Floats, Integers
 from hisdb.readers import limits
 from hisdb.readers.content import ContentError
 
 OTHER_IONIZATION = re.compile(
-    r"(?i)spray|chemical ioni|photoioni|desorption|bombardment|field ioni|\b(n?ESI|APCI|APPI|MALDI|FAB|[PN]?CI)\b"
+    r"(?i)spray|chemical ioni|photoioni|desorption|bombardment|field ioni"
+    r"|\b(n?ESI|NSI|ES(?=[+-])|APCI|APPI|MALDI|FAB|[PN]?CI)\b"
 )
 
 
@@ -26,7 +30,8 @@ class Recording:
     acquired_at: datetime | None = None
     sample_name: str | None = None
     instrument: str | None = None
-    declared_sim: bool = False
+    ionization: str | None = None
+    declared_sim: bool | NDArray[np.bool_] = False  # of the run, or of each scan
     declared_profile: bool = False
     declared_mz_range: tuple[float, float] | None = None
     repairs: list[str] = field(default_factory=list)
@@ -39,10 +44,18 @@ def check_size(scans: int, points: int) -> None:
         raise ContentError(f"it claims {points:,} points, and the limit is {limits.MAX_POINTS:,}")
 
 
-def check_ionization(declared: str | None) -> None:
-    """Refuses only what names another source outright, since most headers say nothing or "unknown"."""
-    if declared and OTHER_IONIZATION.search(declared) and not re.search(r"(?i)electron i|\bEI\b", declared):
-        raise NoRun(f"its ionization is {declared!r}, and hisdb reads electron ionization (EI) only")
+def is_other_source(declared: str | None) -> bool:
+    """Only what names another source outright, since most headers say nothing or "unknown"."""
+    words = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])|_", " ", declared or "")  # mzData writes ChemicalIonization
+    return bool(OTHER_IONIZATION.search(words) and not re.search(r"(?i)electron i|\bEI\b", words))
+
+
+def iso_timestamp(stamp: str) -> datetime | None:
+    clock = re.match(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(:\d\d)?", stamp.strip())
+    try:
+        return datetime.fromisoformat(clock[0]) if clock else None
+    except ValueError:
+        return None
 
 
 def counted(number: int, noun: str) -> str:

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from hisdb.readers.content import ContentError, read_head
-from hisdb.readers.runs.names import SCAN_FILE, has_run_ending, plain_name
+from hisdb.readers.runs.names import SCAN_FILE, has_run_ending, plain_name, scan_files
 from hisdb.readers.runs.recording import NoRun
 
 HEAD_BYTES = 2**16
@@ -12,25 +12,18 @@ NETCDF_MAGICS = (b"CDF\x01", b"CDF\x02", b"CDF\x05")
 HDF5_MAGIC = b"\x89HDF\r\n\x1a\n"
 AGILENT_MAGIC = b"\x012\x00\x00"
 XML_ROOT = re.compile(rb"<(?![?!])(?:[\w.-]+:)?([\w.-]+)[\s>/]")
-XML_FORMATS = {b"mzml": "mzml", b"indexedmzml": "mzml", b"mzxml": "mzxml", b"msrun": "mzxml"}
+XML_FORMATS = {b"mzml": "mzml", b"indexedmzml": "mzml", b"mzxml": "mzxml", b"msrun": "mzxml", b"mzdata": "mzdata"}
 ARCHIVES = {b"PK\x03\x04": "zip", b"7z\xbc\xaf": "7-Zip", b"Rar!": "RAR", b"BZh9": "bzip2", b"\xfd7zX": "xz"}
 NO_SPECTRA = "it holds a chromatogram (FID or TIC only) but no mass spectra. Export the MS data with its spectra"
 
-MASSHUNTER = (
-    "it is Agilent MassHunter data with no data.ms, which hisdb cannot read. "
-    "Convert it to mzML with ProteoWizard's msconvert, with peak picking"
-)
-WATERS = (
-    "it is Waters or PerkinElmer data, which hisdb cannot read. "
-    "Export it as netCDF with DataBridge, or as mzML with ProteoWizard's msconvert"
-)
-THERMO = (
-    "it is a Thermo RAW file, which hisdb cannot read. "
-    "Export it as ANDI with Xcalibur's File Converter, or as mzML with ProteoWizard's msconvert"
-)
-MZDATA = "it is mzData, which hisdb cannot read. Export it as mzML or ANDI (netCDF)"
+THERMO_MAGIC = b"\x01\xa1F\x00i\x00n\x00"
+VENDOR_FORMATS = {  # those that the extra `vendors` reads: what it is, and the other way in
+    "masshunter": ("Agilent MassHunter", "convert it to mzML with ProteoWizard's msconvert, with peak picking"),
+    "thermo": ("Thermo", "export it as ANDI with Xcalibur's File Converter, or as mzML with msconvert"),
+    "waters": ("Waters", "export it as netCDF with DataBridge, or as mzML with msconvert"),
+    "shimadzu": ("Shimadzu", "export it as ANDI (netCDF) from GCMSsolution"),
+}
 VENDORS = {  # by ending, since these formats are closed: what it is, and the program that exports it
-    ".qgd": ("Shimadzu", "GCMSsolution"),
     ".peg": ("LECO", "ChromaTOF"),
     ".smp": ("LECO", "ChromaTOF"),
     ".sms": ("Varian or Bruker", "MS Workstation"),
@@ -51,8 +44,8 @@ def sniff(path: Path) -> str:
     if found := _format_of(head):
         return found
     name = plain_name(path.name)
-    if head.startswith(b"\x01\xa1F\x00i\x00n\x00"):
-        raise Unsupported(THERMO)
+    if name.endswith(".qgd") and not name.startswith("._"):  # inside, it begins as any old office document does
+        return "shimadzu"
     if vendor := None if name.startswith("._") else VENDORS.get(Path(name).suffix):
         raise Unsupported(
             f"it is {vendor[0]} data, which hisdb cannot read. Export it as ANDI (netCDF) from {vendor[1]}"
@@ -68,15 +61,13 @@ def sniff(path: Path) -> str:
     if name == SCAN_FILE and path.parent.suffix.lower() == ".d":
         raise ContentError("it does not begin as an Agilent data.ms does. Copy it again, or export the run as ANDI")
     unknown = Unsupported if has_run_ending(path) else NoRun
-    raise unknown("it is not ANDI-MS, Agilent data.ms, mzML, mzXML or JCAMP-DX" if head else "it is empty")
+    raise unknown("it is not ANDI-MS, Agilent data.ms, mzML, mzXML, mzData or JCAMP-DX" if head else "it is empty")
 
 
-def check_vendor_folder(names: set[str]) -> None:
-    """Raises for a folder, given by the lower-case names in it, that is one run in a closed format."""
-    if "acqdata" in names:
-        raise Unsupported(MASSHUNTER)
-    if "_func001.dat" in names:
-        raise Unsupported(WATERS)
+def vendor_folder(folder: Path) -> str | None:
+    """The closed format of a folder that is one run."""
+    names = {file.name.lower() for file in scan_files(folder)}
+    return "waters" if any(name.startswith("_func") for name in names) else "masshunter" if names else None
 
 
 def _format_of(head: bytes) -> str | None:
@@ -88,10 +79,10 @@ def _format_of(head: bytes) -> str | None:
         return "netcdf4"
     if head.startswith(AGILENT_MAGIC):
         return "agilent"
+    if head.startswith(THERMO_MAGIC):
+        return "thermo"
     text = _ascii_start(head)
     if text.startswith(b"<") and (root := XML_ROOT.search(re.sub(rb"(?s)<!--.*?(-->|\Z)", b"", text))):
-        if root[1].lower() == b"mzdata":
-            raise Unsupported(MZDATA)
         declared = re.search(rb"<!DOCTYPE\s+(\w+)", text)
         return XML_FORMATS.get(root[1].lower()) or (XML_FORMATS.get(declared[1].lower()) if declared else None)
     if re.match(rb"(?i)(\$\$[^\r\n]*[\r\n]+)*##\s*(TITLE|JCAMP.?DX)\s*=", text):

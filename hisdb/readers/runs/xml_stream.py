@@ -1,4 +1,4 @@
-"""What mzML and mzXML share: XML read as a stream within the limits, base64 arrays, and the choice of scans."""
+"""What mzML, mzXML and mzData share: XML read as a stream within the limits, and base64 arrays."""
 
 import binascii
 import zlib
@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 from xml.parsers import expat
 
 import numpy as np
@@ -14,7 +14,8 @@ from numpy.typing import NDArray
 
 from hisdb.readers import limits
 from hisdb.readers.content import ContentError, check_expansion
-from hisdb.readers.runs.recording import NoRun, Recording, check_size, counted
+from hisdb.readers.runs.recording import counted
+from hisdb.readers.runs.spectrum_list import SpectrumList, too_many_points
 from hisdb.readers.text import decode_narrow, header_text
 
 Attributes = dict[str, str]
@@ -22,29 +23,15 @@ NO_POINTS = np.empty(0)
 MAX_ARRAY_CHARACTERS = 24 * limits.MAX_SCAN_POINTS  # 64-bit pairs in base64, with line breaks
 
 
-class Spectrum(NamedTuple):
-    rt_s: float | None
-    mz: NDArray[Any]
-    intensity: NDArray[Any]
-    sim: bool
-    profile: bool
-    mz_range: tuple[str | None, str | None]
-
-
 @dataclass
-class XmlRun(ABC):
+class XmlRun(SpectrumList, ABC):
     """A handler of parser events. A subclass turns them into `spectra`."""
 
     path: Path
-    spectra: list[Spectrum] = field(default_factory=list)
-    seen: int = 0  # spectra of any kind
-    fragment_spectra: int = 0
-    claimed: str = ""
     depth: int = 0
     text: list[str] = field(default_factory=list)
     text_length: int = 0
     decoded_bytes: int = 0
-    points: int = 0
 
     def __post_init__(self) -> None:
         self.file_bytes = self.path.stat().st_size
@@ -93,11 +80,17 @@ class XmlRun(ABC):
         self.text.append(text)
         self.text_length += len(text)
         if self.text_length > MAX_ARRAY_CHARACTERS:
-            raise self._too_many_points()
+            raise too_many_points(self.seen)
 
     def decode(self, dtype: np.dtype[Any], compressed: bool, values_per_point: int = 1) -> NDArray[Any]:
         """The text last collected, as an array."""
-        max_bytes = limits.MAX_SCAN_POINTS * dtype.itemsize * values_per_point
+        data = self.decode_bytes(compressed, dtype.itemsize * values_per_point)
+        if len(data) % (dtype.itemsize * values_per_point):
+            raise damaged_data(self.seen)
+        return np.frombuffer(data, dtype)
+
+    def decode_bytes(self, compressed: bool, max_point_bytes: int) -> bytes:
+        max_bytes = limits.MAX_SCAN_POINTS * max_point_bytes
         text, self.text = "".join(self.text), []
         try:
             data = binascii.a2b_base64(text)
@@ -109,64 +102,19 @@ class XmlRun(ABC):
         except (ValueError, zlib.error):
             data, whole = b"", False
         if len(data) > max_bytes:
-            raise self._too_many_points()
-        if not whole or len(data) % (dtype.itemsize * values_per_point):
-            raise ContentError(f"the data of scan {self.seen:,} is damaged. Copy or export the file again")
-        self.decoded_bytes += len(data)
+            raise too_many_points(self.seen)
+        if not whole:
+            raise damaged_data(self.seen)
+        self.count_decoded(len(data))
+        return data
+
+    def count_decoded(self, size_bytes: int) -> None:
+        self.decoded_bytes += size_bytes
         check_expansion(self.decoded_bytes, self.file_bytes)
-        return np.frombuffer(data, dtype)
 
-    def _too_many_points(self) -> ContentError:
-        return ContentError(f"scan {self.seen:,} holds more than the limit of {limits.MAX_SCAN_POINTS:,} points")
 
-    def add(self, spectrum: Spectrum, claimed_points: str) -> None:
-        points, claimed = len(spectrum.mz), self.number(claimed_points or "0", "number of points")
-        if points != len(spectrum.intensity) or points < claimed:
-            raise ContentError(
-                f"scan {self.seen:,} claims {claimed:,.0f} points, but holds {points:,} masses "
-                f"and {len(spectrum.intensity):,} intensities"
-            )
-        self.spectra.append(spectrum)
-        self.points += points
-        check_size(len(self.spectra), self.points)
-
-    def number(self, text: str, what: str) -> float:
-        try:
-            return float(text)
-        except ValueError:
-            raise ContentError(f"scan {self.seen:,} gives its {what} as {text[:40]!r}") from None
-
-    def recording(self) -> Recording:
-        spectra, repairs = self.spectra, []
-        if not spectra:
-            raise NoRun(
-                "it holds only MS/MS spectra, and hisdb needs full scans or SIM"
-                if self.fragment_spectra
-                else "it holds no mass spectra. If it is a SIM run, convert it again with msconvert --simAsSpectra"
-            )
-        if self.fragment_spectra:
-            repairs.append(f"Left out {counted(self.fragment_spectra, 'MS/MS scan')}.")
-        if self.claimed.isdecimal() and len(self.claimed) < 20 and int(self.claimed) > self.seen:
-            repairs.append(f"The header counts {int(self.claimed):,} scans; the file holds {self.seen:,}.")
-        full_scans = [spectrum for spectrum in spectra if not spectrum.sim]
-        if 0 < len(full_scans) < len(spectra):
-            repairs.append(f"Left out {counted(len(spectra) - len(full_scans), 'SIM scan')} between the full scans.")
-            spectra = full_scans
-        times = [spectrum.rt_s for spectrum in spectra]
-        if None in times:
-            if set(times) == {None}:
-                raise NoRun("its spectra have no retention times")
-            raise ContentError(f"scan {times.index(None) + 1:,} has no retention time")
-        return Recording(
-            rt_s=np.array(times, np.float64),
-            point_counts=np.array([len(spectrum.mz) for spectrum in spectra], np.int64),
-            mz=np.concatenate([spectrum.mz for spectrum in spectra], dtype=np.float64),
-            intensity=np.concatenate([spectrum.intensity for spectrum in spectra], dtype=np.float64),
-            declared_sim=not full_scans,
-            declared_profile=any(spectrum.profile for spectrum in spectra),
-            declared_mz_range=_common_range({spectrum.mz_range for spectrum in spectra}),
-            repairs=repairs,
-        )
+def damaged_data(scan: int) -> ContentError:
+    return ContentError(f"the data of scan {scan:,} is damaged. Copy or export the file again")
 
 
 def attribute_text(value: str | None) -> str | None:
@@ -175,14 +123,6 @@ def attribute_text(value: str | None) -> str | None:
         return header_text(decode_narrow((value or "").encode("latin-1")))
     except UnicodeEncodeError:
         return header_text(value)
-
-
-def _common_range(ranges: set[tuple[str | None, str | None]]) -> tuple[float, float] | None:
-    low, high = next(iter(ranges))
-    try:
-        return (float(low), float(high)) if len(ranges) == 1 and low and high else None
-    except ValueError:
-        return None
 
 
 def _refuse_definitions(name: str, system_id: str | None, public_id: str | None, has_internal_subset: bool) -> None:

@@ -5,7 +5,8 @@ from html import escape
 from pathlib import Path
 
 from hisdb.algorithms.scans import Floats, Scans
-from hisdb.simulate.writers.saving import each_scan, encoded, save
+from hisdb.simulate.writers.numpress import TERMS, numpress
+from hisdb.simulate.writers.saving import each_scan, encoded, encoded_bytes, save
 
 SECOND = ' unitCvRef="UO" unitAccession="UO:0000010" unitName="second"'
 MINUTE = ' unitCvRef="UO" unitAccession="UO:0000031" unitName="minute"'
@@ -21,11 +22,18 @@ def write_mzml(
     bits: int = 64,
     compress: bool = True,
     minutes: bool = False,
+    packed: tuple[str | None, str | None] = (None, None),
 ) -> Path:
-    def array(values: Floats, kind: str) -> str:
-        text = encoded(values, f"<f{bits // 8}", compress)
+    """`packed` names the MS-Numpress scheme of the masses and of the intensities."""
+
+    def array(values: Floats, kind: str, scheme: str | None) -> str:
         precision = _term(1000523 if bits == 64 else 1000521, f"{bits}-bit float")
-        packing = _term(1000574, "zlib compression") if compress else _term(1000576, "no compression")
+        if scheme:
+            text = encoded_bytes(numpress(values, scheme), compress)
+            packing = _term(TERMS[scheme][compress], f"MS-Numpress {scheme} compression")
+        else:
+            text = encoded(values, f"<f{bits // 8}", compress)
+            packing = _term(1000574, "zlib compression") if compress else _term(1000576, "no compression")
         content = f"{precision}{packing}{kind}<binary>{text}</binary>"
         return f'<binaryDataArray encodedLength="{len(text)}">{content}</binaryDataArray>'
 
@@ -51,8 +59,8 @@ def write_mzml(
             f'<spectrum index="{index}" id="scan={index + 1}" defaultArrayLength="{len(mz)}">',
             _term(1000511, "ms level", 1) + _term(1000127, "centroid spectrum"),
             f'<scanList count="1"><scan>{time}</scan></scanList><binaryDataArrayList count="2">',
-            array(mz, _term(1000514, "m/z array")),
-            array(intensity, _term(1000515, "intensity array")),
+            array(mz, _term(1000514, "m/z array"), packed[0]),
+            array(intensity, _term(1000515, "intensity array"), packed[1]),
             "</binaryDataArrayList></spectrum>",
         ]
     return save(path, "\n".join([*lines, "</spectrumList></run></mzML>", ""]).encode())

@@ -15,7 +15,10 @@ def each_scan(scans: Scans) -> Iterator[tuple[float, Floats, Floats]]:
 
 
 def encoded(values: Floats, dtype: str, compress: bool) -> str:
-    data = values.astype(dtype).tobytes()
+    return encoded_bytes(values.astype(dtype).tobytes(), compress)
+
+
+def encoded_bytes(data: bytes, compress: bool) -> str:
     return base64.b64encode(zlib.compress(data) if compress else data).decode()
 
 

@@ -12,7 +12,7 @@ import pyarrow as pa
 
 from hisdb.errors import BatchError, HisdbError, InputError, NotARunError
 from hisdb.readers.paths import path_text
-from hisdb.readers.runs import RunSource, content_sha256, find_runs
+from hisdb.readers.runs import RunSource, find_runs, run_sha256
 from hisdb.readers.runs.names import run_folders
 from hisdb.readers.sample_sheets import SampleRow
 from hisdb.readers.text import STRAY_BYTES
@@ -144,7 +144,7 @@ class _Batch:
         content_of = {run: sha256 for sha256, run in run_of.items()}
         for source in self.sources:
             try:
-                sha256 = content_sha256(source.path)
+                sha256 = run_sha256(source.path)
                 names = (self.prefix + name for name in _names(source, sha256))
                 arrival = _Arrival(source, next(n for n in names if content_of.get(n, sha256) == sha256), sha256)
             except HisdbError as error:

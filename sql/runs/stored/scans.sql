@@ -5,5 +5,6 @@ create table stored.scans (
     rt_s double not null,
     tic double not null,
     mz double[],
-    intensity double[]
+    intensity double[],
+    interleaved_sim boolean  -- a SIM scan of a SIM/scan run; these follow the full scans, and count from 1 again
 );
