@@ -52,8 +52,17 @@ def run(arguments: list[str]) -> int:
     return 0
 
 
+class _NoPandas:
+    """No command needs pandas, but pyarrow loads it wherever it is installed, which takes a fifth of a second."""
+
+    def find_spec(self, name: str, *_: object) -> None:
+        if name == "pandas":
+            raise ModuleNotFoundError("The hisdb command runs without pandas.", name=name)
+
+
 def main() -> None:
     gc.set_threshold(100_000)  # imports make many objects and no garbage; collecting them is a tenth of a short command
+    sys.meta_path.insert(0, _NoPandas())
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")

@@ -5,16 +5,16 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
+from hisdb.session.mentions import split_at_commas, tokens
+
 _PACKAGE = Path(__file__).parents[1]
 SQL_FOLDER = _PACKAGE / "_sql" if (_PACKAGE / "_sql").is_dir() else _PACKAGE.parent / "sql"
-
-_TOKEN = re.compile(
-    r"""--[^\n]* | /\*.*?\*/ | '(?:[^']|'')*' | \$\w+ | \bas\s+\w+ (?=\s*(?:,|--|from\b))
-    | (?P<owner> "?\w+"? \s*\.\s* )? "?(?P<name>\w+)"? (?P<call>\s*\()?""",
-    re.VERBOSE | re.DOTALL,
-)
-_OWN_SCHEMAS = ("", "main", "memory")
 _COLUMN = re.compile(r"  (\w+): (.*)")
+
+
+class Column(NamedTuple):
+    type: str  # DuckDB's
+    nullable: bool
 
 
 class Definition(NamedTuple):
@@ -31,8 +31,26 @@ class Definition(NamedTuple):
         return _read(self.path)
 
     @property
+    def body(self) -> str:
+        """What follows the name in its `create` statement."""
+        return re.split(r"^create \w+ [\w.]+", self.text, maxsplit=1, flags=re.MULTILINE)[1]
+
+    @property
     def is_macro(self) -> bool:
         return re.search(r"^create macro", self.text, re.MULTILINE) is not None
+
+    @property
+    def parameters(self) -> dict[str, str]:
+        """A macro's, each as it is declared: `top` gives `top := 5`."""
+        return _bracketed(self.body) if self.is_macro else {}
+
+    @property
+    def columns(self) -> dict[str, Column]:
+        """A stored table's."""
+        declared = {name: text.split(maxsplit=1)[1] for name, text in _bracketed(self.body).items()}
+        return {
+            n: Column(text.removesuffix(" not null"), not text.endswith(" not null")) for n, text in declared.items()
+        }
 
     def described(self) -> tuple[str, dict[str, str]]:
         """The opening comment: what a row is, and a line `--   column: meaning` for each column."""
@@ -71,21 +89,6 @@ def query(name: str) -> str:
     return _read(SQL_FOLDER / subject / "queries" / f"{stem}.sql")
 
 
-def mentioned(sql: str) -> tuple[list[str], list[str]]:
-    """The words of `sql` that could name a relation, and those that are called like functions."""
-    names, calls = {}, {}
-    for token in _TOKEN.finditer(sql):
-        if name := (token["name"] or "").lower():
-            owner = (token["owner"] or "").strip('". \n\t').lower()
-            if token["call"]:
-                calls[name] = True
-            elif owner == "stored":
-                names[f"stored.{name}"] = True
-            elif owner in _OWN_SCHEMAS:
-                names[name] = True
-    return list(names), list(calls)
-
-
 def literal(text: str) -> str:
     """For the few places where DuckDB takes no parameter, such as a view's definition."""
     return "'" + text.replace("'", "''") + "'"
@@ -93,6 +96,16 @@ def literal(text: str) -> str:
 
 def identifier(name: str) -> str:
     return '"' + name.replace('"', '""') + '"'
+
+
+@cache
+def _bracketed(body: str) -> dict[str, str]:
+    """The items of the brackets that `body` starts with, by their first word."""
+    inside = re.split(r"\)\s+as\b|^\);", body.partition("(")[2], maxsplit=1, flags=re.MULTILINE)[0]
+    return {
+        item[0].name: " ".join(re.sub(r"--.*", "", inside[item[0].start : item[-1].start + len(item[-1].text)]).split())
+        for item in split_at_commas(tokens(inside))
+    }
 
 
 @cache

@@ -5,7 +5,6 @@ import re
 import duckdb
 
 from hisdb.errors import QueryError
-from hisdb.session.engine import Engine
 
 # Tables and views that a user creates live in memory, and go with the session.
 _ALLOWED = {
@@ -23,8 +22,8 @@ _REFUSED = (
 _WORD = re.compile(r'"?(\w+)|(.)', re.DOTALL)
 
 
-def allowed_statements(engine: Engine, sql: str) -> list[duckdb.Statement]:
-    statements = engine.connection.extract_statements(sql)
+def allowed_statements(connection: duckdb.DuckDBPyConnection, sql: str) -> list[duckdb.Statement]:
+    statements: list[duckdb.Statement] = getattr(connection, "connection", connection).extract_statements(sql)
     for statement in statements:
         if statement.type.name not in _ALLOWED or re.search("|".join(_REFUSED), _skeleton(statement.query)):
             raise QueryError(
@@ -32,6 +31,14 @@ def allowed_statements(engine: Engine, sql: str) -> list[duckdb.Statement]:
                 "Save rows with --output FILE or `hisdb export`."
             )
     return statements
+
+
+def one_query(connection: duckdb.DuckDBPyConnection, sql: str) -> str:
+    """The text of the only statement in `sql`, which must do nothing but read."""
+    statements = allowed_statements(connection, sql)
+    if [statement.type.name for statement in statements] != ["SELECT"]:
+        raise QueryError("Give one query that only reads, such as SELECT. A PIVOT must list its values with IN.")
+    return statements[0].query.strip()
 
 
 def _skeleton(sql: str) -> str:

@@ -1,7 +1,6 @@
 """The public views, macros and functions, as sql/ and the UDFs describe them."""
 
 import inspect
-import re
 from itertools import groupby
 from typing import NamedTuple
 
@@ -33,9 +32,7 @@ def entries() -> list[Entry]:
     for subject, title in _SUBJECTS.items():
         for definition in definitions().values():
             if definition.subject == subject and definition.public:
-                call = re.search(r"^create macro\s+(.*?\))\s+as\b", definition.text, re.MULTILINE | re.DOTALL)
-                usage = " ".join(re.sub(r"--.*", "", call[1]).split()) if call else definition.name
-                usage = usage.replace("( ", "(").replace(" )", ")")
+                usage = definition.name + f"({', '.join(definition.parameters.values())})" * definition.is_macro
                 found.append(Entry(title, definition.name, usage, *definition.described()))
     for name, udf in sorted(all_udfs().items()):
         if udf.public:

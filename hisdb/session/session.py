@@ -1,5 +1,6 @@
 """What workflows are written against: ask SQL, and change stored tables in one commit."""
 
+import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,6 +12,9 @@ from hisdb.session.engine import Engine
 from hisdb.store import Store
 
 STREAMED_ROWS = 16_384
+
+# `execute` copies its rows once more than `sql` does, but `sql` binds the query twice, which costs far more.
+warnings.filterwarnings("ignore", "Arrow output on a DB-API result", module=__name__)
 
 Rows: TypeAlias = pa.Table | Sequence[Mapping[str, Any]]
 
@@ -38,27 +42,27 @@ class Session:
         self._follow_store()
 
     def schema(self, table: str) -> pa.Schema:
-        return self.engine.binder.declared(table).schema
+        return self.engine.binder.schema(table)
 
     def table(self, sql: str, /, **values: Any) -> pa.Table:
         tables = {name: value for name, value in values.items() if isinstance(value, pa.Table)}
         scalars = {name: value for name, value in values.items() if name not in tables}
         connection = self.engine.connection
         with self.engine.explaining_errors():
-            self.engine.binder.bind_mentioned(sql)
+            bound = self.engine.binder.bind(sql, dict.fromkeys(tables, ""))
             try:
                 for name, table in tables.items():
                     connection.register(name, table)
-                return connection.sql(sql, params=scalars or None).to_arrow_table()
+                return connection.execute(bound, scalars).to_arrow_table()
             finally:
+                connection.abort()  # after Ctrl-C, the result would block the connection
                 for name in tables:
                     connection.unregister(name)
 
     def stream(self, sql: str, /) -> pa.RecordBatchReader:
         """For results too large to hold. Read it to its end before the next query."""
         with self.engine.explaining_errors():
-            self.engine.binder.bind_mentioned(sql)
-            reader = self.engine.connection.sql(sql).to_arrow_reader(STREAMED_ROWS)
+            reader = self.engine.connection.sql(self.engine.binder.bind(sql)).to_arrow_reader(STREAMED_ROWS)
 
         def batches() -> Iterator[pa.RecordBatch]:
             with self.engine.explaining_errors():

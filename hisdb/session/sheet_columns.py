@@ -7,7 +7,7 @@ from hisdb.session.definitions import Definition, identifier, literal, query
 CLASH_PREFIX = "sheet_"
 
 
-def sheet_columns_view(connection: duckdb.DuckDBPyConnection, runs: Definition) -> str:
+def sheet_columns_query(connection: duckdb.DuckDBPyConnection, runs: Definition) -> str:
     _, built_in = runs.described()
     taken, columns = set(built_in), ["run"]
     for name, kind in connection.execute(query("runs/sheet_column_types")).fetchall():
@@ -16,4 +16,4 @@ def sheet_columns_view(connection: duckdb.DuckDBPyConnection, runs: Definition) 
             label = CLASH_PREFIX + label
         taken.add(label.lower())
         columns.append(f"any_value(value) filter (name = {literal(name)})::{kind} as {identifier(label)}")
-    return f"create or replace view sheet_columns as select {', '.join(columns)} from stored.sheet_cells group by run"
+    return f"select {', '.join(columns)} from stored.sheet_cells group by run"

@@ -1,9 +1,10 @@
 """The bridge from DuckDB to algorithms/: a module for each subject, each function marked with `@udf`."""
 
 import importlib
-import pkgutil
+import re
 from collections.abc import Callable, Sequence
 from functools import cache
+from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -43,8 +44,22 @@ def udf(
     return mark
 
 
-@cache
+def find_udf(name: str) -> Udf | None:
+    """Imports only the module that defines it."""
+    for module in _modules().get(name, ()):
+        importlib.import_module(f"{__name__}.{module}")
+    return _marked.get(name)
+
+
 def all_udfs() -> dict[str, Udf]:
-    for module in pkgutil.iter_modules(__path__):
-        importlib.import_module(f"{__name__}.{module.name}")
-    return _marked
+    return {name: found for name in _modules() if (found := find_udf(name))}
+
+
+@cache
+def _modules() -> dict[str, list[str]]:
+    """By the names of the functions that they mark."""
+    modules: dict[str, list[str]] = {}
+    for path in sorted(Path(__file__).parent.glob("[!_]*.py")):
+        for name in re.findall(r"^@udf\(.*?^def (\w+)", path.read_text(encoding="utf-8"), re.MULTILINE | re.DOTALL):
+            modules.setdefault(name, []).append(path.stem)
+    return modules

@@ -36,7 +36,7 @@ def _relations(session: Session, query: str, values: dict[str, Any]) -> Iterator
     session.store.require()
     engine = session.user_engine
     with engine.explaining_errors():
-        statements = allowed_statements(engine, query)
+        statements = allowed_statements(engine.connection, query)
     if not statements:
         raise InputError("The query is empty.")
     for statement in statements:
@@ -50,11 +50,12 @@ def _relations(session: Session, query: str, values: dict[str, Any]) -> Iterator
 def _relation(engine: Engine, statement: str, values: dict[str, Any]) -> duckdb.DuckDBPyRelation:
     if _LISTS_THE_CATALOG.search(statement):
         engine.binder.bind_all()
-    engine.binder.bind_mentioned(statement)
+    statement = engine.binder.bind(statement)
     try:
         return engine.connection.sql(statement, params=values or None)
     except _BINDING_ERRORS as error:
         if isinstance(error, duckdb.CatalogException):
             engine.binder.bind_all()  # so that DuckDB's "Did you mean" knows our names
         engine.connection.execute(statement, values or None)  # fails too, but points at the place
+        engine.connection.abort()
         return engine.connection.sql(statement, params=values or None)
