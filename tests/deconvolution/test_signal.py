@@ -1,5 +1,7 @@
 """What is measured from a run, and runs that hold nothing to measure."""
 
+import subprocess
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -8,10 +10,11 @@ from scipy.ndimage import gaussian_filter1d
 
 from hisdb.algorithms.deconvolution import deconvolve
 from hisdb.algorithms.scans import Scans
+from hisdb.algorithms.signal.figures import Figures
 from hisdb.algorithms.signal.mass_axis import MassAxis, estimate_axis, ion_traces
 from hisdb.algorithms.signal.prepare import prepare
 from hisdb.algorithms.signal.traces import NOT_ACQUIRED
-from hisdb.simulate import Instrument, Peak, random_mixture, random_spectrum, simulate_scans
+from hisdb.simulate import Instrument, Peak, random_mixture, random_spectrum, score_components, simulate_scans
 from hisdb.simulate.trials import QUADRUPOLE
 
 ALGORITHMS = pytest.mark.parametrize("settings", [{"algorithm": "unimodal"}, {"algorithm": "cleanup"}], ids=str)
@@ -116,13 +119,16 @@ def test_arbitrary_counts_give_finite_components(settings):
             assert 0 <= c.quality <= 1
 
 
+def thinned(scans, kept):
+    offsets = np.append(0, np.cumsum(np.bincount(scans.scan_of_points()[kept], minlength=len(scans))))
+    return Scans(scans.rt_s, offsets, scans.mz[kept], scans.intensity[kept])
+
+
 def emptied(scans, start_s, end_s, strays=0):
     """With the filament off, but for a few stray counts in each scan."""
     scan = scans.scan_of_points()
     off = (scans.rt_s[scan] > start_s) & (scans.rt_s[scan] < end_s)
-    kept = ~off | (np.arange(len(scan)) - scans.offsets[scan] < strays)
-    offsets = np.append(0, np.cumsum(np.bincount(scan[kept], minlength=len(scans))))
-    return Scans(scans.rt_s, offsets, scans.mz[kept], scans.intensity[kept])
+    return thinned(scans, ~off | (np.arange(len(scan)) - scans.offsets[scan] < strays))
 
 
 def test_stored_figures_give_the_same_traces_without_measuring():
@@ -153,3 +159,29 @@ def test_scans_that_a_threshold_emptied_were_acquired(sim_ions):
     scans = simulate_scans([Peak(t, 1e6, [57, 73, 91], [5, 3, 2], 5) for t in (50, 150)], instrument)
     assert (np.diff(scans.offsets) == 0).mean() > 0.3
     assert prepare(scans).coverage.gaps_s() == []
+
+
+def test_a_stretch_is_prepared_as_in_the_whole_run():
+    scans = emptied(mixture(replace(QUADRUPOLE, background=0, bleed=0)), 0, 70)
+    whole = prepare(scans)
+    figures = Figures.from_row(whole.figures.as_row())
+    part = prepare(scans.between(150, 180), figures, [(40, 450)])
+    first = np.searchsorted(scans.rt_s, 150)
+    same = whole.ions(part.traces.mz, slice(first, first + len(part.traces.rt_s)))
+    assert part.traces.counts[:, 5:-5] == pytest.approx(same.counts[:, 5:-5], abs=QUADRUPOLE.threshold)
+    assert not prepare(scans.between(60, 69), figures, [(40, 450)]).ions([57]).counts.any()
+
+
+def test_prepared_traces_need_no_compiler():
+    code = "import sys, hisdb.algorithms.signal.prepare; print({'numba', 'scipy'} & set(sys.modules))"
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"
+
+
+@pytest.mark.parametrize(("fwhm_s", "lost"), [(2.5, 0.05), (2.5, 0.1), (0.9, 0.05)])
+def test_points_that_the_centroider_lost_split_no_peak(fwhm_s, lost):
+    peaks = random_mixture(20, QUADRUPOLE, 1, fwhm_s=fwhm_s, min_gap_fwhm=2, area_range=(1e5, 1e7))
+    scans = simulate_scans(peaks, QUADRUPOLE)
+    found = deconvolve(thinned(scans, np.random.default_rng(0).random(len(scans.mz)) > lost)).components
+    score = score_components(found, peaks)
+    assert (score.recall, score.precision) == (1, 1)
+    assert np.median(score.area_error) < 0.02

@@ -16,18 +16,19 @@ __all__ = ["Component", "Deconvolution", "deconvolve", "resolve_settings"]
 def deconvolve(scans: Scans, settings: Mapping[str, Any] | None = None) -> Deconvolution:
     """Resolve a run into components. What `settings` leaves out is measured from the run."""
     from hisdb.algorithms.deconvolution import cleanup, unimodal
-    from hisdb.algorithms.signal.prepare import coarsen, measure
+    from hisdb.algorithms.signal.prepare import coarsen
+    from hisdb.algorithms.signal.survey import survey
 
     chosen = parse_settings(settings or {}, "deconvolution")
     # CLEANUP aligns its ions in its own way.
-    signal = measure(scans, Figures.from_row(asdict(chosen)), deskew=not isinstance(chosen, CleanupSettings))
+    signal = survey(scans, Figures.from_row(asdict(chosen)), aligned=not isinstance(chosen, CleanupSettings))
     if signal is None:
         axis = estimate_axis(scans)
         figures = Figures(axis_knots_mz=tuple(axis.knots_mz), axis_offsets_mz=tuple(axis.offsets_mz))
-        return Deconvolution([], figures, [], asdict(chosen))
+        return Deconvolution([], figures, asdict(chosen))
     if isinstance(chosen, CleanupSettings):
         components = cleanup.find_components(coarsen(signal), chosen)
     else:
         components = unimodal.find_components(coarsen(signal), chosen)
     components.sort(key=lambda component: component.rt_s)
-    return Deconvolution(components, signal.figures, signal.coverage.gaps_s(), asdict(chosen))
+    return Deconvolution(components, signal.figures, asdict(chosen))

@@ -28,5 +28,4 @@ class Component:
 class Deconvolution:
     components: list[Component]  # in order of elution
     figures: Figures
-    gaps_s: list[tuple[float, float]]  # in which nothing was acquired
     settings: dict[str, Any]  # complete, with `algorithm`

@@ -11,8 +11,9 @@ from hisdb.algorithms.scans import Floats, Integers
 from hisdb.algorithms.signal.background import tents
 from hisdb.algorithms.signal.ion_peaks import IonPeaks, find_ion_peaks, group_by_apex
 from hisdb.algorithms.signal.noise import Noise
-from hisdb.algorithms.signal.prepare import Signal, reach_scans
+from hisdb.algorithms.signal.prepare import Signal
 from hisdb.algorithms.signal.shapes import gaussian_taps, lone_peaks, smooth
+from hisdb.algorithms.signal.survey import reach_scans
 from hisdb.algorithms.signal.traces import NOT_ACQUIRED, Traces
 
 MIN_ION_SNR = 4.0

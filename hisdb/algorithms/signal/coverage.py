@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from hisdb.algorithms.acquisition import is_sim
 from hisdb.algorithms.scans import Floats, Integers, Scans
+from hisdb.algorithms.signal.figures import Figures
 
 Booleans = NDArray[np.bool_]
 MassRanges = Sequence[tuple[int, int]]
@@ -71,16 +72,28 @@ class Coverage:
         return Coverage(self.rt_s[:stop].reshape(shape).mean(axis=1), live, self.mz_range, self.sim_mz, read)
 
 
-def find_coverage(scans: Scans, nominal: Integers, acquired_mz: MassRanges | None = None) -> Coverage:
-    """`nominal` is each point's mass. `acquired_mz` is the run's stored range; without it the ions recorded tell."""
+def find_coverage(
+    scans: Scans, nominal: Integers, acquired_mz: MassRanges | None = None, figures: Figures | None = None
+) -> Coverage:
+    """`nominal` is each point's mass. `acquired_mz` is the run's stored range; without it the ions recorded tell.
+
+    With both that and the run's `figures`, the scans may be any stretch of it.
+    """
     present = np.bincount(nominal, minlength=1) > 0
-    mz = np.flatnonzero(present)
-    if not len(mz):
-        return Coverage(scans.rt_s, np.zeros(len(scans), dtype=bool), (0, 0))
-    low, high = (acquired_mz[0][0], acquired_mz[-1][1]) if acquired_mz else (int(mz[0]), int(mz[-1]))
-    low, high, live = min(low, int(mz[0])), max(high, int(mz[-1])), _live_scans(scans)
-    if len(mz) > FEW_MASSES and not is_sim(scans):
-        return Coverage(scans.rt_s, live, (low, NO_UPPER_MZ if _ends_by_chance(low, high, present) else high))
+    present[0] |= not len(nominal)
+    mz, live = np.flatnonzero(present), _live_scans(scans)
+    if figures is None or figures.selected_ions is None:
+        selected_ions, end_mz = len(mz) <= FEW_MASSES or is_sim(scans), sparse_end_mz(mz)
+    else:
+        selected_ions, end_mz = figures.selected_ions, figures.sparse_end_mz
+        for off_s, on_s in figures.gaps_s:
+            live &= (scans.rt_s <= off_s) | (scans.rt_s >= on_s)
+    ends = [*mz[mz > 0][:1].tolist(), *mz[mz > 0][-1:].tolist(), *(end for pair in acquired_mz or () for end in pair)]
+    low, high = min(ends, default=0), max(ends, default=0)
+    if not selected_ions:
+        # Many files do not say where the scan ended, and their range stops at the heaviest ion that happened to show.
+        by_chance = end_mz is not None and high <= end_mz + 2 and high % ROUND_MZ
+        return Coverage(scans.rt_s, live, (low, NO_UPPER_MZ if by_chance else high))
     cells = (np.cumsum(present) - 1)[nominal], scans.scan_of_points()
     counts, recorded = np.zeros((len(mz), len(scans))), np.zeros((len(mz), len(scans)), dtype=bool)
     counts[cells], recorded[cells] = scans.intensity, True
@@ -117,13 +130,10 @@ def _live_scans(scans: Scans) -> Booleans:
     return live
 
 
-def _ends_by_chance(low: int, high: int, present: Booleans) -> bool:
-    """Many files do not say where the scan ended, and their range stops at the heaviest ion that happened to show.
-
-    A true end is a round number, or lies beyond all ions, or has ions at most of the masses before it.
-    """
-    undeclared = high % ROUND_MZ and high - low > END_MASSES and high <= len(present) + 1
-    return bool(undeclared and present[-END_MASSES:].mean() < 0.5)
+def sparse_end_mz(mz: Integers) -> int | None:
+    """The last of the masses recorded, unless most of those before it show too, as they do at a scan's true end."""
+    sparse = mz[-1] - mz[0] > END_MASSES and np.count_nonzero(mz > mz[-1] - END_MASSES) < END_MASSES / 2
+    return int(mz[-1]) if sparse else None
 
 
 def _sim_groups(counts: Floats, recorded: Booleans) -> Booleans:

@@ -22,6 +22,10 @@ class Figures:
     baseline_sd: float | None = None  # of a reading of no counts
     flicker: float | None = None  # relative scatter of a strong ion
     sim_skew_scans: float | None = None  # from the first ion of a SIM group to the last
+    skew_centre_mz: float | None = None  # the mass whose times deskewing keeps
+    selected_ions: bool | None = None  # SIM
+    sparse_end_mz: int | None = None  # the heaviest ion recorded, if few masses just below it were
+    gaps_s: tuple[tuple[float, float], ...] = ()  # in which nothing was acquired
 
     @classmethod
     def from_row(cls, row: Mapping[str, Any]) -> "Figures":
@@ -29,7 +33,11 @@ class Figures:
         values = {field.name: row[field.name] for field in fields(cls) if row.get(field.name) is not None}
         for name in values.keys() & {"axis_knots_mz", "axis_offsets_mz"}:
             values[name] = tuple(values[name])
+        values["gaps_s"] = tuple((gap["start_s"], gap["end_s"]) for gap in values.get("gaps_s", ()))
         return cls(**values)
+
+    def as_row(self) -> dict[str, Any]:
+        return vars(self) | {"gaps_s": [{"start_s": start_s, "end_s": end_s} for start_s, end_s in self.gaps_s]}
 
     @property
     def axis(self) -> MassAxis:

@@ -1,33 +1,34 @@
 """Ions are read one after another within a scan, so one that is read later seems to peak earlier.
 
-A scan sweeps the masses evenly, and SIM dwells on each ion of its group in turn. The sweep is the time from the lowest
-mass to the highest, in scans: between -1 (high to low) and 1, and 0 for a TOF. Any two ions of one compound agree on
-it, and those of two compounds do not, so it is the value that most pairs bear out.
+A scan runs through the masses evenly, and SIM dwells on each ion of its group in turn. The skew is the time from the
+lowest mass to the highest, in scans: between -1 (high to low) and 1, and 0 for a TOF. Any two ions of one compound
+agree on it, and those of two compounds do not, so it is the value that most pairs bear out.
 """
 
-import math
 from itertools import pairwise
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hisdb.algorithms.scans import Floats, Integers
-from hisdb.algorithms.signal.compiled import kernel
-from hisdb.algorithms.signal.ion_peaks import IonPeaks
-from hisdb.algorithms.signal.traces import NOT_ACQUIRED, SATURATED, Traces
+from hisdb.algorithms.signal.traces import NOT_ACQUIRED, SATURATED, Traces, ion_blocks
 
-SWEEPS = np.linspace(-1, 1, 81)
+if TYPE_CHECKING:
+    from hisdb.algorithms.signal.ion_peaks import IonPeaks
+
+TRIAL_SKEWS_SCANS = np.linspace(-1, 1, 81)
 NODES = np.arange(-2.0, 4)  # the scans that a resampled point rests on
 IONS_PER_GROUP = 16
 MAX_PAIRS = 2000
 APEX_ERROR_FWHM = 0.6  # over the signal to noise
 LEAST_APEX_ERROR_FWHM = 0.005
 SAME_WIDTH = 0.1
-MAX_SWEEP_ERROR = 0.25  # beyond this the run does not tell its sweep
+MAX_SKEW_ERROR = 0.25  # beyond this the run does not tell its skew
 MIN_PAIRS = 5  # in a full scan; SIM may have no more than one
 
 
-def measure_sweep(traces: Traces, peaks: IonPeaks, leaders: Integers) -> float | None:
+def measure_skew(traces: Traces, peaks: "IonPeaks", leaders: Integers) -> float | None:
     first, second = _pairs(leaders)
     place = np.zeros(len(peaks))
     for scans, places in _reading_order(traces):
@@ -41,30 +42,35 @@ def measure_sweep(traces: Traces, peaks: IonPeaks, leaders: Integers) -> float |
     best = alike[np.argsort(-np.abs(lever[alike]), kind="stable")[:MAX_PAIRS]]
     lever, lead = lever[best], lead[best]
 
-    def agreement(sweep: Floats) -> Floats:
-        return 1 / (1 + (lead - sweep * lever) ** 2 / 4) ** 2
+    def agreement(skew: Floats) -> Floats:
+        return 1 / (1 + (lead - skew * lever) ** 2 / 4) ** 2
 
-    sweep = SWEEPS[agreement(SWEEPS[:, None]).sum(axis=1).argmax()]
+    skew = TRIAL_SKEWS_SCANS[agreement(TRIAL_SKEWS_SCANS[:, None]).sum(axis=1).argmax()]
     for _ in range(3):
-        weights = agreement(sweep)
+        weights = agreement(skew)
         precision = weights @ lever**2
-        if precision < MAX_SWEEP_ERROR**-2 or len(best) < (1 if traces.selected_ions else MIN_PAIRS):
+        if precision < MAX_SKEW_ERROR**-2 or len(best) < (1 if traces.selected_ions else MIN_PAIRS):
             return None
-        sweep = np.clip(weights @ (lever * lead) / precision, -1, 1)
-    return float(sweep)
+        skew = np.clip(weights @ (lever * lead) / precision, -1, 1)
+    return float(skew)
 
 
-def scan_delays(traces: Traces, skew_scans_per_mz: float) -> Floats:
-    """In scans: how much later than the run's mean mass each ion is read."""
-    centre_mz = np.average(traces.mz, weights=traces.counts.sum(axis=1))
-    return (skew_scans_per_mz * (traces.mz - centre_mz)).clip(-0.999, 0.999)
+def scan_delays(traces: Traces, skew_s_per_mz: float | None, centre_mz: float) -> Floats:
+    """In scans: how much later than the mass `centre_mz` each ion is read."""
+    return ((skew_s_per_mz or 0.0) / traces.interval_s * (traces.mz - centre_mz)).clip(-0.999, 0.999)
 
 
-def align_sim(traces: Traces, sweep: float, floor: float) -> None:
+def mean_mz(traces: Traces) -> float:
+    """The mass whose times a deskewed run keeps, so that its peaks stay where the total ion current has them."""
+    totals = traces.counts.sum(axis=1)
+    return float(traces.mz @ totals / (totals.sum() or 1))
+
+
+def align_sim(traces: Traces, skew: float, floor: float) -> None:
     """Resample, in place, the ions of each group at the middle of its cycle."""
     for scans, places in _reading_order(traces):
         counts, flags = traces.counts[:, scans].copy(), traces.flags[:, scans].copy()
-        resample(counts, flags, -sweep * places, floor)
+        resample(counts, flags, -skew * places, floor)
         traces.counts[:, scans], traces.flags[:, scans] = counts, flags
 
 
@@ -74,51 +80,45 @@ def resample(counts: Floats, flags: NDArray[np.uint8], shifts: Floats, floor: fl
     The curve is a quintic through the fourth roots of six points. At two scans a peak it errs by 2% of the height,
     a third of what a cubic on square roots does. The noise `floor` is added meanwhile, to keep zeros from ringing.
     """
-    if shifts.any():
-        x, length = (shifts - np.floor(shifts))[:, None], counts.shape[1]
-        others = [np.delete(NODES, i) for i in range(len(NODES))]
-        taps = np.column_stack([((x - o) / (node - o)).prod(axis=1) for node, o in zip(NODES, others, strict=True)])
-        _resample(counts, flags, shifts, taps, floor, np.empty(length + 5), np.empty(length + 5, dtype=np.uint8))
+    if not shifts.any():
+        return
+    x, length = shifts - np.floor(shifts), counts.shape[1]
+    others = [np.delete(NODES, i) for i in range(len(NODES))]
+    taps = np.column_stack([((x[:, None] - o) / (n - o)).prod(axis=1) for n, o in zip(NODES, others, strict=True)])
+    zero = np.sqrt(np.sqrt(np.float32(floor)))
+    for lead, moved in ((3, shifts < 0), (2, shifts > 0)):  # scans from the first of the six points to the new one
+        for block in ion_blocks(counts):
+            if not len(ions := np.flatnonzero(moved[block]) + block.start):
+                continue
+            roots = _padded(counts[ions], lead, np.float32)
+            roots += np.float32(floor)
+            np.sqrt(np.sqrt(roots, out=roots), out=roots)
+            new = np.array([np.correlate(*pair) for pair in zip(roots, taps[ions].astype(np.float32), strict=True)])
+            if flags[ions].any():
+                old = _padded(flags[ions], lead, np.uint8)
+                flags[ions] = old[:, 2:-3] | old[:, 3:-2]
+                _avoid_saturated(new, roots, old & SATURATED > 0, x[ions])
+            recorded = (np.maximum(roots[:, 2 : length + 2], roots[:, 3 : length + 3]) > zero) & (new > zero)
+            counts[ions] = np.maximum(np.square(np.square(new, out=new), out=new) - np.float32(floor), 0) * recorded
 
 
-@kernel
-def _resample(
-    counts: Floats,
-    flags: NDArray[np.uint8],
-    shifts: Floats,
-    taps: Floats,
-    floor: float,
-    roots: Floats,
-    old: NDArray[np.uint8],
-) -> None:
-    length = counts.shape[1]
-    for ion in range(len(counts)):
-        if shifts[ion] == 0:
-            continue
-        y, flag, lead = counts[ion], flags[ion], 3 if shifts[ion] < 0 else 2
-        a, b, c, d, e, f = taps[ion, 0], taps[ion, 1], taps[ion, 2], taps[ion, 3], taps[ion, 4], taps[ion, 5]
-        for t in range(length + 5):
-            source = np.uint64(min(max(t - lead, 0), length - 1))
-            roots[t], old[t] = y[source], flag[source]
-        for t in range(length + 5):
-            roots[t] = math.sqrt(math.sqrt(roots[t] + floor))
-        zero = math.sqrt(math.sqrt(floor))
-        for t in range(length):
-            root = a * roots[t] + b * roots[t + 1] + c * roots[t + 2]
-            root += d * roots[t + 3] + e * roots[t + 4] + f * roots[t + 5]
-            recorded = (roots[t + 2] > zero) | (roots[t + 3] > zero)
-            y[t] = (root * root) * (root * root) - floor if recorded & (root > zero) else 0.0
-        x = shifts[ion] + lead - 2
-        for t in range(length):
-            flag[t] = old[t + 2] | old[t + 3]
-            early, late = (old[t] | old[t + 1]) & SATURATED, (old[t + 4] | old[t + 5]) & SATURATED
-            if early | late | flag[t] & SATURATED:
-                # A parabola from the sound side; or a chord, which lies under the peak and so is a lower bound.
-                root = (1 - x) * roots[t + 2] + x * roots[t + 3]
-                if not (flag[t] & SATURATED or (early and late)):
-                    middle = t + 3 if early else t + 2
-                    root -= x * (1 - x) / 2 * (roots[middle - 1] - 2 * roots[middle] + roots[middle + 1])
-                y[t] = max((root * root) * (root * root) - floor, 0.0)
+def _padded(rows: NDArray[Any], lead: int, dtype: type) -> NDArray[Any]:
+    """With the end values continued for the five further points that the curve needs."""
+    padded: NDArray[Any] = np.empty((len(rows), rows.shape[1] + 5), dtype=dtype)
+    padded[:, :lead], padded[:, lead : lead - 5], padded[:, lead - 5 :] = rows[:, :1], rows, rows[:, -1:]
+    return padded
+
+
+def _avoid_saturated(new: NDArray[Any], roots: NDArray[Any], saturated: NDArray[np.bool_], fractions: Floats) -> None:
+    """Beside a saturated point, a parabola from the sound side; else a chord, which lies under the peak as a bound."""
+    early, middle, late = (
+        saturated[:, k : k + new.shape[1]] | saturated[:, k + 1 :][:, : new.shape[1]] for k in (0, 2, 4)
+    )
+    ion, t = np.nonzero(early | middle | late)
+    x, centre = fractions[ion], t + 2 + early[ion, t]
+    bend = roots[ion, centre - 1] - 2 * roots[ion, centre] + roots[ion, centre + 1]
+    sound = ~middle[ion, t] & (early[ion, t] != late[ion, t])
+    new[ion, t] = (1 - x) * roots[ion, t + 2] + x * roots[ion, t + 3] - sound * x * (1 - x) / 2 * bend
 
 
 def _reading_order(traces: Traces) -> list[tuple[slice, Floats]]:

@@ -1,7 +1,7 @@
 """The work on one run. These functions need no database, so they run in any process, here or on a cluster."""
 
 import json
-from dataclasses import asdict, fields
+from dataclasses import fields
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -63,8 +63,7 @@ def _resolve(run: str, scans: Scans, settings: dict[str, Any]) -> Resolved:
         "component_count": len(found),
         "saturated_count": sum(bool(component.saturated) for component in found),
         "total_area": sum(float(component.area) for component in found),
-        **asdict(result.figures),
-        "gaps_s": [{"start_s": start_s, "end_s": end_s} for start_s, end_s in result.gaps_s],
+        **result.figures.as_row(),
         "settings": json.dumps(result.settings, sort_keys=True),
         "hisdb_version": __version__,
     }

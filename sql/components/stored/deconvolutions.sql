@@ -17,5 +17,8 @@ create table stored.deconvolutions (
     baseline_sd double,
     flicker double,
     sim_skew_scans double,
-    gaps_s struct(start_s double, end_s double)[]
+    gaps_s struct(start_s double, end_s double)[],
+    skew_centre_mz double,
+    selected_ions boolean,
+    sparse_end_mz integer
 );
