@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from hisdb.cli.encoding import EncodingOption
 from hisdb.cli.frame import Shown, command
 from hisdb.cli.ingest import MethodOption
 from hisdb.cli.tables import table_text
@@ -29,6 +30,7 @@ def calibrate(
     date: Annotated[str | None, typer.Option(metavar="YYYY-MM-DD", help="When the table's ladder was run.")] = None,
     replace: Annotated[str | None, typer.Option(metavar="LADDER", help="Put it in this ladder's place.")] = None,
     remove: Annotated[str | None, typer.Option(metavar="LADDER", help="Take this ladder out.")] = None,
+    encoding: EncodingOption = None,
 ) -> Shown:
     """Give a method's runs retention indices from a ladder. With no arguments, list the ladders.
 
@@ -44,6 +46,7 @@ def calibrate(
         date=date,
         replace=replace,
         remove=remove,
+        encoding=encoding,
     )
     return Shown(rows, _members if run or table else lambda rows: table_text(rows) if len(rows) else "No ladders.")
 

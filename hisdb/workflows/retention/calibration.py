@@ -48,6 +48,7 @@ def calibrate(
     date: str | Date | None = None,
     replace: str | None = None,
     remove: str | None = None,
+    encoding: str | None = None,
 ) -> pa.Table:
     """Give a method's runs an RI scale from a ladder `run` or a typed `table`, and return the ladder's members.
 
@@ -65,23 +66,24 @@ def calibrate(
     if run is not None:
         members, run = _carbon_numbers(carbons), select_run(session, run)
         with session.write("calibrate"):
-            owner = find_method(
-                session, method or session.value("select method from stored.runs where run = $r", r=run)
-            )
+            own = session.value("select method from stored.runs where run = $r", r=run)
+            owner = find_method(session, method or own, encoding)
             ladder = _from_run(session, run, scale or owner.get("ri_scale"), members)
             ladder |= {"method": owner["method"] if method else None, "isothermal": isothermal}
             return _add(session, owner, ladder, replace)
     if table is not None:
-        typed, acquired_at = read_ladder(Path(table)), _parse_date(date)
-        owner = find_method(session, method or _obvious_method(session))
+        typed, acquired_at = read_ladder(Path(table), encoding), _parse_date(date)
+        owner = find_method(session, method or _obvious_method(session), encoding)
         _check_units(session, typed, str(table), owner["method"])
         ladder = _from_table(typed, Path(table), scale, owner, acquired_at) | {"isothermal": isothermal}
         with session.write("calibrate"):
             return _add(session, owner, ladder, replace)
     if remove is not None:
-        _named(session, remove, method and find_method(session, method)["method"])  # without creating a database
+        _named(
+            session, remove, method and find_method(session, method, encoding)["method"]
+        )  # without creating a database
         with session.write("calibrate remove"), _relocating(session):
-            _delete(session, _named(session, remove, method and find_method(session, method)["method"]))
+            _delete(session, _named(session, remove, method and find_method(session, method, encoding)["method"]))
     elif replace or scale or isothermal or not session.store.files("ladders"):
         raise InputError("Name the run that holds a ladder, or give --table FILE.")
     return session.table(query("retention/listing"))

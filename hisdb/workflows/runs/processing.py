@@ -30,22 +30,9 @@ class Processed(NamedTuple):
     resolved: Resolved
 
 
-def process_file(path: Path, run: str, settings: dict[str, Any]) -> Processed:
-    raw = read_run(path)
-    facts = {
-        "acquired_at": raw.acquired_at,
-        "sample_name": raw.sample_name,
-        "instrument": raw.instrument,
-        "acquisition": raw.acquisition,
-        "acquired_mz": [{"low": low, "high": high} for low, high in raw.acquired_mz],
-        "scan_count": len(raw.scans),
-        "point_count": len(raw.scans.mz),
-        "start_s": float(raw.scans.rt_s[0]),
-        "end_s": float(raw.scans.rt_s[-1]),
-        "format": raw.format,
-        "repairs": list(raw.repairs),
-    }
-    return Processed(facts, encode_scans(run, raw.scans), _resolve(run, raw.scans, settings))
+def process_file(path: Path, run: str, settings: dict[str, Any], assume_ei: bool = False) -> Processed:
+    raw = read_run(path, assume_ei)
+    return Processed(raw.facts(), encode_scans(run, raw.scans, raw.sim_scans), _resolve(run, raw.scans, settings))
 
 
 def process_stored(path: Path, sha256: str, run: str, settings: dict[str, Any]) -> Resolved:

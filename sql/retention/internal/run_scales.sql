@@ -19,7 +19,7 @@ paired as (
         list_filter(s.anchors, lambda a: a.ri between l.marker_ri[1] and l.marker_ri[-1]) as covered,
         list_transform(covered, lambda a: a.rt_s) as observed_s,
         list_transform(covered, lambda a: ladder_time_s(a.ri, l.marker_ri, l.marker_axis, l.dead_time_s)) as due_s
-    from stored.deconvolutions as d
+    from decided_totals as d
     left join run_ladders as l on l.run = d.run
     left join located as s on s.run = d.run
 ),
