@@ -34,6 +34,7 @@ def report(
         Path | None, typer.Option("--output", "-o", metavar="FILE", help="Where to write; else report_SUBJECT.html.")
     ] = None,
     show: Annotated[bool, typer.Option("--open", help="Open it in the browser.")] = False,
+    open_only: Annotated[bool, typer.Option("--open-only", help="List only what nobody has reviewed.")] = False,
 ) -> None:
     """Write one HTML file that works offline and can be mailed, and print its path.
 
@@ -49,7 +50,15 @@ def report(
     from hisdb.report.document import checked_target
 
     target = checked_target(output)
-    made = db.report(runs or (), where=where, history=history, against=against, sequence=sequence, compound=compound)
+    made = db.report(
+        runs or (),
+        where=where,
+        history=history,
+        against=against,
+        sequence=sequence,
+        compound=compound,
+        open_only=open_only,
+    )
     path = made.save(target).absolute()
     tell(made.headline)
     print(harmless(str(path)))

@@ -26,24 +26,18 @@ def report(
     against: str | None = None,
     sequence: str | None = None,
     compound: str | None = None,
+    open_only: bool = False,
 ) -> "Report":
-    """A report to `save` as one HTML file, or to look at in a notebook. It is of one of these:
-
-    - `runs`, alone or compared with `history`
-    - `history`, alone or `against` another
-    - a quantified `sequence`
-    - a `compound`'s literature retention indices
-    """
     from hisdb.report.document import Report
 
     options = {"history": history, "against": against, "sequence": sequence, "compound": compound}
     given = {option: value for option, value in options.items() if value is not None}
     with _warnings_kept() as warnings:
-        page = _page(session, runs, where, given)
+        page = _page(session, runs, where, given, open_only)
     return Report(replace(page, warnings=list(dict.fromkeys([*warnings, *page.warnings]))))
 
 
-def _page(session: Session, runs: RunNames, where: str | None, given: dict[str, str]) -> "Page":
+def _page(session: Session, runs: RunNames, where: str | None, given: dict[str, str], open_only: bool) -> "Page":
     from hisdb.report import pages
 
     kind = " ".join(["runs"] * bool(runs or where) + list(given))
@@ -52,10 +46,13 @@ def _page(session: Session, runs: RunNames, where: str | None, given: dict[str, 
             f"{'Those options do not go together' if kind else 'Say what to report'}. Give RUN..., "
             "RUN... --history NAME, --history NAME, --history NAME --against OTHER, --sequence NAME or --compound NAME."
         )
+    if open_only and kind not in ("runs history", "sequence"):
+        raise InputError("--open-only goes with RUN... --history NAME, or with --sequence NAME.")
     chosen = select_runs(session, runs, where) if runs or where else []
     command = shlex.join(["hisdb", "report", *chosen, *(word for k, v in given.items() for word in (f"--{k}", v))])
+    command += " --open-only" * open_only
     if chosen:
-        return pages.run_page(session, chosen, given.get("history"), command)
+        return pages.run_page(session, chosen, given.get("history"), command, open_only)
     if kind == "sequence":
         return pages.sequence_page(session, given["sequence"], command)
     if kind == "compound":

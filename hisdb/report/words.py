@@ -117,4 +117,6 @@ def finding(record: Record) -> str:
 
 
 def short_name(record: Record) -> str:
-    return shortened(record["name"], 36) if record.get("name") else f"m/z {record['base_mz']}"
+    if record.get("name"):
+        return shortened(record["name"], 36)
+    return f"m/z {record['base_mz']}" + (f" [{record['description']}]" if record.get("description") else "")

@@ -6,6 +6,7 @@ from typing import Any
 
 from hisdb.report import words
 from hisdb.report.page import Column, Record, Section, Table
+from hisdb.report.pages.decided import trail_tables
 from hisdb.report.pages.names import Names
 from hisdb.session import Session, query
 from hisdb.version import __version__
@@ -52,6 +53,7 @@ def provenance(
     return Section(
         "To reproduce this report",
         tables=[
+            *trail_tables(session, runs, histories),
             Table("Settings", SETTING_COLUMNS, [{"setting": name, "value": _text(value)} for name, value in lines]),
             Table("Files", FILE_COLUMNS, sources),
         ],

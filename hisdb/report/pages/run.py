@@ -9,7 +9,7 @@ from hisdb.report import words
 from hisdb.report.figures import chromatograms, peaks
 from hisdb.report.figures.amounts import Series, Timeline
 from hisdb.report.page import DETAIL_HEIGHT_PX, Column, Detail, Page, Plot, Record, Table
-from hisdb.report.pages import columns
+from hisdb.report.pages import columns, decided
 from hisdb.report.pages.flags import add_briefs, doubts, is_flagged, is_pointed_out, new_share, tally
 from hisdb.report.pages.members import Members
 from hisdb.report.pages.names import Names
@@ -32,6 +32,9 @@ COLUMNS = (
     Column("fold", "Fold", words.fold, "Amount over the members' geometric mean"),
     Column("z", "z", words.signed, "Distance from the members' mean, in standard deviations"),
     Column("in_blanks", "Blanks", words.yes, "The blanks hold it at a like level"),
+    Column("description", "Class", meaning="What the spectrum shows, with no library"),
+    decided.REVIEW,
+    decided.CHANGED,
 )
 ALONE_COLUMNS = (
     Column("area", "Area", words.number, "Counts × seconds, over all ions"),
@@ -41,15 +44,19 @@ ALONE_COLUMNS = (
 )
 
 
-def run_page(session: Session, chosen: Sequence[str], history: str | None, command: str) -> Page:
+def run_page(
+    session: Session, chosen: Sequence[str], history: str | None, command: str, open_only: bool = False
+) -> Page:
     runs = list_runs(session, chosen).to_pylist()
     histories = [history] if history else []
     names = Names(session, runs=chosen, histories=histories)
     by_run = {run["run"]: _records(session, run["run"], history, names) for run in runs}
     listed = sorted((r for records in by_run.values() for r in _worth_listing(records, len(runs))), key=_importance)
+    if open_only:
+        listed = [record for record in listed if is_flagged(record) and not record.get("review")]
     for row, record in enumerate(listed):
         record["row"] = row
-    add_briefs(list(filter(is_flagged, listed)), runs)
+    add_briefs([record for record in listed if is_flagged(record) and not _is_dismissed(record)], runs)
     for record in filter(is_pointed_out, listed):
         record["brief"] = words.joined(words.finding(record), record["note"].partition(":")[0])
     details: dict[int, Detail] = {}
@@ -61,16 +68,18 @@ def run_page(session: Session, chosen: Sequence[str], history: str | None, comma
     subject = runs[0]["run"] if len(runs) == 1 else words.listed(by_run, 5)
     shown = [c for c in COLUMNS + (() if history else ALONE_COLUMNS) if c.key != "run" or len(runs) > 1]
     involved = list(dict.fromkeys([*by_run, *(members.names if members else ())]))
+    signed, outdated = decided.sign_off_lines(session, chosen)
     return Page(
         name="_vs_".join(filter(None, [subject if len(runs) == 1 else f"{len(runs)}_runs", history])),
         title=f"{subject} against the history {history}" if history else subject,
-        subtitle=_subtitle(session, runs, members, listed),
+        subtitle=words.joined(_subtitle(session, runs, members, listed), *signed, "open flags only" * open_only),
         headline=_headline(runs, list(chain(*by_run.values()))) if history else _census(by_run),
-        warnings=[warning for run in runs for warning in _warnings(run)],
+        warnings=[*outdated, *(warning for run in runs for warning in _warnings(run))],
         overviews={run["run"]: [*shared, _chromatogram(session, run, by_run[run["run"]], shared)] for run in runs},
         group_label="Run",
         table=Table("Components", shown, listed),
         details=[details[row] for row in range(len(listed))],
+        sections=decided.change_sections(session, chosen),
         statuses=COMPARED,
         provenance=provenance(session, command, runs=involved, histories=histories, names=names),
     )
@@ -88,17 +97,23 @@ def _records(session: Session, run: str, history: str | None, names: Names) -> l
         record["library"] = names.of_component(run, record["component"]) or names.of_entry(
             history or "", record.get("entry")
         )
+        if record["library"] and record.get("changed") and record["library"]["name"] != record["name"]:
+            record["library"] = None  # overruled
         own = 100 * record["area"] / total_area if unscaled and record["component"] else record["rel_conc"]
         record["bar"] = (None if record["status"] == "MISSING" else own) or record.get("history_rel_conc") or 0.0
     return records
 
 
-def _importance(record: Record) -> tuple[bool, bool, bool, float]:
-    """Flags first, those that the blanks explain after the others, and the largest change first."""
+def _is_dismissed(record: Record) -> bool:
+    return record.get("review") == "dismissed"
+
+
+def _importance(record: Record) -> tuple[bool, bool, bool, bool, float]:
+    """Flags first, those that are dismissed or in the blanks after the others, and the largest change first."""
     change = abs((record["rel_conc"] or 0) - (record.get("history_rel_conc") or 0))
     flagged = is_flagged(record)
     size = change if flagged and change else record["bar"]
-    return not flagged, flagged and record["in_blanks"], not is_pointed_out(record), -size
+    return not flagged, _is_dismissed(record), flagged and record["in_blanks"], not is_pointed_out(record), -size
 
 
 def _worth_listing(records: list[Record], run_count: int) -> list[Record]:
@@ -229,8 +244,9 @@ def _sentence(record: Record, members: Members | None) -> str:
     facts += [
         "saturated" if record.get("saturated") else None,
         "the blanks hold it" if record.get("in_blanks") else None,
+        f"{record['changed']} by hand" if record.get("changed") else None,
     ]
-    return words.joined(*facts, record.get("note"))
+    return words.joined(*facts, record.get("note"), decided.review_words(record))
 
 
 def _subtitle(session: Session, runs: Sequence[Record], members: Members | None, listed: Sequence[Record]) -> str:
@@ -259,16 +275,19 @@ def _headline(runs: Sequence[Record], records: Sequence[Record]) -> str:
     weight = new_share([(r["status"], r["bar"]) for r in records if r["component"]]) if len(runs) == 1 else ""
     explained = sum(record["in_blanks"] for record in flags)
     blanks = f" The blanks hold {explained} of them." if explained else ""
-    return f"{words.counted(len(flags), 'flag')}{where}: {tally(flags)}.{weight}{blanks}{near}"
+    reviewed = decided.review_tally(flags)
+    return f"{words.counted(len(flags), 'flag')}{where}: {tally(flags)}.{reviewed}{weight}{blanks}{near}"
 
 
 def _census(by_run: dict[str, list[Record]]) -> str:
     records = [record for own in by_run.values() for record in own]
     named, saturated = sum(bool(r["name"]) for r in records), sum(bool(r["saturated"]) for r in records)
+    changed = sum(bool(r["changed"]) for r in records)
     counts = [
         words.counted(len(records), "component"),
         f"{named} named" * bool(named),
         f"{saturated} saturated" * bool(saturated),
+        f"{changed} changed by hand" * bool(changed),
     ]
     several = f" in {len(by_run)} runs; the table lists each run's {LARGEST_LISTED} largest" if len(by_run) > 1 else ""
     return f"{', '.join(filter(None, counts))}{several}. Compare with a history to see what is unusual."

@@ -26,6 +26,11 @@ class Place(NamedTuple):
     intensity: Sequence[float] = ()
 
 
+class Signature(NamedTuple):
+    why: str | None
+    by: str | None  # else the login name
+
+
 @dataclass(frozen=True)
 class Decision:
     subject: str

@@ -14,25 +14,13 @@ from hisdb.workflows.runs.selection import RunNames, select_runs
 # inside the commit, once the decision has stopped standing. Other subjects are only read by views.
 APPLIED_BY = {
     "peak": "hisdb.workflows.decisions.applying",
-    "entry": "hisdb.workflows.histories.decisions",
     "target": "hisdb.workflows.targets.decisions",
 }
 
 
 def list_decisions(
-    session: Session,
-    runs: RunNames = (),
-    *,
-    where: str | None = None,
-    history: str | None = None,
-    by: str | None = None,
-    standing: bool = False,
+    session: Session, runs: RunNames, where: str | None, history: str | None, by: str | None, standing: bool
 ) -> pa.Table:
-    """The audit trail, in order: rows of the view `decisions`.
-
-    `runs`, `where`, `history` and `by` (a person) narrow it; a removed run is found by its name. With `standing`,
-    undos are left out, and so is what was undone or no longer applies.
-    """
     names = None
     if runs or where:
         asked = [runs] if isinstance(runs, str) else list(runs)
@@ -43,14 +31,7 @@ def list_decisions(
     return session.table(query("decisions/listing"), run_names=names, history=history, by=by, standing=standing)
 
 
-def undo(
-    session: Session, decisions: int | Sequence[int], *, why: str | None = None, by: str | None = None
-) -> pa.Table:
-    """Take back decisions, given by their numbers: all of them, or none. Returns the undos' rows of `decisions`.
-
-    Both stay on record. A later decision that rested on one of them is marked as lapsed. `why` and `by` are the reason
-    and the person, by default the login name.
-    """
+def undo(session: Session, decisions: int | Sequence[int], why: str | None, by: str | None) -> pa.Table:
     numbers = sorted({decisions} if isinstance(decisions, int) else set(decisions), reverse=True)
     if not numbers:
         raise InputError("Give the number of the decision to undo. `hisdb decisions list` shows them.")

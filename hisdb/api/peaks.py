@@ -1,0 +1,206 @@
+"""The peak table, and decisions about a run's peaks."""
+
+import os
+from collections.abc import Sequence
+from typing import BinaryIO
+
+from hisdb.api.operations import Operations
+from hisdb.api.table import Table
+from hisdb.report.peak_workbook import write_peak_workbook
+from hisdb.workflows.decisions import listing, peaks
+from hisdb.workflows.decisions.choosing import Several, Which
+from hisdb.workflows.decisions.trail import Signature
+from hisdb.workflows.runs.selection import RunNames
+
+
+class Peaks(Operations):
+    """A run's peaks. Each method that decides returns its new rows of the view `decisions`."""
+
+    def list(self, runs: RunNames = (), *, where: str | None = None, min_percent: float = 0) -> Table:
+        """The rows of the view `peak_table`, in order of elution.
+
+        Args:
+            runs: Names or globs.
+            where: A SQL condition on `runs`.
+            min_percent: Leave out peaks under this percentage of their run's summed area.
+        """
+        return listing.list_peaks(self._latest(), runs, where, min_percent)
+
+    def workbook(
+        self,
+        output: str | os.PathLike[str] | BinaryIO,
+        runs: RunNames = (),
+        *,
+        where: str | None = None,
+        min_percent: float = 0,
+    ) -> None:
+        """Write the peak table as a workbook, with sheets for the runs, the changes, the decisions and the sign-offs.
+
+        Args:
+            output: The .xlsx file.
+            runs: Names or globs.
+            where: A SQL condition on `runs`.
+            min_percent: Leave out peaks under this percentage of their run's summed area.
+        """
+        write_peak_workbook(self._latest(), runs, output, where, min_percent)
+
+    def name(
+        self,
+        run: str,
+        name: str,
+        *,
+        at: float | None = None,
+        mz: int | None = None,
+        component: int | None = None,
+        library: str | None = None,
+        cas: str | None = None,
+        formula: str | None = None,
+        why: str | None = None,
+        by: str | None = None,
+    ) -> Table:
+        """Name a peak. The name stands before any library's, and before an earlier one of a person's.
+
+        Args:
+            run: The run's name.
+            name: Any text; with `library`, a compound's name, synonym, CAS number, InChIKey or accession there.
+            at: The peak's time, in minutes.
+            mz: A large ion of it, where two peaks share a time.
+            component: Its number, in place of `at`.
+            library: Take the name and its identifiers from this library.
+            cas: The compound's CAS number.
+            formula: Its molecular formula.
+            why: The reason, for the record.
+            by: Who decides; else the login name.
+        """
+        which, given = Which(at, mz, component), {"cas": cas, "formula": formula}
+        return peaks.name_peak(self._latest(), run, name, which, library, given, Signature(why, by))
+
+    def reject(
+        self,
+        run: str,
+        name: str | None = None,
+        *,
+        at: float | None = None,
+        mz: int | None = None,
+        component: int | None = None,
+        why: str | None = None,
+        by: str | None = None,
+    ) -> Table:
+        """Rule out a name for a peak, so that no library or history gives it again.
+
+        Args:
+            run: The run's name.
+            name: The name; else the one that the peak has now.
+            at: The peak's time, in minutes.
+            mz: A large ion of it, where two peaks share a time.
+            component: Its number, in place of `at`.
+            why: The reason, for the record.
+            by: Who decides; else the login name.
+        """
+        return peaks.reject_name(self._latest(), run, name, Which(at, mz, component), Signature(why, by))
+
+    def drop(
+        self,
+        run: str,
+        *,
+        at: float | Sequence[float] = (),
+        mz: int | None = None,
+        component: int | Sequence[int] = (),
+        start: float | None = None,
+        end: float | None = None,
+        why: str | None = None,
+        by: str | None = None,
+    ) -> Table:
+        """Take peaks out of the run's results and its summed area. Each is a decision of its own.
+
+        Args:
+            run: The run's name.
+            at: The peaks' times, in minutes.
+            mz: Only peaks in which this ion is large are meant.
+            component: Their numbers, in place of `at` or beside it.
+            start: With `end`, all the peaks whose apex lies between these minutes.
+            end: See `start`.
+            why: The reason, for the record.
+            by: Who decides; else the login name.
+        """
+        return peaks.drop_peaks(self._latest(), run, Several(at, mz, component, start, end), Signature(why, by))
+
+    def merge(
+        self,
+        run: str,
+        *,
+        at: float | Sequence[float] = (),
+        mz: int | None = None,
+        component: int | Sequence[int] = (),
+        start: float | None = None,
+        end: float | None = None,
+        why: str | None = None,
+        by: str | None = None,
+    ) -> Table:
+        """Make one peak of several, with their summed area and spectrum. It keeps the largest's number and name.
+
+        Args:
+            run: The run's name.
+            at: The peaks' times, in minutes.
+            mz: Only peaks in which this ion is large are meant.
+            component: Their numbers, in place of `at` or beside it.
+            start: With `end`, all the peaks whose apex lies between these minutes.
+            end: See `start`.
+            why: The reason, for the record.
+            by: Who decides; else the login name.
+        """
+        return peaks.merge_peaks(self._latest(), run, Several(at, mz, component, start, end), Signature(why, by))
+
+    def split(
+        self,
+        run: str,
+        *,
+        at: float | None = None,
+        mz: int | None = None,
+        component: int | None = None,
+        cut: float | None = None,
+        ions: Sequence[int] = (),
+        why: str | None = None,
+        by: str | None = None,
+    ) -> Table:
+        """Make two peaks of one, with the same summed area. The larger keeps its number and name.
+
+        Args:
+            run: The run's name.
+            at: The peak's time, in minutes.
+            mz: A large ion of it, where two peaks share a time.
+            component: Its number, in place of `at`.
+            cut: The time at which to part it, in minutes; else `at`.
+            ions: In place of a time, masses that only the second compound has.
+            why: The reason, for the record.
+            by: Who decides; else the login name.
+        """
+        return peaks.split_peak(self._latest(), run, Which(at, mz, component), cut, ions, Signature(why, by))
+
+    def integrate(
+        self,
+        run: str,
+        *,
+        start: float,
+        end: float,
+        at: float | None = None,
+        mz: int | None = None,
+        component: int | None = None,
+        ions: Sequence[int] = (),
+        why: str | None = None,
+        by: str | None = None,
+    ) -> Table:
+        """Measure a peak between two times, less the baseline and the other peaks. With no peak chosen, add one.
+
+        Args:
+            run: The run's name.
+            start: Where it starts, in minutes.
+            end: Where it ends.
+            at: The peak's time, in minutes.
+            mz: A large ion of it, where two peaks share a time.
+            component: Its number, in place of `at`.
+            ions: The masses of an added peak; else all that stand out.
+            why: The reason, for the record.
+            by: Who decides; else the login name.
+        """
+        return peaks.integrate_peak(self._latest(), run, start, end, Which(at, mz, component), ions, Signature(why, by))
