@@ -10,19 +10,51 @@ import duckdb
 from hisdb.api.operations import Operations
 from hisdb.api.table import Table
 from hisdb.report.export import export
-from hisdb.workflows import queries
+from hisdb.workflows import queries, views
 from hisdb.workflows.maintenance import checking, compaction
 from hisdb.workflows.runs.selection import RunNames
 from hisdb.workflows.runs.workers import Progress
 
 
+class Views(Operations):
+    """The lab's own views, which every later command, shell and notebook can read."""
+
+    def save(self, name: str, query: str, *, description: str | None = None) -> Table:
+        """Keep a query under a name, in place of any earlier one.
+
+        Args:
+            name: Letters, digits and `_`. It cannot be one of hisdb's own names.
+            query: One query that only reads. It may use other saved views.
+            description: What a row is, for `show tables` and exports.
+        """
+        return views.save_view(self._latest(), name, query, description)
+
+    def list(self) -> Table:
+        """The saved views. `problem` says why one no longer works."""
+        return views.list_views(self._latest())
+
+    def remove(self, name: str) -> Table:
+        """Forget a saved view, and return it.
+
+        Args:
+            name: The view.
+        """
+        return views.remove_view(self._latest(), name)
+
+
 class StorageMethods(Operations):
+    @property
+    def views(self) -> Views:
+        """The lab's own views."""
+        return Views(self._session)
+
     def sql(self, query: str, /, **values: Any) -> duckdb.DuckDBPyRelation:
         """Run SQL, and return the last statement's rows as a lazy DuckDB relation (None if it gives no rows).
 
         Args:
             query: One or more statements. Tables and views that they create last until `close`.
-            values: Each fills the parameter `$name`.
+            values: A pandas, Polars or Arrow table is the relation `name` in this query.
+                Any other value fills the parameter `$name`.
         """
         return queries.sql(self._latest(), query, **values)
 
@@ -39,8 +71,9 @@ class StorageMethods(Operations):
 
         Args:
             relations: The views. With none named, every view that has rows is written, except `scans`.
-            output: A file, a workbook with a sheet for each view, or a folder with a file for each.
-            format: By default the ending of `output`, else `parquet`. `msp` holds the components of the runs.
+            output: A file for one view; or for several, a workbook, a `.duckdb` file or a folder.
+            format: `parquet`, `csv`, `json`, `xlsx`, `duckdb`, or `msp` for the components of runs.
+                By default the ending of `output`, else `parquet`.
             runs: Keep only the rows of these runs, given as names or globs.
             where: Keep only the rows of the runs that meet this SQL condition on `runs`.
         """

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from hisdb.cli.frame import DatabaseOption, Globals
+from hisdb.cli.frame import DatabaseOption, Globals, refuse_repeated_options
 from hisdb.cli.messages import show_messages, tell
 from hisdb.errors import BatchError, HisdbError, QueryError
 from hisdb.version import __version__
@@ -16,7 +16,7 @@ from hisdb.version import __version__
 # Each module has a Typer `app`: a group if it has a name, else top-level commands. This is the order of --help.
 MODULES = (
     *("demo", "ingest", "runs", "calibrate", "peaks", "history", "compare", "seen", "library", "identify", "ri"),
-    *("targets", "quantify", "review", "decisions", "report", "serve", "watch", "export", "sql", "views"),
+    *("targets", "quantify", "amounts", "review", "decisions", "report", "serve", "watch", "export", "sql", "views"),
     "maintenance",
 )
 
@@ -27,6 +27,7 @@ def build_app(modules: tuple[str, ...] = MODULES) -> typer.Typer:
     for name in modules:
         if find_spec(f"{__name__}.{name}"):
             app.add_typer(import_module(f"{__name__}.{name}").app)
+    refuse_repeated_options(app)
     return app
 
 

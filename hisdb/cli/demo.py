@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import typer
 
 from hisdb.cli.compare import comparison_text
-from hisdb.cli.frame import DatabaseOption
+from hisdb.cli.frame import DatabaseOption, chosen_database
 from hisdb.cli.messages import harmless, progress_bar, tell
 
 if TYPE_CHECKING:
@@ -36,7 +36,7 @@ def demo(context: typer.Context, db: DatabaseOption = None) -> None:
     """
     from hisdb.demo import build_demo
 
-    database = (db or context.obj.db or _unless_in_use(os.environ.get("HISDB_DB"))).expanduser()
+    database = (chosen_database(context, db) or _unless_in_use(os.environ.get("HISDB_DB"))).expanduser()
     print(
         "The data are simulated, and their spectra approximate.\n"
         "Urinary organic acids of 12 healthy children make a history, and an infant is compared with it.\n",

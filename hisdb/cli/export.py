@@ -25,7 +25,7 @@ def export(
     output: Annotated[Path | None, typer.Option("--output", "-o", metavar="PATH", help="A file or a folder.")] = None,
     format: Annotated[
         str | None,
-        typer.Option(metavar="parquet|csv|json|xlsx|msp", help="Else by the ending of --output, else parquet."),
+        typer.Option(metavar="parquet|csv|json|xlsx|duckdb|msp", help="Else by the ending of --output, else parquet."),
     ] = None,
     run: Annotated[
         list[str] | None, typer.Option("--run", metavar="RUN", help="Only this run or glob; may be repeated.")

@@ -1,27 +1,21 @@
 """What all commands share: the database, the output options, and how runs are chosen."""
 
 import inspect
+from collections import Counter
 from collections.abc import Callable
-from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import typer
+from typer.core import TyperCommand, TyperGroup
 
-from hisdb.errors import BatchError
+from hisdb.cli.output import Destination
+from hisdb.cli.output import Format as Format
+from hisdb.cli.output import Shown as Shown
+from hisdb.errors import BatchError, InputError
 
 if TYPE_CHECKING:
-    import pyarrow as pa
-
     from hisdb.database import Database
-
-
-class Format(StrEnum):
-    table = "table"
-    csv = "csv"
-    json = "json"
-    parquet = "parquet"
-    xlsx = "xlsx"
 
 
 DatabaseOption = Annotated[
@@ -47,13 +41,6 @@ class Globals(NamedTuple):
     db: Path | None
 
 
-class Shown(NamedTuple):
-    """Rows, and the text that people see in place of the plain table."""
-
-    rows: "pa.Table"
-    text: Callable[["pa.Table"], str]
-
-
 def command(app: typer.Typer, name: str, *, rows: bool = True) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
     """Make `function(db, ...)` a command with --db and, if it gives `rows`, with --format and --output.
 
@@ -62,10 +49,8 @@ def command(app: typer.Typer, name: str, *, rows: bool = True) -> Callable[[Call
 
     def register(function: Callable[..., Any]) -> Callable[..., Any]:
         def invoke(context: typer.Context, db: Path | None, **arguments: Any) -> None:
-            from hisdb.cli.output import Destination
-
             destination = Destination(arguments.pop("format"), arguments.pop("output")) if rows else None
-            with _open(db or context.obj.db) as database:
+            with _open(chosen_database(context, db)) as database:
                 try:
                     result = function(database, **arguments)
                 except BatchError as error:
@@ -94,6 +79,44 @@ def command(app: typer.Typer, name: str, *, rows: bool = True) -> Callable[[Call
         return function
 
     return register
+
+
+def chosen_database(context: typer.Context, after_command: Path | None) -> Path | None:
+    """--db may stand before the command's name, or after it."""
+    before_command: Path | None = context.obj.db
+    if before_command and after_command and before_command.resolve() != after_command.resolve():
+        raise InputError(f"--db is given twice, as {before_command} and as {after_command}. Give it once.")
+    return after_command or before_command
+
+
+def refuse_repeated_options(app: typer.Typer) -> None:
+    """In every command of `app`. The parser would keep the last value of an option, and drop the others in silence."""
+    for registered in app.registered_commands:
+        registered.cls = _Command
+    for group in app.registered_groups:
+        if group.typer_instance:
+            refuse_repeated_options(group.typer_instance)
+    app.info.cls = _Group
+
+
+class _OptionsOnce:
+    def parse_args(self: Any, ctx: Any, args: list[str]) -> Any:
+        *_, given = self.make_parser(ctx).parse_args(args=list(args))
+        for option, times in Counter(given).items():
+            is_switch = getattr(option, "is_flag", False) and not option.secondary_opts
+            if times > 1 and not option.multiple and not is_switch:
+                name = " or ".join([max(option.opts, key=len), *option.secondary_opts])
+                advice = "Join the conditions with `and`." if option.name in ("where", "among") else "Give it once."
+                raise InputError(f"{name} is given {times} times, but takes one value. {advice}")
+        return super().parse_args(ctx, args)  # type: ignore[misc]
+
+
+class _Command(_OptionsOnce, TyperCommand):
+    pass
+
+
+class _Group(_OptionsOnce, TyperGroup):
+    pass
 
 
 def _open(path: Path | None) -> "Database":

@@ -1,15 +1,32 @@
 """Where a command's rows go, and in which format."""
 
 import sys
+from collections.abc import Callable
+from enum import StrEnum
 from pathlib import Path
+from typing import TYPE_CHECKING, BinaryIO, NamedTuple
 
-import pyarrow as pa
-
-from hisdb.cli.frame import Format, Shown
 from hisdb.cli.tables import table_text
 from hisdb.errors import InputError
-from hisdb.report.files import write_rows
-from hisdb.store.outputs import replacing
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+
+class Format(StrEnum):
+    table = "table"
+    csv = "csv"
+    json = "json"
+    parquet = "parquet"
+    xlsx = "xlsx"
+
+
+class Shown(NamedTuple):
+    """Rows, and the text that people see in place of the plain table."""
+
+    rows: "pa.Table"
+    text: Callable[["pa.Table"], str]
+    workbook: Callable[[BinaryIO], None] | None = None  # writes xlsx, in place of the one sheet of rows
 
 
 class Destination:
@@ -23,20 +40,29 @@ class Destination:
         if path is not None and not path.absolute().parent.is_dir():
             raise InputError(f"{path}: the folder {path.parent} does not exist.")
 
-    def write(self, result: pa.Table | Shown) -> None:
-        rows, text = result if isinstance(result, Shown) else (result, table_text)
+    def write(self, result: "pa.Table | Shown") -> None:
+        from hisdb.store.outputs import replacing
+
+        shown = result if isinstance(result, Shown) else Shown(result, table_text)
         if self.path:
             with replacing(self.path) as handle:
-                if self.format is Format.table:
-                    handle.write(f"{text(rows)}\n".encode())
-                else:
-                    write_rows(rows, self.format.value, handle)
+                self._write(shown, handle)
         elif self.format is not Format.table:
             sys.stdout.flush()
-            write_rows(rows, self.format.value, sys.stdout.buffer)
+            self._write(shown, sys.stdout.buffer)
             sys.stdout.flush()
-        elif shown := text(rows):
-            print(shown)
+        elif text := shown.text(shown.rows):
+            print(text)
+
+    def _write(self, shown: Shown, handle: BinaryIO) -> None:
+        from hisdb.report.files import write_rows
+
+        if self.format is Format.table:
+            handle.write(f"{shown.text(shown.rows)}\n".encode())
+        elif self.format is Format.xlsx and shown.workbook:
+            shown.workbook(handle)
+        else:
+            write_rows(shown.rows, self.format.value, handle)
 
 
 def _format_by_ending(path: Path) -> Format:

@@ -17,6 +17,7 @@ ROWS_AT_A_TIME = 2048
 XLSX_MAX_ROWS = 1_048_576
 XLSX_MAX_CELL_CHARACTERS = 32_767
 XLSX_MAX_SHEET_NAME = 31
+XLSX_WIDEST_COLUMN = 60  # characters
 
 Batches: TypeAlias = pa.Table | pa.RecordBatchReader
 
@@ -45,9 +46,10 @@ def write_workbook(sheets: Iterable[tuple[str, Batches]], handle: BinaryIO) -> N
 
 def _fill_sheet(sheet: Any, rows: Batches, styles: Mapping[str, Any]) -> None:
     sheet.freeze_panes(1, 0)
-    for column, field in enumerate(rows.schema):
-        sheet.set_column(column, column, 20 if pa.types.is_timestamp(field.type) else max(12, len(field.name) + 2))
-        sheet.write_string(0, column, field.name, styles["header"])
+    widths = [20 if pa.types.is_timestamp(field.type) else max(12, len(field.name) + 4) for field in rows.schema]
+    for column, name in enumerate(rows.schema.names):
+        sheet.write_string(0, column, name, styles["header"])
+    row = 0
     for row, values in enumerate(_tuples(rows), 1):
         if row >= XLSX_MAX_ROWS:
             raise InputError(f"{sheet.name}: more rows than Excel holds ({XLSX_MAX_ROWS:,}). Use --format parquet.")
@@ -66,6 +68,10 @@ def _fill_sheet(sheet: Any, rows: Batches, styles: Mapping[str, Any]) -> None:
                     raise InputError(f"{sheet.name}, row {row}: {name} is too long for a cell. Use --format parquet.")
                 case str():
                     _write_text(sheet, row, column, value)
+                    widths[column] = max(widths[column], min(len(value) + 1, XLSX_WIDEST_COLUMN))
+    for column, width in enumerate(widths):
+        sheet.set_column(column, column, width)
+    sheet.autofilter(0, 0, row, len(widths) - 1)
 
 
 def _write_text(sheet: Any, row: int, column: int, text: str) -> None:

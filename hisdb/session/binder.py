@@ -44,6 +44,8 @@ class Binder:
             self._define(definition)
         for name in all_udfs():
             self._define_function(name)
+        for name in self.saved_views():
+            self._define_saved(name)
 
     def follow_store(self) -> None:
         """Point what is bound at the commit that the store now shows."""
@@ -80,8 +82,12 @@ class Binder:
         )
         return f"read_parquet([{paths}], hive_partitioning = false, schema = map {{{columns}}})"
 
+    def has_made(self, name: str) -> bool:
+        return name in self._bound
+
     def saved_views(self) -> dict[str, str]:
         """The lab's own queries by name, but for those whose name hisdb has taken since."""
+        self.follow_store()
         if self._saved is None:
             self._define(definitions()["stored.saved_views"])
             rows = self._connection.execute("select name, query from stored.saved_views").fetchall()
@@ -157,13 +163,15 @@ class Binder:
     def _define_saved(self, name: str) -> None:
         if name in self._bound or not self._store.exists:
             return
-        if ("saved_views" in self._files or self._store.files("saved_views")) and name in self.saved_views():
+        if ("saved_views" in self._files or self._store.files("saved_views")) and (
+            query := self.saved_views().get(name)
+        ):
             self._bound.add(name)  # first, since saved views can form a circle
+            create = f"create view if not exists {identifier(name)} with (defer_binding) as "
             try:
-                query = self._resolved(one_query(self._connection, self.saved_views()[name]), None)
+                self._connection.execute(create + self._resolved(one_query(self._connection, query), None))
             except (HisdbError, duckdb.Error) as error:  # for whoever reads the view, not for whoever follows a commit
-                query = f"from range(error({literal(f'The saved view {name} is broken: {error}')}))"
-            self._connection.execute(f"create view if not exists {identifier(name)} with (defer_binding) as {query}")
+                self._connection.execute(f"{create} from range(error({literal(f'{name} is broken: {error}')}))")
 
     def _create_view(self, name: str, query: str) -> None:
         """Unless it is deferred, each view is bound with all those under it, and then again by the query."""

@@ -103,7 +103,7 @@ def _bracketed(body: str) -> dict[str, str]:
     """The items of the brackets that `body` starts with, by their first word."""
     inside = re.split(r"\)\s+as\b|^\);", body.partition("(")[2], maxsplit=1, flags=re.MULTILINE)[0]
     return {
-        item[0].name: " ".join(re.sub(r"--.*", "", inside[item[0].start : item[-1].start + len(item[-1].text)]).split())
+        item[0].name: " ".join(re.sub(r"--.*", "", inside[item[0].start : item[-1].end]).split())
         for item in split_at_commas(tokens(inside))
     }
 

@@ -9,22 +9,34 @@ import duckdb
 
 from hisdb.errors import QueryError, StoreError
 from hisdb.session.binder import Binder
+from hisdb.session.given_tables import GivenTables
 from hisdb.store import Store
+from hisdb.store.location import TABLES_FOLDER
 
 _OFFLINE: dict[str, Any] = {
     "autoinstall_known_extensions": False,
     "autoload_known_extensions": False,
     "python_enable_replacements": False,
 }
-_SETTINGS = "set enable_progress_bar = false; set parquet_metadata_cache = true; set lock_configuration = true"
+_SETTINGS = ("enable_progress_bar = false", "parquet_metadata_cache = true", "lock_configuration = true")
+_SEALED = ("memory_limit = '2GB'", "temp_directory = ''", "enable_external_access = false")
 _STORE_FILE = re.compile(r"[/\\]tables[/\\]\w+[/\\]\d+-[0-9a-f]+\.parquet")
 
 
 class Engine:
-    def __init__(self, store: Store) -> None:
+    def __init__(self, store: Store, *, sealed: bool = False) -> None:
+        """A `sealed` one can open no file but the database's tables, and has a limit on memory."""
         self.connection = duckdb.connect(config=_OFFLINE)
-        self.connection.execute(_SETTINGS)
+        if sealed:
+            tables = [f"{folder}/{TABLES_FOLDER}/" for folder in (store.folder.as_posix(), store.folder_pattern)]
+            self.connection.execute("set allowed_directories = ?", [tables])
+        for setting in (*(_SEALED if sealed else ()), *_SETTINGS):
+            self.connection.execute(f"set {setting}")
         self.binder = Binder(self.connection, store)
+        self.given_tables = GivenTables(self.connection)
+
+    def close(self) -> None:
+        self.connection.close()
 
     @contextmanager
     def explaining_errors(self) -> Iterator[None]:

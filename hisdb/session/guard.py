@@ -5,6 +5,7 @@ import re
 import duckdb
 
 from hisdb.errors import QueryError
+from hisdb.session.mentions import tokens
 
 # Tables and views that a user creates live in memory, and go with the session.
 _ALLOWED = {
@@ -38,7 +39,14 @@ def one_query(connection: duckdb.DuckDBPyConnection, sql: str) -> str:
     statements = allowed_statements(connection, sql)
     if [statement.type.name for statement in statements] != ["SELECT"]:
         raise QueryError("Give one query that only reads, such as SELECT. A PIVOT must list its values with IN.")
-    return statements[0].query.strip()
+    return bare_text(statements[0])
+
+
+def bare_text(statement: duckdb.Statement) -> str:
+    """Up to its last word, so that it can stand inside another statement."""
+    text: str = statement.query
+    words = [token for token in tokens(text) if token.text != ";"]
+    return text[: words[-1].end].lstrip() if words else text
 
 
 def _skeleton(sql: str) -> str:

@@ -25,6 +25,7 @@ _NO_COLUMNS |= {"case", "when", "then", "else", "end", "as"}
 class Token(NamedTuple):
     text: str  # a word is in lower case, and keeps its quotes
     start: int
+    end: int
     is_word: bool
 
     @property
@@ -50,7 +51,7 @@ class _Brackets:
 
 
 def tokens(sql: str) -> list[Token]:
-    return [Token(m[0].lower(), m.start(), m.lastgroup == "word") for m in _TOKEN.finditer(sql) if not m["blank"]]
+    return [Token(m[0].lower(), *m.span(), m.lastgroup == "word") for m in _TOKEN.finditer(sql) if not m["blank"]]
 
 
 def mentions(sql: str) -> Iterator[Mention]:

@@ -36,6 +36,11 @@ class Session:
         """A second one for users' own SQL, so that nothing they define or replace can reach a commit."""
         return self._engine("user")
 
+    @property
+    def sealed_engine(self) -> Engine:
+        """A third for SQL from people who may not read this computer's files."""
+        return self._engine("sealed")
+
     def refresh(self) -> None:
         """Move to the latest commit. Until the next call, every query sees the same state."""
         self.store.refresh()
@@ -134,12 +139,12 @@ class Session:
 
     def close(self) -> None:
         while self._engines:
-            self._engines.popitem()[1].connection.close()
+            self._engines.popitem()[1].close()
         self.store.close()
 
     def _engine(self, purpose: str) -> Engine:
         if purpose not in self._engines:
-            self._engines[purpose] = Engine(self.store)
+            self._engines[purpose] = Engine(self.store, sealed=purpose == "sealed")
         return self._engines[purpose]
 
     def _follow_store(self) -> None:

@@ -21,7 +21,7 @@ class Store:
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder.absolute()
-        self._folder_pattern = re.sub(r"[*?\[]", r"[\g<0>]", self.folder.as_posix())
+        self.folder_pattern = re.sub(r"[*?\[]", r"[\g<0>]", self.folder.as_posix())
         self.revision = 0  # changes whenever `files` may answer differently
         self._commit = 0
         self._opened: tuple[Catalog, Lease] | None = None
@@ -66,7 +66,7 @@ class Store:
 
     def pattern(self, file: File) -> str:
         """The file's path for DuckDB, which takes every path as a glob."""
-        return f"{self._folder_pattern}/{file.path}"
+        return f"{self.folder_pattern}/{file.path}"
 
     @contextmanager
     def commit(self, operation: str) -> Iterator[None]:

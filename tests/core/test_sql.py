@@ -40,7 +40,7 @@ def test_db_option_stands_before_or_after_the_command(hisdb_cli, tmp_path):
 def test_sql_comes_from_a_file_or_standard_input(lab, hisdb_cli, tmp_path, monkeypatch):
     text = "create temp view v as select count(*) as n from components;\n-- six\nfrom v;"
     (tmp_path / "q.sql").write_text(text, encoding="utf-16")
-    monkeypatch.setattr(sys, "stdin", io.StringIO(text))
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(text.encode())))
     for arguments in (["--file", tmp_path / "q.sql"], [tmp_path / "q.sql"], []):
         assert hisdb_cli.rows("sql", *arguments) == [{"n": 6}]
 
