@@ -47,6 +47,11 @@ def class_of_phase(phase: str) -> str | None:
     return next((name for name, pattern in PHASES.items() if re.search(pattern, key)), None)
 
 
+def is_phase(text: str) -> bool:
+    """Whether text names a stationary phase of any class, as DB-17 does."""
+    return bool(re.match(rf"({BRANDS}|cpsil|se|sp)x?\d", _key(text)))
+
+
 def _spelled(text: str, spellings: dict[str, tuple[str, ...]]) -> str | None:
     names = {spelling: name for name, known in spellings.items() for spelling in known}
     near = get_close_matches(_key(text)[:100], names, n=1, cutoff=TYPING_SLIP_SIMILARITY)

@@ -9,6 +9,7 @@ import pyarrow as pa
 import scipy
 
 from hisdb.algorithms.ri import critical_values
+from hisdb.algorithms.ri.linear_models import fit_cell_means
 from hisdb.udfs import udf
 
 
@@ -51,6 +52,22 @@ def ri_dixon_critical(n: pa.ChunkedArray, tail: pa.ChunkedArray) -> pa.Array:
 @udf(["BIGINT", "BIGINT", "DOUBLE"], "DOUBLE")
 def ri_tietjen_moore_critical(n: pa.ChunkedArray, k: pa.ChunkedArray, alpha: pa.ChunkedArray) -> pa.Array:
     return _each(critical_values.tietjen_moore_critical, n, k, alpha)
+
+
+@udf(["BIGINT", "DOUBLE"], "DOUBLE")
+def ri_esd_level(n: pa.ChunkedArray, alpha: pa.ChunkedArray) -> pa.Array:
+    return _each(critical_values.esd_level, n, alpha)
+
+
+@udf(["BIGINT", "DOUBLE"], "DOUBLE")
+def ri_median_tau(n: pa.ChunkedArray, alpha: pa.ChunkedArray) -> pa.Array:
+    return _each(critical_values.median_tau, n, alpha)
+
+
+@udf(["VARCHAR[][]", "BIGINT[]", "DOUBLE[]"], "STRUCT(model_rank INTEGER, residual DOUBLE)")
+def ri_cell_fit(levels: pa.ChunkedArray, sizes: pa.ChunkedArray, means: pa.ChunkedArray) -> pa.Array:
+    fits = map(fit_cell_means, levels.to_pylist(), sizes.to_pylist(), means.to_pylist())
+    return pa.array(list(fits), pa.struct({"model_rank": pa.int32(), "residual": pa.float64()}))
 
 
 @udf(["VARCHAR"], "VARCHAR")

@@ -1,6 +1,7 @@
 -- One row per value that an outlier test looked at. `test` is `grubbs`, `thompson_mean`, `thompson_median`, `dixon`,
 -- `tietjen_moore` or `esd`. A value within `min_deviation` index units of the center always stays: without that
--- floor 1001 would go from (1000, 1000, 1001). Give 0 for the textbook tests.
+-- floor 1001 would go from (1000, 1000, 1001). Give 0 for the textbook tests. `alpha` is the share of clean series
+-- that lose a value. For the Thompson tests it holds for each value, so they cut most clean series of a dozen.
 --   record: the value's number in ri_records
 --   compound: its compound
 --   ri: the value

@@ -131,7 +131,7 @@ def test_an_ri_is_read_as_meant_or_is_reported(read, text, ri, column_class):
 
 def test_a_name_in_another_code_page_gives_a_warning(read):
     record = "Name: бензол\n78 100\n"
-    assert "Save the file as UTF-8" in read(record.encode("cp1251")).warnings[0]
+    assert "--encoding" in read(record.encode("cp1251")).warnings[0]
     assert read(record).warnings == read("Name: Größe\n78 100\n".encode("cp1252")).warnings == []
 
 
@@ -156,7 +156,7 @@ def test_a_wrong_count_and_an_empty_spectrum_are_kept_with_a_warning(read):
 @pytest.mark.parametrize("name", ["two.mgf", "one.jdx", "massbank.txt", "one.sdf"])
 def test_a_file_cut_short_says_so(fixtures, read, name):
     lines = (fixtures / "libraries" / name).read_text("utf-8").splitlines(keepends=True)
-    assert "cut short" in str(read("".join(lines[:-1])).errors[0])
+    assert "cut short" in str(read("".join(lines[: -2 if name.endswith("jdx") else -1])).errors[0])
 
 
 def test_pages_of_jcamp_are_spectra_and_other_techniques_are_refused(read):

@@ -6,7 +6,13 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from hisdb.algorithms.ri.critical_values import dixon_critical, kolmogorov_p_value, tietjen_moore_critical
+from hisdb.algorithms.ri.critical_values import (
+    dixon_critical,
+    esd_level,
+    kolmogorov_p_value,
+    median_tau,
+    tietjen_moore_critical,
+)
 
 
 def deviate_limit(n, tail):
@@ -14,19 +20,19 @@ def deviate_limit(n, tail):
     return (n - 1) / n**0.5 * stats.beta.isf(2 * tail, 0.5, (n - 2) / 2) ** 0.5
 
 
-def one_at_a_time(values, suspect):
+def one_at_a_time(values, suspect, most=np.inf):
     values, gone = sorted(values), []
-    while len(values) >= 3 and values[0] < values[-1] and (position := suspect(np.array(values))) is not None:
+    while len(gone) < most and len(values) >= 3 and (position := suspect(np.array(values))) is not None:
         gone.append(values.pop(position))
     return gone
 
 
-def studentized(center, tail):
+def studentized(center, limit, under_half=True):
     def suspect(x):
         distances = abs(x - center(x))
-        return distances.argmax() if distances.max() / x.std(ddof=1) > deviate_limit(len(x), tail(len(x))) else None
+        return distances.argmax() if distances.max() / x.std(ddof=1) > limit(len(x)) else None
 
-    return lambda values: one_at_a_time(values, suspect)
+    return lambda values: one_at_a_time(values, suspect, (len(values) - 1) // 2 if under_half else np.inf)
 
 
 def dixon(values):
@@ -40,30 +46,33 @@ def dixon(values):
 
 def esd(values):
     x, taken, significant = list(values), [], 0
-    for step in range(1, min(10, len(x) - 2) + 1):
+    for step in range(1, min(10, (len(x) - 1) // 2) + 1):
         z = abs(stats.zscore(x, ddof=1))
-        significant = step if z.max() > deviate_limit(len(x), 0.025 / len(x)) else significant
+        significant = (
+            step if z.max() > deviate_limit(len(x), esd_level(len(values), 0.05) / 2 / len(x)) else significant
+        )
         taken.append(x.pop(z.argmax()))
     return taken[:significant]
 
 
 def tietjen_moore(values):
     x, n = np.array(sorted(values, key=lambda v: -abs(v - np.mean(values)))), len(values)
-    ks = range(1, min(10, n - 2) + 1)
-    passing = [k for k in ks if x[k:].var() * (n - k) / (x.var() * n) < tietjen_moore_critical(n, k, 0.05)]
-    return list(x[: max(passing, default=0)])
+    ks = range(1, min(10, (n - 1) // 2) + 1)
+    ratio, k = min((x[k:].var() * (n - k) / (x.var() * n) / tietjen_moore_critical(n, k, 0.05), k) for k in ks)
+    return list(x[: k * (ratio < 1)])
 
 
 INDEPENDENT = {
-    "grubbs": studentized(np.mean, lambda n: 0.025 / n),
-    "thompson_mean": studentized(np.mean, lambda n: 0.025),
-    "thompson_median": studentized(np.median, lambda n: 0.025),
+    "grubbs": studentized(np.mean, lambda n: deviate_limit(n, 0.025 / n), under_half=False),
+    "thompson_mean": studentized(np.mean, lambda n: deviate_limit(n, 0.025)),
+    "thompson_median": studentized(np.median, lambda n: median_tau(n, 0.05)),
     "dixon": dixon,
     "esd": esd,
     "tietjen_moore": tietjen_moore,
 }
 
 
+@pytest.mark.slow
 def test_each_test_and_their_comparison_agree_with_an_independent_implementation(load, rows):
     generator = np.random.default_rng(1)
     sizes = [3, 4, 5, 7, 8, 10, 11, 13, 14, 30, 45] * 4
@@ -83,6 +92,7 @@ def test_each_test_and_their_comparison_agree_with_an_independent_implementation
             assert compared[test, compound]["rejected_share"] == pytest.approx(len(gone) / len(values))
 
 
+@pytest.mark.slow
 def test_the_floor_spares_a_near_value_and_equal_values_are_never_outliers(load, rows):
     load({"near": [1000, 1000, 1001], "equal": [900.1] * 12, "one": [800], "two": [700, 790]})
     for test in INDEPENDENT:
@@ -114,9 +124,21 @@ def test_simulated_critical_values_hold_their_level_between_the_simulated_sizes(
     x = np.sort(np.random.default_rng(2).standard_normal((20_000, 53)), axis=1)
     ratio = (x[:, 2] - x[:, 0]) / (x[:, -3] - x[:, 0])
     assert np.mean(ratio > dixon_critical(53, 0.025)) == pytest.approx(0.025, abs=0.004)
-    kept = np.take_along_axis(x, np.argsort(abs(x - x.mean(axis=1, keepdims=True)), axis=1), axis=1)[:, :-4]
-    e = kept.var(axis=1) * 49 / (x.var(axis=1) * 53)
-    assert np.mean(e < tietjen_moore_critical(53, 4, 0.05)) == pytest.approx(0.05, abs=0.007)
+    deviates = abs(x - np.median(x, axis=1, keepdims=True)) / x.std(axis=1, ddof=1, keepdims=True)
+    assert np.mean(deviates > median_tau(53, 0.05)) == pytest.approx(0.05, abs=0.003)
+
+
+@pytest.mark.slow
+def test_a_twentieth_of_clean_series_lose_a_value_and_a_far_value_goes_alone(load, rows):
+    generator, sizes, count = np.random.default_rng(3), (3, 5, 12, 22), 600
+    clean = {f"{n} {k}": generator.normal(1000, 30, n).tolist() for n in sizes for k in range(count)}
+    load(clean | {f"far {k}": [*generator.normal(1000, 30, 11).tolist(), 1500] for k in range(100)})
+    for test in ("grubbs", "dixon", "esd", "tietjen_moore"):
+        lost = defaultdict(list)
+        for row in rows("select compound, count(*) as n from ri_outliers_with($test, 0.05, 0) group by 1", test=test):
+            lost[row["compound"].split()[0]].append(row["n"])
+        assert [len(lost[str(n)]) / count for n in sizes] == pytest.approx([0.05] * len(sizes), abs=0.027), test
+        assert len(lost["far"]) == 100 and lost["far"].count(1) >= 80, test
 
 
 @pytest.mark.parametrize("n", [3, 10, 57, 140, 800])
@@ -137,7 +159,7 @@ def test_worked_examples(reference_data, load, rows):
     assert (found[0]["statistic"], found[0]["critical"]) == pytest.approx((known["G"], known["critical_two_sided_05"]))
     found, known = steps("tietjen_moore", "tietjen_moore")
     assert found[1]["statistic"] == pytest.approx(known["E_k"])
-    assert found[1]["critical"] == pytest.approx(known["critical_05_from_2e6_draws"], abs=0.003)
+    assert found[1]["critical"] < known["critical_05_from_2e6_draws"]  # which is for a k known in advance
     found, known = steps("esd", "generalized_esd")
     assert [step["statistic"] for step in found] == pytest.approx(known["R"])
     assert [step["critical"] for step in found] == pytest.approx(known["lam"])
@@ -158,6 +180,7 @@ def test_dixon_against_the_published_table(reference_data):
         assert dixon_critical(int(row["n"]), 0.025) == pytest.approx(float(row["published"]), abs=0.006)
 
 
+@pytest.mark.slow
 def test_grubbs_on_the_polar_column_values(reference_data, db, rows):
     db.ri.import_(reference_data / "retention/nist_standard_polar.csv.gz", column_class="polar")
     counted = """select count(*) as compounds, sum(gone) as gone from (

@@ -1,7 +1,7 @@
-"""Critical values of the tests of Dixon (1953) and of Tietjen and Moore (1972), and Kolmogorov's distribution.
+"""Critical values of outlier tests that have no closed form, and Kolmogorov's distribution.
 
-The two outlier tests have no closed form, and their tables stop early. So normal samples are simulated with a fixed
-seed: at every size up to 30, and beyond that at sizes a quarter apart, between which values are interpolated in log n.
+Their tables stop early. So normal samples are simulated with a fixed seed: at every size up to 30, and beyond that at
+sizes a quarter apart, between which values are interpolated in log n.
 """
 
 import math
@@ -16,7 +16,8 @@ EVERY_SIZE_UP_TO = 30
 SIZE_RATIO = 1.25
 DIXON_DRAWS = 100_000
 MAX_OUTLIERS = 10
-TIETJEN_MOORE_VALUES = 600_000  # simulated for each size
+ROSNER_HOLDS_FROM = 50  # values; below this his limits are too low for so many steps
+SIMULATED_VALUES, MEDIAN_TAU_VALUES = 600_000, 200_000  # for each size
 TIETJEN_MOORE_MIN_DRAWS = 4_000  # large samples need few: E_k varies little among them
 SMIRNOV_FROM = 2.0  # n D^2 beyond which twice the one-sided probability is right to 1e-6 of itself
 
@@ -27,8 +28,23 @@ def dixon_critical(n: int, tail: float) -> float:
 
 
 def tietjen_moore_critical(n: int, k: int, alpha: float) -> float:
-    """The value that E_k of n normal values falls below with probability `alpha`."""
+    """The limit of E_k. Every k has one level, at which n normal values pass some limit with probability `alpha`."""
     return 1 - _between_sizes(n, lambda size: size * (1 - _tietjen_moore(size, alpha)[k - 1])) / n
+
+
+def esd_level(n: int, alpha: float) -> float:
+    """The level for each step of Rosner's test at which n normal values fail some step with probability `alpha`."""
+    return alpha if n >= ROSNER_HOLDS_FROM else _between_sizes(n, lambda size: _esd_level(size, alpha))
+
+
+def median_tau(n: int, alpha: float) -> float:
+    """The value that |x - median| / s exceeds with probability `alpha`, for a given one of n normal values."""
+    return _between_sizes(n, lambda size: _median_tau(size, alpha))
+
+
+def most_outliers(n: int) -> int:
+    """Outliers are fewer than the values that stay."""
+    return min(MAX_OUTLIERS, (n - 1) // 2)
 
 
 def kolmogorov_p_value(n: int, distance: float) -> float:
@@ -70,8 +86,8 @@ def _dixon(n: int, tail: float) -> float:
 @cache
 def _tietjen_moore(n: int, alpha: float) -> list[float]:
     generator = np.random.default_rng([SEED, n])
-    draws = max(1, TIETJEN_MOORE_VALUES // n)
-    k = np.arange(1, min(MAX_OUTLIERS, n - 2) + 1)
+    draws = max(1, SIMULATED_VALUES // n)
+    k = np.arange(1, most_outliers(n) + 1)
     ratios = []
     for _ in range(math.ceil(TIETJEN_MOORE_MIN_DRAWS / draws)):
         samples = generator.standard_normal((draws, n))
@@ -79,4 +95,27 @@ def _tietjen_moore(n: int, alpha: float) -> list[float]:
         farthest = np.take_along_axis(samples, np.argsort(-np.abs(samples), axis=1)[:, : len(k)], axis=1)
         squares = (samples**2).sum(axis=1, keepdims=True)
         ratios.append(1 - ((farthest**2).cumsum(axis=1) + farthest.cumsum(axis=1) ** 2 / (n - k)) / squares)
-    return np.quantile(np.concatenate(ratios), alpha, axis=0).tolist()
+    statistics = np.concatenate(ratios)
+    lowest_ranks = statistics.argsort(axis=0).argsort(axis=0).min(axis=1)
+    limits: list[float] = np.quantile(statistics, np.quantile(lowest_ranks, alpha) / len(statistics), axis=0).tolist()
+    return limits
+
+
+@cache
+def _esd_level(n: int, alpha: float) -> float:
+    samples = np.sort(np.random.default_rng([SEED, n]).standard_normal((SIMULATED_VALUES // n, n)), axis=1)
+    least = np.full(len(samples), alpha)
+    for size in range(n, n - most_outliers(n), -1):
+        ends = np.abs(samples[:, [0, -1]] - samples.mean(axis=1, keepdims=True))
+        shares = ends.max(axis=1) ** 2 / samples.var(axis=1) / (size - 1)  # of a given value, Beta(1/2, (n - 2) / 2)
+        far = shares > 1 - scipy.special.betaincinv((size - 2) / 2, 0.5, alpha / size)
+        least[far] = np.minimum(least[far], size * scipy.special.betainc((size - 2) / 2, 0.5, 1 - shares[far]))
+        samples = np.where((ends[:, 0] > ends[:, 1])[:, None], samples[:, 1:], samples[:, :-1])
+    return float(np.quantile(least, alpha))
+
+
+@cache
+def _median_tau(n: int, alpha: float) -> float:
+    samples = np.random.default_rng([SEED, n]).standard_normal((max(1, MEDIAN_TAU_VALUES // n), n))
+    deviations = np.abs(samples - np.median(samples, axis=1, keepdims=True))
+    return float(np.quantile(deviations / samples.std(axis=1, ddof=1, keepdims=True), 1 - alpha))

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
-from hisdb.readers.conditions import class_of_phase, column_class
+from hisdb.readers.conditions import class_of_phase, column_class, is_phase
 
 ALIASES = {  # keys in lower case, without spaces and punctuation
     "name": ("name", "compoundname", "compound"),
@@ -17,10 +17,31 @@ ALIASES = {  # keys in lower case, without spaces and punctuation
     "smiles": ("smiles",),
     "derivative": ("derivative", "derivativetype", "derivatizationtype"),
     "mw": ("mw", "molecularweight", "molweight", "exactmass"),
-    "synonyms": ("synon", "synonym", "synonyms", "mstn", "metbn", "casname"),
+    "synonyms": ("synon", "synonym", "synonyms", "mstn", "metbn", "names"),
+    "cas_name": ("casname",),
     "ri": (
         *("ri", "retentionindex", "kovatsrti", "kovats", "kovatsri", "kovatsindex", "kovatsretentionindex", "lri"),
-        *("retindex", "experimentalrimediandeviation#data"),
+        *(
+            "retindex",
+            "experimentalrimediandeviation#data",
+            "ki",
+            "kri",
+            "ai",
+            "lti",
+            "linearri",
+            "linearretentionindex",
+        ),
+        *(
+            "kovatindex",
+            "arithmeticindex",
+            "rivalue",
+            "riexp",
+            "expri",
+            "rilit",
+            "litri",
+            "alkaneri",
+            "retentionindices",
+        ),
     ),
     "ri_scale": ("riscale",),
     "column_class": ("columnclass",),
@@ -29,7 +50,21 @@ ALIASES = {  # keys in lower case, without spaces and punctuation
     "rrt": ("rrt", "relativeretentiontime"),
     "comment": ("comment", "comments"),
 }
-PHASE_KEYS = ("column", "columnname")
+PHASE_KEYS = ("column", "columnname", "phase", "stationaryphase")
+NIST_TAGS = {  # its exports hold these fields as synonyms, such as $:28 before an InChIKey
+    "00": "Spectrum_type",
+    "03": "Precursor_type",
+    "04": "PrecursorMZ",
+    "05": "Collision_energy",
+    "06": "Instrument_type",
+    "07": "Instrument",
+    "09": "Sample_inlet",
+    "10": "Ionization",
+    "11": "Ion_mode",
+    "12": "Collision_gas",
+    "17": "Notes",
+    "28": "InChIKey",
+}
 UNKNOWN = frozenset(("", "na", "n/a", "nan", "null", "none", "-", "0", "0.0", "-1", "-1.0", "0-00-0"))
 RI_SCALES = ("alkane", "fame", "fiehn")
 OTHER_CLASS = "other"  # a stationary phase outside the three classes, such as DB-17
@@ -40,11 +75,18 @@ _NUMBER = r"[-+]?[0-9]+(?:[.,][0-9]*)?(?:[eE][-+]?[0-9]{1,2})?"
 _QUANTITY = re.compile(rf"({_NUMBER})\s*([A-Za-z]*)\.?")
 _SUMMARY = re.compile(r"([A-Za-z-]+)\s*=\s*([0-9]+(?:\.[0-9]+)?)(?:/([0-9]+(?:\.[0-9]+)?))?(?:/([0-9]{1,9}))?")
 _GMD_SYNONYM = re.compile(r"((?:MST|METB|GMD|RI)\b[\w ]*):\s*(.*)")
+_NIST_TAG = re.compile(r"\$:([0-9]{2})\s*(.*)")
+_RI_KEY = re.compile(
+    r"(?i)(l?ri|kr?i|ai|kovats(?:[ _]?(?:index|ri))?|retention[ _]?index)[ _,(\[-]+(?:on )?(.+?)[)\]]?"
+)
 _SHARED_LINE = re.compile(r";\s*([A-Za-z]+#)\s*:\s*")
 _INCHIKEY = re.compile(r"\b[A-Z]{14}(?:-[A-Z]{8,10}(?:-[A-Z])?)?\b")
-_CAS = re.compile(r"(?<![\w.-])([0-9]{2,9})-([0-9]{2})-([0-9])(?![\w-])|^([0-9]{2,9})([0-9]{2})([0-9])$")
+_CAS = re.compile(
+    r"(?<![\w.-])([0-9]{2,9})(?: ?- ?| +)([0-9]{2})(?: ?- ?| +)([0-9])(?![\w-])|^([0-9]{2,9})([0-9]{2})([0-9])$"
+)
 _RI_IN_TEXT = re.compile(
-    rf"(?<![A-Za-z])(?:RI|retention[ _]?index|kovats(?:[ _]?(?:index|ri|rti))?)\s*[:=]\s*({_NUMBER})", re.IGNORECASE
+    rf"(?<![A-Za-z])(?:L?RI|KI|retention[ _]?index|kovats(?:[ _]?(?:index|ri|rti))?)\s*[:=]\s*({_NUMBER})",
+    re.IGNORECASE,
 )
 _RI_WITH_PHASE = re.compile(r"([0-9.,]+)\s*\((.+)\)")
 _THOUSANDS = re.compile(r"([1-9])([.,])([0-9]{3})(?:(?!\2)[.,]([0-9]+))?")
@@ -53,6 +95,7 @@ _DERIVATIVE = re.compile(r"(?<![A-Za-z])(?:[0-9]+ ?)?(?:TMS|TBDMS|MEOX|MeOx)\b")
 _FAME_SCALE = re.compile(r"FiehnRI\s*=")
 _NAME_OF_GMD = re.compile(rf"_({_NUMBER})_(?:TRUE|PRED)_[A-Z0-9]+_ALK_")
 _NAME_OF_ELU = re.compile(r"\|(RT|RI)([0-9]+(?:\.[0-9]+)?)(?=\|)")
+_ENTRY_TITLE = re.compile(r"(?i)\W*(?:\d+\W*$|(?:library |lib )?(?:entry|spectrum|record|scan)\b)|.*\.L\b")
 _SECONDS = {"s": 1, "sec": 1, "seconds": 1, "min": 60, "minutes": 60}
 
 
@@ -63,8 +106,11 @@ def plain_key(key: str) -> str:
 
 def header_columns(fields: list[tuple[str, str]]) -> dict[str, Any]:
     row: dict[str, Any] = {"synonyms": [], "fields": []}
+    on_phases: list[tuple[str, float]] = []
     for key, value in _unpacked(fields):
         column = _COLUMNS.get(plain_key(key))
+        if column is None and (phase := _phase_in_key(key)) and (ri := _ri(value)) and ri > 0:
+            on_phases.append((phase, ri))
         if not value or (column not in (None, "name", "title", "accession", "comment") and value.lower() in UNKNOWN):
             continue
         if column == "synonyms":
@@ -73,6 +119,12 @@ def header_columns(fields: list[tuple[str, str]]) -> dict[str, Any]:
             row["comment"] = f"{row['comment']} {value}" if "comment" in row else value
         elif column is None or not _take(row, column, value):
             row["fields"].append({"key": key, "value": value})
+    if cas_name := row.pop("cas_name", None):  # ChemStation's title only numbers the entry
+        if "name" in row or not _ENTRY_TITLE.match(row.get("title", "1")):
+            row["synonyms"].append(cas_name)
+        else:
+            row["name"] = cas_name
+    _take_phases(row, on_phases)
     if title := row.pop("title", None):  # beside a name, it is mostly that of a file and a scan
         if "name" in row:
             row["fields"].append({"key": "TITLE", "value": title})
@@ -95,11 +147,37 @@ def _unpacked(fields: list[tuple[str, str]]) -> list[tuple[str, str]]:
         if key.endswith("#") and ";" in value:
             first, *rest = _SHARED_LINE.split(value)
             found += [(key, first.rstrip("; ")), *zip(rest[0::2], rest[1::2], strict=True)]
+        elif (
+            value.startswith("$:")
+            and _COLUMNS.get(plain_key(key)) == "synonyms"
+            and (tag := _NIST_TAG.fullmatch(value))
+        ):
+            found.append((NIST_TAGS.get(tag[1], f"NIST tag {tag[1]}"), tag[2]))
         elif plain_key(key) == "synon" and (inner := _GMD_SYNONYM.fullmatch(value)):
             found.append((inner[1], inner[2]))
         else:
             found.append((key, value))
     return found
+
+
+@lru_cache(maxsize=1024)
+def _phase_in_key(key: str) -> str | None:
+    """The column class that a key such as RI(DB-5) names."""
+    if not (parts := _RI_KEY.fullmatch(key)):
+        return None
+    return column_class(parts[2]) or class_of_phase(parts[2]) or (OTHER_CLASS if is_phase(parts[2]) else None)
+
+
+def _take_phases(row: dict[str, Any], on_phases: list[tuple[str, float]]) -> None:
+    """The first is the spectrum's RI. Those on other classes are kept as summaries, for the methods that run them."""
+    if on_phases and "ri" not in row:
+        row["column_class"], row["ri"] = min(on_phases, key=lambda pair: pair[0] == OTHER_CLASS)
+    known = {OTHER_CLASS, *(summary["column_class"] for summary in row.get("ri_summaries", ()))}
+    if any(pair != (row.get("column_class"), row["ri"]) for pair in on_phases):
+        for phase, ri in on_phases:
+            if phase not in known:
+                known.add(phase)
+                row.setdefault("ri_summaries", []).append({"column_class": phase, "ri": ri, "deviation": None, "n": 1})
 
 
 def _take(row: dict[str, Any], column: str, value: str) -> bool:

@@ -116,8 +116,7 @@ def jcamp_records(chunks: Iterable[str]) -> Iterator[Record]:
         key, _, value = (part.strip() for part in text[2:].partition("="))
         label = plain_key(key)
         if record:
-            record.fault = record.fault or (CUT_SHORT.format("##END") if label == "title" else None)
-            yield record
+            yield _unended(record) if label == "title" else record
             record = None
         if label in ("title", "end"):
             if header and "" not in header and "link" not in header.get("datatype", ("", ""))[1].lower():
@@ -129,8 +128,17 @@ def jcamp_records(chunks: Iterable[str]) -> Iterator[Record]:
         elif label not in ("", "end", "endntuples"):
             header[label] = (key.lstrip("$."), value)
             start = line if label == "page" else start
-    if record or (header and "" not in header):
+    if record:
+        yield _unended(record)
+    elif header and "" not in header:
         yield Record(start, list(header.values()), fault=CUT_SHORT.format("##END"))
+
+
+def _unended(record: Record) -> Record:
+    """ChemStation writes no ##END, so there ##NPOINTS must show that a record is whole."""
+    if not record.has_declared_peaks():
+        record.fault = record.fault or CUT_SHORT.format("##END")
+    return record
 
 
 def _jcamp_record(header: dict[str, tuple[str, str]], form: str, line: int) -> Record:

@@ -60,13 +60,7 @@ def _ends(record: Record, key: str, named: bool, after_blank: bool) -> bool:
         return bool(key) and after_blank and (record.count is not None or opens_alike)
     if key:
         return key in NAME_KEYS or after_blank or opens_alike
-    return after_blank and _is_whole(record)
-
-
-def _is_whole(record: Record) -> bool:
-    """Whether the declared peaks have all come, so that a blank line is no mere double spacing."""
-    numbers = len(re.findall(r"[0-9][0-9.eE+-]*", re.sub(r'"[^"\n]*"', "", record.peaks)))
-    return record.count is not None and record.count.isdecimal() and numbers == 2 * int(record.count[:9])
+    return after_blank and record.has_declared_peaks()  # else the blank line is mere double spacing
 
 
 def _pieces(chunks: Iterable[str]) -> Iterator[tuple[int, str, str]]:

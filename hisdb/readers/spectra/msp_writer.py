@@ -22,6 +22,7 @@ KEYS = {
     "rrt": "RRT",
     "comment": "Comments",
 }
+LOWEST_MZ = 1  # NIST's converter stops at a mass under it
 NIST_CLASSES = {SEMI_NON_POLAR: "SemiStdNP", NON_POLAR: "StdNP", POLAR: "StdPolar"}
 
 _LINE_BREAKS = re.compile("[\x00-\x08\x0a-\x1f\x7f-\x9f\u2028\u2029]+")
@@ -39,8 +40,8 @@ def msp_record(spectrum: Mapping[str, Any]) -> str:
     else:  # single precision, as stored, has shorter numbers
         masses, intensities = spectrum["mz"], np.asarray(spectrum["intensity"], dtype=np.float32)
     lines = [f"{_text(key)}: {_text(value)}" for key, value in fields if value not in (None, "")]
-    lines.append(f"Num Peaks: {len(masses)}")
-    lines += [f"{_number(mz)} {_number(intensity)}" for mz, intensity in zip(masses, intensities, strict=True)]
+    peaks = [f"{_number(mz)} {_number(y)}" for mz, y in zip(masses, intensities, strict=True) if mz >= LOWEST_MZ]
+    lines += [f"Num Peaks: {len(peaks)}", *peaks]
     return "\n".join(lines) + "\n\n"
 
 
@@ -54,4 +55,10 @@ def _text(value: Any) -> str:
 
 
 def _number(value: Any) -> str:
-    return str(value).removesuffix(".0")
+    """With no exponent, which MS-DIAL misreads."""
+    text = str(value)
+    return (
+        np.format_float_positional(value, trim="-")
+        if "e" in text and not isinstance(value, bool)
+        else text.removesuffix(".0")
+    )

@@ -4,12 +4,10 @@ import re
 
 import numpy as np
 
-from hisdb.algorithms.mass_axis import estimate_axis
-from hisdb.algorithms.scans import Floats, Integers, Scans
+from hisdb.algorithms.scans import Floats, Integers
+from hisdb.algorithms.signal.mass_axis import nominal_masses
 from hisdb.readers.limits import MAX_INTENSITY, MAX_MZ
 from hisdb.readers.spectra.records import RecordError
-
-SAFE_ROUNDING_MZ = 300  # below this, no mass defect of a common element reaches half a unit
 
 _NUMBER = r"[-+]?+(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][-+]?+[0-9]++)?+"
 _PAIRS = re.compile(rf"[\s(),;\[\]{{}}]*+(?:{_NUMBER}[ \t,:]++{_NUMBER}(?:[\s(),;\[\]{{}}]++|\Z))*+", re.ASCII)
@@ -39,9 +37,7 @@ def parse_peaks(text: str, count: int | None) -> tuple[Floats, Floats]:
 
 def nominal_peaks(mz: Floats, intensity: Floats) -> tuple[Integers, Floats]:
     """Whole masses, ascending and each once, without ions of no intensity."""
-    nominal = np.rint(mz).astype(np.int64)
-    if len(mz) and np.abs(mz - nominal).max() > 0.25 and mz.max() > SAFE_ROUNDING_MZ:
-        nominal = estimate_axis(Scans(np.zeros(1), np.array([0, len(mz)]), mz, intensity)).nominal(mz)
+    nominal = nominal_masses(mz, intensity)
     kept = (intensity > 0) & (nominal > 0)
     masses, cells = np.unique(nominal[kept], return_inverse=True)
     return masses, np.bincount(cells, intensity[kept], minlength=len(masses)).astype(np.float64)

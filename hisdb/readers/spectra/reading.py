@@ -4,6 +4,7 @@ import codecs
 import hashlib
 import itertools
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -18,6 +19,7 @@ from hisdb.readers.content import ContentError, content_chunks, read_head
 from hisdb.readers.limits import MAX_INTENSITY, MAX_MZ
 from hisdb.readers.spectra import formats
 from hisdb.readers.spectra.fields import header_columns, unread_ri
+from hisdb.readers.spectra.ionization import other_kind
 from hisdb.readers.spectra.msp import msp_records
 from hisdb.readers.spectra.peaks import nominal_peaks, parse_peaks
 from hisdb.readers.spectra.records import HEADER, Record, RecordError
@@ -26,6 +28,7 @@ from hisdb.readers.text import (
     ENCODING_ADVICE,
     decode_in,
     decode_narrow,
+    half_width,
     is_garbled,
     known_encoding,
     read_text,
@@ -46,6 +49,7 @@ FAME_MARKERS = re.compile(
     re.IGNORECASE,
 )
 
+_FULL_WIDTH = re.compile("[\uff01-\uff5e]")
 _AFTER_NUL = re.compile("\x00[^\n]*")  # AMDIS leaves the rest of an earlier value behind a value's end
 
 Peaks = tuple[Floats, Floats]
@@ -62,6 +66,7 @@ class SpectrumFile:
     errors: list[InputError] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     sha256: str = ""  # of its text
+    not_ei: Counter[str] = field(default_factory=Counter)  # spectra that are left out, by kind
 
 
 def read_spectra(path: Path, encoding: str | None = None) -> SpectrumFile:
@@ -82,6 +87,11 @@ def read_spectra(path: Path, encoding: str | None = None) -> SpectrumFile:
         raise InputError(f"{path}: {error}.") from None
     if not batches:
         raise InputError(f"{path}: it holds no spectrum.")
+    if result.not_ei:
+        kinds = ", ".join(f"{count:,} {kind}" for kind, count in result.not_ei.most_common())
+        if not (result.errors or any(map(len, batches))):
+            raise InputError(f"{path}: it holds no EI spectrum, only {kinds}.")
+        result.warnings.insert(0, f"{path}: left out the spectra that are not EI: {kinds}.")
     result.spectra, result.sha256 = _with_one_scale(pa.concat_tables(batches)), digest.hexdigest()
     return result
 
@@ -103,6 +113,8 @@ def _text_chunks(path: Path, code_page: str | None) -> Iterator[str]:
             raise ContentError("this is not a text file of spectra")
         if text:
             text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+            if not text.isascii() and _FULL_WIDTH.search(text):
+                text = "\n".join(map(half_width, text.split("\n")))
             yield _AFTER_NUL.sub("", text).replace("\ufeff", "").replace("\x1a", "")
 
 
@@ -124,6 +136,9 @@ def _read_records(records: list[tuple[int, Record]], path: Path, result: Spectru
     for position, record in records:
         row = header_columns(record.fields)
         row.update(position=position, line=record.line)
+        if kind := other_kind(row["fields"], row.get("comment", "")):
+            result.not_ei[kind] += 1
+            continue
         which = f"record {position}" + (f" ({row['name'][:60]})" if "name" in row else "")
         count = int(record.count[:9]) if record.count and record.count.isdecimal() else None
         try:

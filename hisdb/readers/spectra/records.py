@@ -1,5 +1,6 @@
 """A record as each format's splitter hands it on, and the table that all formats become."""
 
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
@@ -47,6 +48,10 @@ class Record:
     @property
     def peaks(self) -> str:
         return "".join(self.peak_lines)
+
+    def has_declared_peaks(self) -> bool:
+        numbers = len(re.findall(r"[0-9][0-9.eE+-]*", re.sub(r'"[^"\n]*"', "", self.peaks)))
+        return self.count is not None and self.count.isdecimal() and numbers == 2 * int(self.count[:9])
 
     def add_peaks(self, text: str, line: int) -> None:
         """`text` is whole lines. Blank ones stand in for any in between, so that a fault's line can be told."""

@@ -47,6 +47,8 @@ def window(
 
     The settings are those of the macro `ri_windows_with`; `published` gives the method of Koo 2014 unchanged.
     """
+    if test in ("thompson_mean", "thompson_median"):
+        log.warning("Thompson's level holds for each value, so it cuts clean series too, and narrows the window.")
     settings = {"confidence": confidence, "published": published, "test": test}
     settings |= {"distribution": distribution, "pooling": pooling, "merging": merging}
     return _windows(session, _find(session, str(compound)), settings)

@@ -1,5 +1,6 @@
 -- Grubbs (1969) and Thompson tau: max |x - center| / s, repeated until a value stays. One row per value tested.
 -- Grubbs' limit allows for the suspect being the worst of n, and tau does not. Both are two-sided.
+-- Tau's level holds for each value, so it would go on through a clean series: it stops short of half.
 create macro ri_deviate_steps(test, alpha, min_deviation) as table
 with recursive steps (step, n, record, center, statistic, critical, rejected, ris, records) as (
     select 0, 0::bigint, 0::bigint, 0::double, 0::double, 0::double, true, ris, records
@@ -15,9 +16,13 @@ with recursive steps (step, n, record, center, statistic, critical, rejected, ri
             ri_farther_end(ris, middle) as suspect,
             abs(ris[suspect] - middle) as deviation,
             deviation / list_stddev_samp(ris) as ratio,
-            ri_deviate_limit(len(ris), alpha / 2 / if(test = 'grubbs', len(ris), 1)) as bound
+            case test
+                when 'grubbs' then ri_deviate_limit(len(ris), alpha / 2 / len(ris))
+                when 'thompson_mean' then ri_deviate_limit(len(ris), alpha / 2)
+                when 'thompson_median' then ri_median_tau(len(ris), alpha)
+            end as bound
         from steps
-        where rejected and len(ris) >= 3 and ris[1] < ris[-1]
+        where rejected and len(ris) >= 3 + if(test = 'grubbs', 0, step) and ris[1] < ris[-1]
     )
 )
 select step, n, record, center, statistic, critical, rejected from steps where step > 0;

@@ -1,5 +1,7 @@
 -- Tietjen and Moore (1972), two-sided: E_k is the sum of squares without the k values farthest from the mean, over
--- that with them. Small is significant, and the largest significant k up to ten decides. One row per k.
+-- that with them. Small is significant. The paper takes k as known; here up to ten, and under half, are tried, with
+-- limits that allow for that. One far value makes every E_k small, so the k farthest under its limit decides.
+-- One row per k.
 create macro ri_tietjen_moore(alpha, min_deviation) as table
 with members as (
     select
@@ -20,9 +22,11 @@ ranked as (
 limited as (
     select series, n, center, record, deviation, k, e, ri_tietjen_moore_critical(n, k, alpha) as critical
     from ranked
-    where k <= least(10, n - 2)
+    where k <= least(10, (n - 1) // 2)
 )
 select
     k::integer as step, n, record, center, e as statistic, critical,
-    bool_or(e < critical and deviation > min_deviation) over (partition by series order by k desc) as rejected
+    k <= coalesce(
+        arg_min(k, [e / critical, k]) filter (e < critical and deviation > min_deviation) over (partition by series), 0
+    ) as rejected
 from limited;

@@ -1,0 +1,44 @@
+"""Spectra that are not EI, told from their fields. Public libraries mix them in, and they must never name a peak."""
+
+import re
+from collections.abc import Iterable, Mapping
+
+from hisdb.readers.spectra.fields import plain_key
+
+SOURCE_KEYS = (
+    *("ionization", "ionisation", "ionizationmode", "ionisationmode", "ionizationtype", "ionizationmethod"),
+    *("ionsource", "iontype", "instrumenttype", "sourceinstrument", "instrument", "ionmode", "recordtitle"),
+)
+LEVEL_KEYS = ("spectrumtype", "mstype", "mslevel")
+ADDUCT_KEYS = ("precursortype", "adduct", "adducttype", "adductionname")
+SOURCES = {
+    "ESI": r"(?<![a-z])(?:nano-?|[nhd])?esi(?![a-z])|spray|^lc-",
+    "APCI": r"(?<![a-z])(?:apci|apgc)(?![a-z])|atmospheric pressure chem",
+    "APPI": r"(?<![a-z])appi(?![a-z])",
+    "MALDI": r"maldi",
+    "FAB": r"(?<![a-z])fab(?![a-z])",
+}
+
+_SOURCES = re.compile("|".join(f"(?P<{name}>{pattern})" for name, pattern in SOURCES.items()))
+_EI = re.compile(r"(?<![a-z])ei(?![a-z])|electron (?:ioni|impact)")
+_FRAGMENTS = re.compile(r"(?:ms)? ?[2-9n]|ms[/-]?ms|tandem.*|product.*")
+_ADDUCT = re.compile(r"\[?\d?m ?[-+] ?\d?(?:h|na|k|nh4|cl|hcoo|fa|ch3coo)(?![a-z])")
+_IN_COMMENT = re.compile(r'"([a-z _]+)=([^"]*)"')
+
+
+def other_kind(fields: Iterable[Mapping[str, str]], comment: str = "") -> str | None:
+    """Such as ESI or MS/MS. None for EI, and where nothing tells: most EI libraries do not say."""
+    pairs = [(field["key"], field["value"]) for field in fields] + _IN_COMMENT.findall(comment.lower())
+    stated = [(plain_key(key), value.lower()) for key, value in pairs]
+    # A MassBank title begins with the compound's name.
+    sources = [
+        value.partition(";")[2] if key == "recordtitle" else value for key, value in stated if key in SOURCE_KEYS
+    ]
+    is_ei = any(map(_EI.search, sources))
+    if not is_ei and (source := next(filter(None, map(_SOURCES.search, sources)), None)):
+        return source.lastgroup
+    if any(key in LEVEL_KEYS and _FRAGMENTS.fullmatch(value) for key, value in stated):
+        return "MS/MS"
+    is_ci = any(re.search(r"(?<![a-z])[np]?ci(?![a-z])", source) for source in sources)
+    has_adduct = any(key in ADDUCT_KEYS and _ADDUCT.match(value) for key, value in stated)
+    return "MS/MS" if has_adduct and not (is_ei or is_ci) else None

@@ -1,0 +1,96 @@
+import re
+
+import pytest
+
+from hisdb.errors import InputError
+from hisdb.readers.spectra import msp_record, read_spectra
+
+SEMI, POLAR = "semi-standard non-polar", "standard polar"
+KEY = "XMGQYMWWDOXHJM-UHFFFAOYSA-N"
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(text):
+        (tmp_path / "library").write_text(text, "utf-8")
+        return read_spectra(tmp_path / "library")
+
+    return read
+
+
+def msp(*lines):
+    return "\n".join(["Name: a", *lines, "Num Peaks: 1", "41 5", "", ""])
+
+
+@pytest.mark.parametrize(
+    ("line", "ri", "column_class"),
+    [
+        ("KI: 1031", 1031, None),
+        ("ＫＩ：１０３１", 1031, None),
+        ("Comment: KI=1031", 1031, None),
+        ("RI(DB-5): 1031", 1031, SEMI),
+        ("KI_HP5ms: 1031", 1031, SEMI),
+        ("Kovats index [Carbowax 20M]: 1,203", 1203, POLAR),
+        ("RI (DB-17): 1100", 1100, "other"),
+        ("RI_error: 12", None, None),
+        ("RI(DB-5): NA", None, None),
+    ],
+)
+def test_ris_under_any_key(read, line, ri, column_class):
+    [row] = read(msp(line)).spectra.to_pylist()
+    assert (row["ri"], row["column_class"]) == (ri, column_class)
+
+
+def test_ris_on_two_phases_are_both_kept_and_survive_an_export(read):
+    [row] = read(msp("RI(DB-5): 1031", "RI(DB-Wax): 1203")).spectra.to_pylist()
+    assert [(summary["column_class"], summary["ri"]) for summary in row["ri_summaries"]] == [
+        (SEMI, 1031),
+        (POLAR, 1203),
+    ]
+    assert read(msp_record(row)).spectra.to_pylist() == [row]
+
+
+def test_tagged_synonyms_are_fields(read):
+    [row] = read(msp(f"Synon: $:28{KEY}", "Synon: $:07HP 5973", "Synon: $:99x", "Synon: b")).spectra.to_pylist()
+    assert (row["inchikey"], row["synonyms"], row["fields"][0]["value"]) == (KEY, ["b"], "HP 5973")
+
+
+@pytest.mark.parametrize(
+    ("lines", "kind"),
+    [
+        ("Instrument_type: LC-ESI-QTOF", "ESI"),
+        ("Synon: $:10ESI", "ESI"),
+        ("IONIZATION: APCI", "APCI"),
+        ("INSTRUMENTTYPE: MALDI-TOFTOF", "MALDI"),
+        ('Comments: "instrument type=GC-APCI-QTOF"', "APCI"),
+        ("Instrument_type: GC-EI-QQ\nSpectrum_type: MS2", "MS/MS"),
+        ("Precursor_type: [M+H]+", "MS/MS"),
+        ("Instrument_type: GC-EI-TOF\nPrecursor_type: [M+H]+\nSpectrum_type: MS1", None),
+        ("Precursor_type: [M]+\nPrecursorMZ: 136\nComment: a resin, also seen by ESI", None),
+    ],
+)
+def test_spectra_that_are_not_ei_are_counted_and_left_out(read, lines, kind):
+    file = read(msp(lines) + msp())
+    assert len(file.spectra) == (1 if kind else 2)
+    assert [warning.partition("not EI: ")[2] for warning in file.warnings] == ([f"1 {kind}."] if kind else [])
+    if kind:
+        with pytest.raises(InputError, match="no EI spectrum"):
+            read(msp(lines))
+
+
+def test_chemstations_jcamp_is_whole_by_its_counts(read):
+    text = "".join(
+        f"##TITLE=Library Entry {k} in C:\\OWN.L\n##JCAMPDX=Revision 4.10\n##CAS NAME={name}\n##CAS REGISTRY NO={cas}\n"
+        "##NPOINTS=2\n##XYDATA=(XY..XY)\n 51 120\n 77 450\n"
+        for k, (name, cas) in enumerate([("Toluene", "000108 88 3"), ("Phenol", "108 - 95 - 2")])
+    )
+    assert read(text).spectra.select(["name", "cas"]).to_pydict() == {
+        "name": ["Toluene", "Phenol"],
+        "cas": ["108-88-3", "108-95-2"],
+    }
+    assert "record 2 (Phenol) is left out: it is cut short" in str(read(text.removesuffix(" 77 450\n")).errors[0])
+
+
+def test_an_export_holds_plain_numbers_and_no_mass_under_one():
+    text = msp_record({"name": "a", "rrt": 1e-5, "recorded_mz": [0.4, 41, 71], "recorded_intensity": [5, 2e-5, 1e16]})
+    assert text.endswith("Num Peaks: 2\n41 0.00002\n71 10000000000000000\n\n") and not re.search(r"\de", text)
