@@ -13,11 +13,4 @@
 --   note: why there is no basis, or what else to know
 create macro ri_check(compound, ri, column_class := null, program := null, method := null) as table
 with default_windows as not materialized (from ri_windows)
-select checked.*
--- Arguments are evaluated first, where no alias of the inner queries can capture one of the caller's.
-from (
-    select compound, ri, column_class, program, method
-) as wanted (by_text, at_ri, in_class, in_program, by_method),
-ri_check_among(
-    'default_windows', wanted.by_text, wanted.at_ri, wanted.in_class, wanted.in_program, wanted.by_method
-) as checked;
+from ri_check_among('default_windows', compound, ri, column_class, program, method);

@@ -6,10 +6,8 @@
 --   mz: m/z of each centroid, as recorded
 --   intensity: counts of each centroid
 create macro run_scans(run_name) as table
-select s.run, s.scan, s.rt_s, s.tic, s.mz, s.intensity
-from (
-    from read_parquet(scan_file_pattern(run_name), hive_partitioning = false)
-    union all by name
-    select null::boolean as interleaved_sim where false  -- a format 1 file lacks the column
-) as s
-where s.interleaved_sim is not true;
+select
+    run, scan, rt_s, tic,
+    scan_centroids(run, scan, 'mz') as mz,
+    scan_centroids(run, scan, 'intensity') as intensity
+from (select run_name::varchar as run, unnest(scan_index(run_name), recursive := true));

@@ -34,11 +34,12 @@ with built_in as (
     select
         r.run, r.method, r.role, r.acquired_at, r.sequence, r.amount, r.unit, r.dilution, r.sample_name, r.instrument,
         r.acquisition, r.acquired_mz, r.scan_count, r.point_count, r.start_s, r.end_s,
-        d.component_count, d.saturated_count, d.fwhm_s,
+        t.component_count, d.saturated_count, d.fwhm_s,
         q.standards_expected, q.standards_found, q.standard_area, q.drift_s,
         r.format, r.source_path, r.sha256, r.repairs, r.ingest_order, r.ingested_at, r.hisdb_version
     from stored.runs as r
     left join stored.deconvolutions as d on d.run = r.run
+    left join decided_totals as t on t.run = r.run
     left join run_quality as q on q.run = r.run
 )
 select *  -- the sheets' columns are not known in advance

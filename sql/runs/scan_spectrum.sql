@@ -6,11 +6,11 @@
 --   intensity: counts
 create macro scan_spectrum(run_name, time_s) as table
 with nearest as (
-    select s.run, s.scan, s.rt_s, s.mz, s.intensity
-    from run_scans(run_name) as s
-    order by abs(s.rt_s - time_s), s.scan
-    limit 1
+    select run, scan, rt_s from run_scans(run_name) order by abs(rt_s - time_s), scan limit 1
 )
-select n.run, n.scan, n.rt_s, unnest(n.mz) as mz, unnest(n.intensity) as intensity
-from nearest as n
+select
+    run, scan, rt_s,
+    unnest(scan_centroids(run, scan, 'mz')) as mz,
+    unnest(scan_centroids(run, scan, 'intensity')) as intensity
+from nearest
 order by 4;

@@ -7,10 +7,12 @@ import sys
 import pytest
 
 import hisdb
-from hisdb.workflows.runs import workers
+from hisdb.workflows.runs import cluster as watching
 from tests.small_runs import results, write_runs
 
 distributed = pytest.importorskip("distributed", reason="needs the extra `cluster`")
+
+pytestmark = pytest.mark.slow
 
 START_TIMEOUT_S = 120
 
@@ -30,7 +32,7 @@ def cluster(tmp_path_factory):
             start("worker", "--nthreads", "1", "--no-nanny")
         with distributed.Client(scheduler_file=str(folder / "scheduler.json"), timeout=START_TIMEOUT_S) as client:
             client.wait_for_workers(2, START_TIMEOUT_S)
-            yield client.scheduler.address, processes[1:]
+            yield client.scheduler.address, processes
     finally:
         for process in processes:
             process.kill()
@@ -55,13 +57,21 @@ def test_a_cluster_gives_the_local_results(cluster, db, hisdb_cli, folder_and_lo
 
 
 def test_a_lost_worker_costs_a_retry(cluster, db, folder_and_local_results):
-    (address, (victim, _)), (folder, expected) = cluster, folder_and_local_results
+    (address, (_, victim, _)), (folder, expected) = cluster, folder_and_local_results
     db.ingest(folder, scheduler=address, progress=lambda done, total: victim.kill())
     assert victim.wait() != 0 and results(db) == expected
 
 
+def test_a_lost_scheduler_gets_one_line_and_the_finished_runs_stay(cluster, db, tmp_path):
+    """The last test of this cluster."""
+    (address, (scheduler, *_)), folder = cluster, write_runs(tmp_path / "data", 10)
+    with pytest.raises(hisdb.HisdbError, match=r"^Lost the Dask scheduler[^\n]*$"):
+        db.ingest(folder, scheduler=address, progress=lambda done, total: done == 2 and scheduler.kill())
+    assert 2 <= len(db.runs.list()) < 10 and len(db.check()) == 0
+
+
 def test_an_unreachable_scheduler_gets_one_line(hisdb_cli, tmp_path, monkeypatch):
-    monkeypatch.setattr(workers, "CONNECT_TIMEOUT_S", 0.5)
+    monkeypatch.setattr(watching, "CONNECT_TIMEOUT_S", 0.5)
     with socket.socket() as ours:  # bound, so that the port is nobody else's, but not listening
         ours.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{ours.getsockname()[1]}"

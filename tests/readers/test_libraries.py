@@ -78,6 +78,12 @@ def test_spectra_that_are_not_ei_are_counted_and_left_out(read, lines, kind):
             read(msp(lines))
 
 
+@pytest.mark.parametrize(("precursor", "kept"), [(0, 2), (93.1, 2), (136.1, 1), (154.2, 1)])
+def test_ei_spectra_that_pose_as_level_two_in_mgf(read, precursor, kept):
+    record = "BEGIN IONS\nPEPMASS={}\nMSLEVEL=2\n93.1 100\n136.1 20\nEND IONS\n"
+    assert len(read(record.format(0) + record.format(precursor)).spectra) == kept
+
+
 def test_chemstations_jcamp_is_whole_by_its_counts(read):
     text = "".join(
         f"##TITLE=Library Entry {k} in C:\\OWN.L\n##JCAMPDX=Revision 4.10\n##CAS NAME={name}\n##CAS REGISTRY NO={cas}\n"

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping
 
+from hisdb.algorithms.scans import Floats
 from hisdb.readers.spectra.fields import plain_key
 
 SOURCE_KEYS = (
@@ -26,7 +27,7 @@ _ADDUCT = re.compile(r"\[?\d?m ?[-+] ?\d?(?:h|na|k|nh4|cl|hcoo|fa|ch3coo)(?![a-z
 _IN_COMMENT = re.compile(r'"([a-z _]+)=([^"]*)"')
 
 
-def other_kind(fields: Iterable[Mapping[str, str]], comment: str = "") -> str | None:
+def other_kind(fields: Iterable[Mapping[str, str]], comment: str, mz: Floats) -> str | None:
     """Such as ESI or MS/MS. None for EI, and where nothing tells: most EI libraries do not say."""
     pairs = [(field["key"], field["value"]) for field in fields] + _IN_COMMENT.findall(comment.lower())
     stated = [(plain_key(key), value.lower()) for key, value in pairs]
@@ -37,8 +38,17 @@ def other_kind(fields: Iterable[Mapping[str, str]], comment: str = "") -> str | 
     is_ei = any(map(_EI.search, sources))
     if not is_ei and (source := next(filter(None, map(_SOURCES.search, sources)), None)):
         return source.lastgroup
-    if any(key in LEVEL_KEYS and _FRAGMENTS.fullmatch(value) for key, value in stated):
+    levels = [key for key, value in stated if key in LEVEL_KEYS and _FRAGMENTS.fullmatch(value)]
+    if levels and not (levels == ["mslevel"] and _has_no_precursor(dict(stated).get("pepmass"), mz)):
         return "MS/MS"
     is_ci = any(re.search(r"(?<![a-z])[np]?ci(?![a-z])", source) for source in sources)
     has_adduct = any(key in ADDUCT_KEYS and _ADDUCT.match(value) for key, value in stated)
     return "MS/MS" if has_adduct and not (is_ei or is_ci) else None
+
+
+def _has_no_precursor(pepmass: str | None, mz: Floats) -> bool:
+    """MZmine and GNPS write EI spectra to MGF as level 2, with 0 or one of the fragments for a precursor."""
+    if not (number := re.match(r"\d+\.?\d*", pepmass or "")):
+        return False
+    precursor = float(number[0])
+    return not precursor or bool((abs(mz - precursor) < 0.5).any() and mz.max() > precursor + 0.5)

@@ -136,9 +136,6 @@ def _read_records(records: list[tuple[int, Record]], path: Path, result: Spectru
     for position, record in records:
         row = header_columns(record.fields)
         row.update(position=position, line=record.line)
-        if kind := other_kind(row["fields"], row.get("comment", "")):
-            result.not_ei[kind] += 1
-            continue
         which = f"record {position}" + (f" ({row['name'][:60]})" if "name" in row else "")
         count = int(record.count[:9]) if record.count and record.count.isdecimal() else None
         try:
@@ -146,6 +143,9 @@ def _read_records(records: list[tuple[int, Record]], path: Path, result: Spectru
         except RecordError as error:
             line = record.line if record.fault or not record.peaks else record.peaks_line + error.lines_in
             result.errors.append(InputError(f"{path}, line {line}: {which} is left out: {error}."))
+            continue
+        if kind := other_kind(row["fields"], row.get("comment", ""), mz):
+            result.not_ei[kind] += 1
             continue
         if count not in (None, len(mz)):
             result.warnings.append(f"{path}, line {record.line}: {which} declares {count} peaks but has {len(mz)}.")

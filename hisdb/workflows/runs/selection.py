@@ -57,7 +57,7 @@ def _fitting(session: Session, where: str) -> set[str]:
     statement = f"select run from runs where (\n{where}\n)"
     try:
         with session.engine.explaining_errors():
-            if len(allowed_statements(session.engine, statement)) != 1:
+            if len(allowed_statements(session.engine.connection, statement)) != 1:
                 raise QueryError("it must be one condition.")
         return set(session.column(statement))
     except QueryError as error:

@@ -10,11 +10,9 @@ from contextlib import contextmanager
 from typing import Any, NamedTuple, TypeVar
 
 from hisdb.errors import HisdbError, InputError
-from hisdb.version import __version__
 
 COMMIT_EVERY_S = 2.0  # the most work that a kill can lose, beyond the runs under way
 JOBS_AHEAD = 3  # for each worker; bounds the results held in memory
-CONNECT_TIMEOUT_S = 10
 
 log = logging.getLogger("hisdb")
 
@@ -38,8 +36,10 @@ def start_workers(job_count: int, jobs: int | None, scheduler: str | None) -> It
     if jobs is not None and jobs < 1:
         raise InputError(f"--jobs must be 1 or more, not {jobs}.")
     if scheduler:
-        with _cluster(scheduler) as workers:
-            yield workers
+        from hisdb.workflows.runs.cluster import connect
+
+        with connect(scheduler) as cluster:
+            yield Workers(lambda job: cluster.submit(_attempt, job), JOBS_AHEAD * cluster.threads)
     elif jobs == 1 or job_count <= 1:
         yield Workers(_run_here, 0)
     else:
@@ -98,7 +98,9 @@ def _outcome(job: Job, future: Any) -> Any:
         return future.result()
     except BrokenExecutor as error:
         raise _worker_died() from error
-    except Exception as error:  # Dask gave up retrying, or lost its scheduler
+    except HisdbError:  # the scheduler is lost; a job's own errors come back as its result
+        raise
+    except Exception as error:  # Dask gave up retrying
         return HisdbError(
             f"{job.label}: the cluster did not finish it ({type(error).__name__}). Run the command again."
         )
@@ -141,31 +143,3 @@ def _local_processes(job_count: int, jobs: int | None) -> Iterator[Workers]:
 
 def _prepare_worker() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
-
-
-@contextmanager
-def _cluster(address: str) -> Iterator[Workers]:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError('--scheduler needs Dask: install hisdb with its extra, pip install ".[cluster]".') from None
-    try:
-        client = Client(address, timeout=CONNECT_TIMEOUT_S, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(
-            f"Cannot reach a Dask scheduler at {address} ({error}). Is `dask scheduler` running?"
-        ) from None
-    with client:
-        threads = sum(client.nthreads().values())
-        if not threads:
-            log.warning("The scheduler at %s has no workers yet. Waiting for `dask worker %s`.", address, address)
-            client.wait_for_workers(1)
-        for worker, version in client.run(_version_probe(), on_error="return").items():
-            if version != __version__:
-                raise InputError(f"The Dask worker {worker} must have hisdb {__version__}, but reports: {version}.")
-        yield Workers(lambda job: client.submit(_attempt, job, pure=False), JOBS_AHEAD * max(threads, 1))
-
-
-def _version_probe() -> Callable[[], str]:
-    """A lambda travels as code, so it also reaches a worker that has no hisdb."""
-    return lambda: __import__("hisdb").__version__

@@ -34,7 +34,7 @@ multiples as (
     select
         column_class, program, own,
         count(*) * (1 - confidence) >= 5 as measured,  -- a quantile needs some values beyond it
-        if(measured, quantile_cont(score, confidence), max(score, 5)[5]) as multiple
+        if(measured, ri_quantile(list(score), confidence), max(score, 5)[5]) as multiple
     from scores
     group by column_class, program, own
 ),

@@ -4,7 +4,10 @@ create macro ri_own_windows(merged, spreads, confidence, distribution) as table
 with percentiles as (
     select
         compound, column_class, program,
-        quantile_cont(merged_ri, [(1 - confidence) / 2, 0.5, (1 + confidence) / 2]) as points
+        [
+            ri_quantile(list(merged_ri), (1 - confidence) / 2), median(merged_ri),
+            ri_quantile(list(merged_ri), (1 + confidence) / 2)
+        ] as points
     from query_table(merged)
     where not rejected and distribution = 'percentile'
     group by compound, column_class, program

@@ -18,7 +18,7 @@ centers as (
     where n < 10 and not large_variation
 ),
 pools as (
-    select column_class, program, quantile_cont(abs(merged_ri - center), confidence) as half_width
+    select column_class, program, ri_quantile(list(abs(merged_ri - center)), confidence) as half_width
     from kept
     join centers using (compound, column_class, program)
     where n > 1 and not from_summary

@@ -8,4 +8,4 @@ select
 from components as c
 join profiles as p using (run, component)
 where c.run = $run and p.run = $run
-order by c.component;
+order by c.rt_s, c.component;
