@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 RUNS_LISTED = 25
 
 MethodOption = Annotated[str | None, typer.Option(metavar="FILE", help="A method file, or a stored method's name.")]
-SamplesOption = Annotated[Path | None, typer.Option(metavar="FILE", help="A sample sheet, as xlsx or text.")]
+SamplesOption = Annotated[Path | None, typer.Option(metavar="FILE", help="A sample sheet or sequence table.")]
 JobsOption = Annotated[int | None, typer.Option(metavar="N", help="Processes to use; else one for each core.")]
 SchedulerOption = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Work on this Dask cluster.")]
 
@@ -37,6 +37,9 @@ def ingest(
     jobs: JobsOption = None,
     scheduler: SchedulerOption = None,
     encoding: EncodingOption = None,
+    assume_ei: Annotated[
+        bool, typer.Option("--assume-ei", help="Also read runs whose header declares another ion source.")
+    ] = False,
 ) -> Shown:
     """Read raw runs, resolve them into components, and store them.
 
@@ -53,6 +56,7 @@ def ingest(
                 scheduler=scheduler,
                 progress=progress,
                 encoding=encoding,
+                assume_ei=assume_ei,
             )
     except BatchError as error:
         raise BatchError(error.errors, Shown(error.result, _summary)) from error

@@ -13,4 +13,11 @@
 --   note: why there is no basis, or what else to know
 create macro ri_check(compound, ri, column_class := null, program := null, method := null) as table
 with default_windows as not materialized (from ri_windows)
-from ri_check_among('default_windows', compound, ri, column_class, program, method);
+select checked.*
+-- Renamed, since the views below have columns of the parameters' names.
+from (
+    select compound, ri, column_class, program, method
+) as wanted (by_text, at_ri, in_class, in_program, by_method),
+ri_check_among(
+    'default_windows', wanted.by_text, wanted.at_ri, wanted.in_class, wanted.in_program, wanted.by_method
+) as checked;

@@ -13,4 +13,12 @@
 --   note: why there is no window, or what else to know
 create macro ri_window_for(column_class, program, name := null, cas := null, inchikey := null, cid := null) as table
 with default_windows as not materialized (from ri_windows)
-from ri_window_among('default_windows', column_class, program, name, cas, inchikey, cid);
+select served.*
+-- Renamed, since the views below have columns of the parameters' names.
+from (
+    select column_class, program, name, cas, inchikey, cid
+) as wanted (of_class, of_program, by_name, by_cas, by_inchikey, by_cid),
+ri_window_among(
+    'default_windows', wanted.of_class, wanted.of_program, wanted.by_name, wanted.by_cas, wanted.by_inchikey,
+    wanted.by_cid
+) as served;

@@ -8,6 +8,8 @@ import numpy as np
 import pytest
 
 import hisdb
+from hisdb.simulate.writers import with_sim_scans, write_andi, write_mzdata
+from hisdb.store.scans import read_target_scans
 from hisdb.workflows.runs import processing
 from tests.small_runs import MIXTURE, results, rows, run_names, small_scans, write_run, write_runs
 
@@ -71,7 +73,7 @@ def test_one_damaged_file_does_not_cost_the_batch(db, hisdb_cli, tmp_path):
 
 def test_a_fault_of_ours_in_one_run_is_named_and_spares_the_rest(db, tmp_path, monkeypatch):
     read_run = processing.read_run
-    monkeypatch.setattr(processing, "read_run", lambda path: 1 / 0 if path.stem == "run_01" else read_run(path))
+    monkeypatch.setattr(processing, "read_run", lambda path, _: 1 / 0 if path.stem == "run_01" else read_run(path))
     with pytest.raises(hisdb.BatchError, match="run_01.cdf.*ZeroDivisionError"):
         db.ingest(write_runs(tmp_path / "data", 2), jobs=1)
     assert run_names(db) == ["run_02"]
@@ -128,3 +130,33 @@ def test_real_scans_take_at_most_four_bytes_a_point(db, reference_data):
     db.ingest(reference_data / "runs/fruit", jobs=1)
     [(points,)] = rows(db, "select sum(point_count) from runs")
     assert sum(file.stat().st_size for file in (db.path / "tables/scans").iterdir()) <= 4 * points
+
+
+def test_sim_between_the_scans_changes_no_component_and_is_kept(db, tmp_path):
+    scans = small_scans(1)
+    db.ingest(
+        [write_andi(tmp_path / "a.cdf", scans), write_andi(tmp_path / "b.cdf", with_sim_scans(scans, [57, 91]))], jobs=1
+    )
+    assert rows(db, "select rt_s, area from components where run = 'b'") == rows(
+        db, "select rt_s, area from components where run = 'a'"
+    )
+    counts = "from sim_scans select (from run_scans('b') select count()), (from scans select count()), count()"
+    assert rows(db, counts) == [(len(scans), 2 * len(scans), len(scans))]
+    choose = read_target_scans(db._latest().store, "b")
+    assert choose([91, 57], 70, 90) is choose.sim and choose([91, 92], 70, 90) is choose.full
+    assert len(db.check()) == 0
+
+
+def test_another_ion_source_in_a_folder_is_passed_over_with_the_way_in(db, hisdb_cli, tmp_path):
+    path = write_mzdata(tmp_path / "data/a.mzdata.xml", small_scans(1))
+    path.write_bytes(path.read_bytes().replace(b'"EI"', b'"ESI"'))
+    assert "--assume-ei" in hisdb_cli("ingest", path.parent).err
+    hisdb_cli.ok("ingest", path.parent, "--assume-ei")
+    assert run_names(db) == ["a"]
+
+
+def test_a_file_that_changes_while_it_is_read_is_not_stored(db, tmp_path, monkeypatch):
+    read_run = processing.read_run
+    monkeypatch.setattr(processing, "read_run", lambda path, *rest: read_run(write_run(path, 2), *rest))
+    with pytest.raises(hisdb.BatchError, match="changed while it was read"):
+        db.ingest(write_run(tmp_path / "a.cdf", 1))

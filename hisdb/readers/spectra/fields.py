@@ -242,7 +242,7 @@ def _inchikey(text: str) -> str | None:
     return match[0] if match else None
 
 
-def _cas(text: str) -> str | None:
+def cas_number(text: str) -> str | None:
     """The first registry number whose check digit is right. AMDIS fills this field with whatever it has."""
     for match in _CAS.finditer(text):
         first, second, check = (part for part in match.groups() if part)
@@ -263,7 +263,7 @@ def _summaries(text: str) -> list[dict[str, Any]] | None:
 
 _PARSERS: dict[str, Callable[[str], Any]] = {
     "inchikey": _inchikey,
-    "cas": _cas,
+    "cas": cas_number,
     "formula": lambda text: text.replace(" ", ""),
     "derivative": lambda text: "" if re.fullmatch(r"0 ?TMS", text) else text,
     "mw": _number,

@@ -32,17 +32,12 @@ def import_files(
     session: Session,
     files: Files,
     *,
-    compound: str | None = None,
-    column_class: str | None = None,
-    program: str | None = None,
-    data_type: str | None = None,
-    encoding: str | None = None,
+    compound: str | None,
+    column_class: str | None,
+    program: str | None,
+    data_type: str | None,
+    encoding: str | None,
 ) -> pa.Table:
-    """Import published retention indices, and return the files' rows of `ri_sources` with a `status`.
-
-    The compound and conditions given here hold for records that do not state their own. A file that is already
-    there adds nothing. If some files cannot be read, the rest are stored and a BatchError is raised.
-    """
     from hisdb.readers.ri import Given, read_ri_file
 
     given = Given(compound, column_class, program, data_type).spelled()
@@ -70,12 +65,10 @@ def import_files(
 
 
 def list_sources(session: Session) -> pa.Table:
-    """The imported files, with how many of their records are set aside or unread."""
     return session.table("from ri_sources order by imported_at, source")
 
 
 def remove_sources(session: Session, sources: Files) -> pa.Table:
-    """Take imports out again, by name, glob or the path that they came from. Returns their rows of `ri_sources`."""
     _chosen(session, sources)  # fails before a missing database would be created
     with session.write("ri remove"):
         chosen = pa.table({"source": _chosen(session, sources)})

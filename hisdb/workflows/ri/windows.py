@@ -36,17 +36,13 @@ def window(
     session: Session,
     compound: str | int,
     *,
-    confidence: float = DEFAULT_CONFIDENCE,
-    published: bool = False,
-    test: str = "grubbs",
-    distribution: str | None = None,
-    pooling: str | None = None,
-    merging: str = "regression",
+    confidence: float,
+    published: bool,
+    test: str,
+    distribution: str | None,
+    pooling: str | None,
+    merging: str,
 ) -> pa.Table:
-    """A compound's window under each condition. It is given by name, CAS number, InChIKey or CID.
-
-    The settings are those of the macro `ri_windows_with`; `published` gives the method of Koo 2014 unchanged.
-    """
     if test in ("thompson_mean", "thompson_median"):
         log.warning("Thompson's level holds for each value, so it cuts clean series too, and narrows the window.")
     settings = {"confidence": confidence, "published": published, "test": test}
@@ -59,17 +55,12 @@ def check(
     compound: str | int,
     ri: float,
     *,
-    method: str | None = None,
-    column_class: str | None = None,
-    program: str | None = None,
-    confidence: float = DEFAULT_CONFIDENCE,
-    published: bool = False,
+    method: str | None,
+    column_class: str | None,
+    program: str | None,
+    confidence: float,
+    published: bool,
 ) -> pa.Table:
-    """Whether a measured RI fits a compound: the `verdict` is `inside`, `outside` or `no basis`.
-
-    The column class and program are those given, else the method's. With neither a class nor a method, there
-    is a row for each of the compound's windows. A compound with no records gives `no basis` and a warning.
-    """
     if not (math.isfinite(ri) and ri > 0):
         raise InputError(f"{ri:g} is not a retention index.")
     if method is not None:

@@ -17,6 +17,7 @@ from hisdb.session import Session, query
 from hisdb.session.definitions import stored_tables
 from hisdb.store.scans import scan_file
 from hisdb.workflows import histories, retention
+from hisdb.workflows.decisions.applying import reapply_decisions
 from hisdb.workflows.runs import sheets
 from hisdb.workflows.runs.listing import list_runs
 from hisdb.workflows.runs.methods import MethodRow, deconvolution_settings, find_method, keep_method
@@ -29,17 +30,13 @@ log = logging.getLogger("hisdb")
 
 def update_runs(
     session: Session,
-    runs: RunNames = (),
+    runs: RunNames,
     *,
-    where: str | None = None,
-    samples: str | os.PathLike[str] | None = None,
-    method: str | os.PathLike[str] | None = None,
-    encoding: str | None = None,
+    where: str | None,
+    samples: str | os.PathLike[str] | None,
+    method: str | os.PathLike[str] | None,
+    encoding: str | None,
 ) -> pa.Table:
-    """Apply a sample sheet or a method to stored runs, without their files. Returns the runs concerned.
-
-    With no runs named, a sheet goes to the runs that it lists, and a method file to the runs it already has.
-    """
     if samples is None and method is None:
         raise InputError("Nothing to update: give --samples, --method or both.")
     named = select_runs(session, runs, where) if runs or where else None
@@ -78,7 +75,6 @@ def apply_to_runs(session: Session, runs: Sequence[str], rows: dict[str, SampleR
 
 
 def remove_runs(session: Session, runs: RunNames = (), *, where: str | None = None) -> pa.Table:
-    """Delete runs with all that was stored of them, and take them out of their histories. Returns what went."""
     select_runs(session, runs, where)  # a missing database is reported, not created
     with session.write("runs remove"):
         chosen = select_runs(session, runs, where)
@@ -102,10 +98,6 @@ def reprocess_runs(
     scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> pa.Table:
-    """Deconvolve runs again from their stored scans, with their methods' present settings. Returns those runs.
-
-    They stay in their histories and are matched anew; entry numbers and names are kept.
-    """
     chosen = select_runs(session, runs, where)
     records = session.rows(query("runs/records"), chosen=run_table(chosen))
     settings = {name: deconvolution_settings(find_method(session, name)) for name in {r["method"] for r in records}}
@@ -136,6 +128,7 @@ def append_components(session: Session, resolved: Sequence[Resolved]) -> None:
     if tables := [part.components for part in resolved if len(part.components)]:
         session.append("components", pa.concat_tables(tables, promote_options="permissive"))
     session.append("deconvolutions", [part.deconvolution for part in resolved])
+    reapply_decisions(session, [part.deconvolution["run"] for part in resolved])
 
 
 def _replace_components(session: Session, results: list[tuple[dict[str, Any], Resolved]]) -> None:

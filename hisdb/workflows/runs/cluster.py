@@ -36,11 +36,13 @@ class Cluster:
             return Pending(self, self._client.submit(function, *arguments, pure=False))
 
     def result(self, future: Any) -> Any:
+        patience_s = SILENCE_TIMEOUT_S
         with self._watching():
             while True:
                 with suppress(TimeoutError):
                     future.exception(timeout=LOOK_EVERY_S)  # only waits; fetching a large result may take longer
-                    return future.result(timeout=4 * SILENCE_TIMEOUT_S)
+                    timeout_s, patience_s = patience_s, 2 * patience_s
+                    return future.result(timeout=timeout_s)
                 self._look()
 
     @contextmanager

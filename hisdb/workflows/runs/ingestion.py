@@ -10,10 +10,11 @@ from typing import Any, NamedTuple
 
 import pyarrow as pa
 
-from hisdb.errors import BatchError, HisdbError, InputError, NotARunError
+from hisdb.errors import BatchError, DamagedRunError, HisdbError, InputError, NotARunError
 from hisdb.readers.paths import path_text
 from hisdb.readers.runs import RunSource, find_runs, run_sha256
 from hisdb.readers.runs.names import run_folders
+from hisdb.readers.runs.reading import OtherSourceError
 from hisdb.readers.sample_sheets import SampleRow
 from hisdb.readers.text import STRAY_BYTES
 from hisdb.session import Session, query
@@ -47,19 +48,15 @@ def ingest(
     session: Session,
     paths: FilePath | Sequence[FilePath],
     *,
-    method: FilePath | None = None,
-    samples: FilePath | None = None,
-    prefix: str = "",
-    jobs: int | None = None,
-    scheduler: str | None = None,
-    progress: Progress | None = None,
-    encoding: str | None = None,
+    method: FilePath | None,
+    samples: FilePath | None,
+    prefix: str,
+    jobs: int | None,
+    scheduler: str | None,
+    progress: Progress | None,
+    encoding: str | None,
+    assume_ei: bool,
 ) -> pa.Table:
-    """Read files, folders or globs, deconvolve each new run, and store it.
-
-    Returns a row for each run's file, with the status `added`, `known` or `failed`. If any failed,
-    BatchError is raised once the rest are stored, and holds that table.
-    """
     named = [os.fspath(path) for path in ([paths] if isinstance(paths, str | os.PathLike) else paths)]
     sheet = None if samples is None else sheets.Sheet(Path(samples), encoding)
     method_row = find_method(session, method, encoding)
@@ -72,13 +69,16 @@ def ingest(
 
     with start_workers(len(found.sources), jobs, scheduler) as workers:
         batch.report = (lambda done: progress(done, len(found.sources))) if progress else None
-        work_through(workers, batch.jobs(), batch.commit, batch.advance)
+        work_through(workers, batch.jobs(assume_ei), batch.commit, batch.advance)
     if batch.known and (sheet or method is not None):
         try:
             apply_to_runs(session, list(batch.known), batch.rows_of_known(), None if method is None else batch.method)
         except BatchError as error:
             batch.errors += error.errors
 
+    if batch.other_sources:
+        more = len(batch.other_sources) - 1
+        log.warning("%s%s", batch.other_sources[0], f" The same goes for {more} more." * bool(more))
     if passed_over := len(found.passed_over) + batch.passed_over:
         log.info("Passed over %d file%s holding no run.", passed_over, "s" * (passed_over > 1))
     if sheet and batch.outcomes:
@@ -97,6 +97,13 @@ def _warn_of_empty_folders(named: Sequence[str], sources: Sequence[RunSource]) -
     for folder in map(Path, named if sources else ()):
         if folder.is_dir() and folder not in holding:
             log.warning("%s holds no GC/MS run.", folder)
+
+
+def _process_unchanged(path: Path, sha256: str, run: str, settings: dict[str, Any], assume_ei: bool) -> Processed:
+    processed = process_file(path, run, settings, assume_ei)
+    if run_sha256(path) != sha256:
+        raise DamagedRunError(f"{path}: it changed while it was read. Ingest it again once it is complete.")
+    return processed
 
 
 def _names(source: RunSource, sha256: str) -> Iterator[str]:
@@ -124,6 +131,7 @@ class _Batch:
         self.known: dict[str, RunSource] = {}  # by the name that the content is stored under
         self.errors: list[HisdbError] = []
         self.passed_over = 0
+        self.other_sources: list[OtherSourceError] = []
         self.report: Any = None
         self._added: set[str] = set()
         self._done = 0
@@ -136,7 +144,7 @@ class _Batch:
         if self.report:
             self.report(self._done)
 
-    def jobs(self) -> Iterator[tuple[_Arrival, Job]]:
+    def jobs(self, assume_ei: bool) -> Iterator[tuple[_Arrival, Job]]:
         """A job for each file whose content is not stored yet."""
         settings = deconvolution_settings(self.method)
         stored = self.session.rows("select sha256, run from stored.runs") if self.session.store.exists else []
@@ -152,7 +160,8 @@ class _Batch:
             else:
                 if arrival.sha256 not in run_of:
                     content_of[arrival.run] = sha256
-                    yield arrival, Job(str(source.path), process_file, (source.path.absolute(), arrival.run, settings))
+                    arguments = source.path.absolute(), sha256, arrival.run, settings, assume_ei
+                    yield arrival, Job(str(source.path), _process_unchanged, arguments)
                     continue
                 self._note_known(arrival, run_of[arrival.sha256])
             self.advance()
@@ -223,7 +232,8 @@ class _Batch:
         last = session.value("select coalesce(max(ingest_order), 0) from stored.runs")
         records, rows = [], dict[str, SampleRow]()
         for order, ((source, run, sha256), processed) in enumerate(new, last + 1):
-            session.store.add("scans", processed.scans_parquet, processed.facts["scan_count"], run)
+            scan_rows = processed.facts["scan_count"] + (processed.facts["sim_scan_count"] or 0)
+            session.store.add("scans", processed.scans_parquet, scan_rows, run)
             record = processed.facts | {
                 "run": run,
                 "ingest_order": order,
@@ -255,6 +265,8 @@ class _Batch:
     def _fail(self, source: RunSource, error: HisdbError) -> None:
         if isinstance(error, NotARunError) and not source.named:
             self.passed_over += 1
+            if isinstance(error, OtherSourceError):
+                self.other_sources.append(error)
         else:
             self.errors.append(error)
             self._record(source, None, "failed", str(error).translate(STRAY_BYTES))

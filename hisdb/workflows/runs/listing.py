@@ -7,11 +7,9 @@ from hisdb.workflows.runs.selection import RunNames, all_runs, run_table, select
 
 
 def list_runs(session: Session, runs: RunNames = (), *, where: str | None = None) -> pa.Table:
-    """Rows of `runs` in order of acquisition: all of them, or those chosen."""
     chosen = select_runs(session, runs, where) if runs or where else all_runs(session)
     return session.table(query("runs/listing"), chosen=run_table(chosen))
 
 
 def show_run(session: Session, run: str) -> pa.Table:
-    """One run's components, with their positions, amounts and names."""
     return session.table(query("runs/profile"), run=select_run(session, run))
