@@ -17,11 +17,14 @@ if TYPE_CHECKING:
 
 NEIGHBOUR_ERROR = 0.05  # of another peak's signal: how well it can be taken off
 FLANK_SCANS = 5  # at least, on each side, for the baseline
-CLEAR_Z, ION_Z = 5.0, 3.0  # an added peak needs one ion this many errors large, and takes all those of the second
+ION_Z = 2.5  # an ion this many errors high belongs to an added peak
+CLEAR_Z = 4.5  # one of its ions must be this high
+LEFTOVER = 0.15  # of the other peaks on its ions: less is taken for their misfit
 RESOLVED_WIDTHS = 0.2  # two profiles this far apart can share out the ions that both have
 MAIN_ION = 0.1  # of the base peak
 VOUCHED_QUALITY = 0.5  # of an added peak: enough to found a history entry
 MODEL_IONS = 3
+MOST_APEXES = 200  # tried at each width, for an added peak
 
 
 class Shape(NamedTuple):
@@ -101,7 +104,7 @@ def split_at(signal: "Signal", peak: Shape, others: Sequence[Shape], cut_s: floa
     before = _integrals(excerpt.rt_s, excerpt.own.clip(0), start_s, cut_s)
     whole = _integrals(excerpt.rt_s, excerpt.own.clip(0), start_s, end_s)
     # An ion that is weak or crowded follows the profile.
-    trust = whole**2 / (whole**2 + (ION_Z * _errors(excerpt, start_s, end_s)) ** 2)
+    trust = whole**2 / (whole**2 + (3 * _errors(excerpt, start_s, end_s)) ** 2)
     share = trust * before / np.maximum(whole, 1e-30) + (1 - trust) * early / (early + late)
     return _shared_out(peak, sides, share)
 
@@ -153,23 +156,42 @@ def add(signal: "Signal", others: Sequence[Shape], from_s: float, to_s: float, i
     """A peak made of what the others leave between two times: of these ions, else of all that stand out."""
     mz = np.unique(ions) if ions else signal.traces.mz
     excerpt = _excerpt(signal, mz, None, others, from_s, to_s)
-    ion_areas = _integrals(excerpt.rt_s, excerpt.own, from_s, to_s)
-    z = ion_areas / _errors(excerpt, from_s, to_s)
-    if not z.max() > (0 if ions else CLEAR_Z):
-        raise NoSignalError("no ion stands out there from the baseline and the other peaks")
+    amounts, z = _clearest_bump(excerpt, signal.fwhm_scans * signal.traces.interval_s, from_s, to_s)
     kept = z > (0 if ions else ION_Z)
     rt_s, profile = _between(excerpt.rt_s, excerpt.own[kept].sum(axis=0), from_s, to_s)
+    area = np.trapezoid(profile, rt_s)
+    crowd_area = np.trapezoid(np.interp(rt_s, excerpt.rt_s, excerpt.others[kept].sum(axis=0)), rt_s)
+    if not (area > 0 and (ions or (z.max() > CLEAR_Z and area > LEFTOVER * crowd_area))):
+        raise NoSignalError("no ion stands out there from the baseline and the other peaks")
     clearest = mz[np.argsort(-z)[: min(MODEL_IONS, kept.sum())]]
-    blank = Shape(0, 0, 1, 0, 0, VOUCHED_QUALITY, 0, False, clearest, mz, ion_areas, rt_s, profile)
-    peak = _shaped(rt_s, profile, mz[kept], ion_areas[kept], blank)
+    blank = Shape(0, 0, 1, 0, 0, VOUCHED_QUALITY, 0, False, clearest, mz, amounts, rt_s, profile)
+    peak = _shaped(rt_s, profile, mz[kept], area * amounts[kept] / amounts[kept].sum(), blank)
     top = np.abs(excerpt.rt_s - peak.rt_s).argmin()
     crowding = excerpt.others[kept, top].sum()
     level = signal.figures.saturation_level
     return peak._replace(
-        snr=float(np.sqrt((peak.intensity**2 / excerpt.variance[kept, top]).sum())),
+        snr=float(np.linalg.norm(z[kept])),
         shared=float(crowding / (crowding + peak.height)),
         saturated=bool(level and not excerpt.measured[kept, top].all()),
     )
+
+
+def _clearest_bump(excerpt: _Excerpt, fwhm_s: float, from_s: float, to_s: float) -> tuple[Floats, Floats]:
+    """Each ion's amount, and that over its error, in the Gaussian between the limits that the ions show best."""
+    rt_s = excerpt.rt_s
+    widths_s = np.geomspace(0.7 * fwhm_s, max(to_s - from_s, fwhm_s), 8)
+    shapes = [
+        (apex_s, width_s)
+        for width_s in widths_s
+        for apex_s in np.linspace(from_s, to_s, min(int(4 * (to_s - from_s) / width_s) + 2, MOST_APEXES))
+    ]
+    apexes_s, widths_s = np.transpose(shapes)
+    bumps = 0.5 ** (2 * (rt_s[:, None] - apexes_s) / widths_s) ** 2 * ((rt_s >= from_s) & (rt_s <= to_s))[:, None]
+    noise = excerpt.variance @ bumps**2 + excerpt.variance @ bumps * bumps.sum(axis=0) / (2 * FLANK_SCANS)
+    sums = excerpt.own @ bumps
+    z = sums / np.sqrt(noise + (NEIGHBOUR_ERROR * excerpt.others @ bumps) ** 2 + 1e-30)
+    best = (z**2 * (z > ION_Z)).sum(axis=0).argmax() if z.max() > ION_Z else z.max(axis=0).argmax()
+    return sums[:, best], z[:, best]
 
 
 def _excerpt(
