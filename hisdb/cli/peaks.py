@@ -44,7 +44,7 @@ def list_peaks(
     Example: hisdb peaks list patient --output patient.xlsx
     """
     rows = db.peaks.list(runs or (), where=where, min_percent=min_percent)
-    return Shown(rows, _table)
+    return Shown(rows, _table, lambda file: db.peaks.workbook(file, runs or (), where=where, min_percent=min_percent))
 
 
 @command(app, "name")

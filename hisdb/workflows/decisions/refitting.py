@@ -5,6 +5,7 @@ import json
 from collections import defaultdict
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -28,10 +29,10 @@ def as_shapes(rows: pa.Table) -> list[Shape]:
     for name in Shape._fields:
         column = rows[name].combine_chunks()
         if pa.types.is_list(column.type):
-            values = column.flatten().to_numpy().astype(np.int64 if name.endswith("mz") else np.float64)
-            columns.append(np.split(values, np.cumsum(column.value_lengths().fill_null(0).to_numpy()))[:-1])
+            values = column.values.to_numpy().astype(np.int64 if name.endswith("mz") else np.float64)
+            columns.append([values[start:stop] for start, stop in pairwise(column.offsets.to_pylist())])
         else:
-            columns.append(column.fill_null(False if name == "saturated" else 0).to_pylist())
+            columns.append([value or (False if name == "saturated" else 0.0) for value in column.to_pylist()])
     return [Shape(*values) for values in zip(*columns, strict=True)]
 
 
