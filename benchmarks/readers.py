@@ -1,7 +1,7 @@
 """The readers' CPU time against other readers, and their growth with the length of a file.
 
     pip install PyMassSpec pyteomics psims lxml pymzml    # the peers; any that is missing is left out
-    python benchmarks/readers.py
+    python benchmarks/readers.py [peers] [formats] [growth] [table]
 
 With HISDB_REFERENCE_DATA set, the peers are compared on real runs, else on simulated ones.
 """
@@ -12,12 +12,14 @@ import gzip
 import io
 import logging
 import os
+import sys
 import tempfile
 import time
 import tracemalloc
 import warnings
-from functools import cache
+from functools import cache, partial
 from importlib.metadata import version
+from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
@@ -26,10 +28,28 @@ from measure import print_ratio
 from hisdb.algorithms.scans import Scans
 from hisdb.readers.runs import read_run
 from hisdb.readers.tables import read_table
-from hisdb.simulate.writers import write_agilent, write_andi, write_jcamp, write_mzml, write_mzxml
+from hisdb.simulate.writers import (
+    with_sim_scans,
+    write_agilent,
+    write_andi,
+    write_jcamp,
+    write_mzdata,
+    write_mzml,
+    write_mzxml,
+)
 
 REAL_RUNS = {"andi": "runs/fruit/T1F8.CDF.gz", "mzml": "runs/ladder/FKB-FA-060-RI.mzML.gz"}
-WRITERS = {"andi": write_andi, "agilent": write_agilent, "mzml": write_mzml, "mzxml": write_mzxml, "jcamp": write_jcamp}
+WRITERS = {
+    "andi": write_andi,
+    "agilent": write_agilent,
+    "mzml": write_mzml,
+    "mzxml": write_mzxml,
+    "jcamp": write_jcamp,
+    "mzdata": write_mzdata,
+    "numpress linear and pic": partial(write_mzml, packed=("linear", "pic"), compress=False),
+    "numpress linear and slof, zlib": partial(write_mzml, packed=("linear", "slof")),
+    "SIM/scan in andi": lambda path, scans: write_andi(path, with_sim_scans(scans, [57, 91, 149])),
+}
 
 
 def random_scans(count, points=100):
@@ -114,6 +134,17 @@ def against_peers(folder):
         print_ratio(f"{name} {version(name)} / hisdb, {label}", 1000 * theirs, 1000 * ours, "ms", aim)
 
 
+def against_mzml(folder):
+    scans, paths = random_scans(2500), {}
+    if data := os.environ.get("HISDB_REFERENCE_DATA"):
+        scans = read_run(Path(data) / "runs/formats/T1F7.D").scans
+        paths = {"masshunter": Path(data) / "runs/vendors/T1F7.D"} if find_spec("openreadout") else {}
+    paths |= {kind: write(folder / f"format{k}", scans) for k, (kind, write) in enumerate(WRITERS.items())}
+    for kind, path in paths.items():
+        ours, mzml = (1000 * cpu_seconds(read_run, file) for file in (path, paths["mzml"]))
+        print_ratio(f"{kind} / the same run as mzML", ours, mzml, "ms", "at most 3")
+
+
 def read_ten_times(path):
     """The runs are kept, so that they need fresh memory as the long run does, and cannot reuse one warm block."""
     return [read_run(path) for _ in range(10)]
@@ -124,7 +155,7 @@ def growth(folder):
     for kind, write in WRITERS.items():
         paths = write(folder / "short", short), write(folder / "long", long)
         # The short file ten times over, in turn with the long one, so that both see the same load on the machine.
-        rounds = [(cpu_seconds(read_ten_times, paths[0], 1) / 10, cpu_seconds(read_run, paths[1], 1)) for _ in range(5)]
+        rounds = [(cpu_seconds(read_ten_times, paths[0], 1) / 10, cpu_seconds(read_run, paths[1], 1)) for _ in range(3)]
         seconds, peaks = np.min(rounds, axis=0), [peak_bytes(path) for path in paths]
         print_ratio(f"{kind}, ten times as long: time", 1000 * seconds[1], 1000 * seconds[0], "ms", "at most 12")
         print_ratio(f"{kind}, ten times as long: memory", peaks[1] / 2**20, peaks[0] / 2**20, "MB", "at most 12")
@@ -143,5 +174,6 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore")
     logging.disable()
     with tempfile.TemporaryDirectory() as scratch:
-        for measure in (against_peers, growth, long_table):
-            measure(Path(scratch))
+        measures = {"peers": against_peers, "formats": against_mzml, "growth": growth, "table": long_table}
+        for name in sys.argv[1:] or measures:
+            measures[name](Path(scratch))

@@ -137,9 +137,9 @@ def _per_scan(variables: dict[str, Variable], name: str, scans: int) -> Integers
 def _unwritten(variable: Variable, values: NDArray[Any]) -> NDArray[np.bool_]:
     fill = _number(variable, "_FillValue")
     if fill is not None and np.isnan(fill):
-        return np.isnan(values)
+        return np.asarray(np.isnan(values))
     unwritten = values == np.float64(FLOAT_FILL if values.dtype.kind == "f" else INT_FILL)
-    return unwritten | (values == fill) if fill else unwritten
+    return np.asarray(unwritten | (values == fill) if fill else unwritten)
 
 
 def _number(variable: Variable, name: str) -> Any:

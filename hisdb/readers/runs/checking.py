@@ -53,7 +53,7 @@ def _by_kind(scans: Scans, tagged: Mask, repairs: list[str]) -> tuple[Scans, Sca
     main, sim, cycle = (
         _chosen(scans, np.flatnonzero(~between)),
         _chosen(scans, np.flatnonzero(between)),
-        np.cumsum(~between),
+        np.cumsum(~between, dtype=np.int64),
     )
     if not len(sim.mz):
         repairs.append(f"Left out {counted(len(sim), 'empty scan')} between the others.")

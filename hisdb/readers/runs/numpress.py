@@ -44,7 +44,6 @@ def _values(array: Packed, integers: NDArray[np.uint32]) -> Floats | None:
         return integers.astype(np.float64)
     if len(data) < FIXED_POINT.size or not 0 < (fixed_point := FIXED_POINT.unpack_from(data)[0]) < np.inf:
         return None
-    values: Floats
     if scheme == "slof":
         if len(data) % 2:
             return None
@@ -56,7 +55,7 @@ def _values(array: Packed, integers: NDArray[np.uint32]) -> Floats | None:
         if len(differences) > 1:
             differences[1] -= 2 * differences[0]
         values = differences.cumsum().cumsum() / fixed_point
-    return values
+    return np.asarray(values)
 
 
 def _integers(streams: Sequence[bytes]) -> list[NDArray[np.uint32] | None]:
@@ -87,7 +86,7 @@ def _walk(
     is_head = np.zeros(len(halves), bool)
     last, moving = starts.copy(), np.arange(len(starts))
     for _ in range(0, limits.MAX_SCAN_POINTS, STEPS_AT_A_TIME):
-        steps = [last[moving]]
+        steps: list[NDArray[np.integer]] = [last[moving]]
         for _ in range(STEPS_AT_A_TIME):
             steps.append(following.take(steps[-1]))
         is_head[np.concatenate(steps)] = True

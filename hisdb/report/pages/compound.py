@@ -11,7 +11,7 @@ from hisdb.report.pages import columns
 from hisdb.report.pages.provenance import provenance
 from hisdb.report.statuses import AMBER, OK, RED, undecided
 from hisdb.session import Session, query
-from hisdb.workflows.ri.windows import DEFAULT_CONFIDENCE, window
+from hisdb.workflows.ri.windows import DEFAULT_CONFIDENCE, default_windows
 
 OUTLIER = Status("OUTLIER", "✕", "x", RED, True)
 OUTSIDE = Status("OUTSIDE", "◆", "diamond", AMBER, True)
@@ -44,7 +44,7 @@ WINDOW_COLUMNS = (
 
 
 def compound_page(session: Session, compound: str, command: str) -> Page:
-    windows = [row | {"condition": _condition(row)} for row in window(session, compound).to_pylist()]
+    windows = [row | {"condition": _condition(row)} for row in default_windows(session, compound).to_pylist()]
     name = windows[0]["compound"]
     values = session.rows(query("report/ri_values"), compound=name)
     published = defaultdict(list)

@@ -50,6 +50,10 @@ def window(
     return _windows(session, _find(session, str(compound)), settings)
 
 
+def default_windows(session: Session, compound: str) -> pa.Table:
+    return _windows(session, _find(session, compound), _DEFAULTS)
+
+
 def check(
     session: Session,
     compound: str | int,

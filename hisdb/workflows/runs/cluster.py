@@ -94,7 +94,7 @@ def connect(address: str) -> Iterator[Cluster]:
         raise InputError("--scheduler needs Dask, which is an extra: pip install 'hisdb[cluster]'.") from None
     with _quiet():
         try:
-            client = Client(address, timeout=CONNECT_TIMEOUT_S, set_as_default=False)  # type: ignore[no-untyped-call]
+            client = Client(address, timeout=CONNECT_TIMEOUT_S, set_as_default=False)
         except (OSError, ValueError) as error:
             raise InputError(
                 f"Cannot reach a Dask scheduler at {address} ({error}). Is `dask scheduler` running?"
@@ -103,7 +103,7 @@ def connect(address: str) -> Iterator[Cluster]:
             yield Cluster(client, address)
         finally:
             with suppress(Exception):
-                client.close(timeout=CLOSE_TIMEOUT_S)  # type: ignore[no-untyped-call]
+                client.close(timeout=CLOSE_TIMEOUT_S)
 
 
 @contextmanager

@@ -256,7 +256,7 @@ class _Batch:
         retention.locate_standards(session, runs)
 
     def _row(self, run: str, source: RunSource) -> SampleRow | None:
-        return self.sheet and self.sheet.row_for(run, source.name, source.folder, self._folders[source.name])
+        return self.sheet.row_for(run, source.name, source.folder, self._folders[source.name]) if self.sheet else None
 
     def _note_known(self, arrival: _Arrival, run: str) -> None:
         self.known.setdefault(run, arrival.source)
