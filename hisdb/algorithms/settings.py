@@ -27,6 +27,8 @@ def resolve(kind: type[Settings], given: Mapping[str, Any], place: str) -> Setti
 def _fits(value: Any, hint: Any) -> bool:
     if get_origin(hint) is Literal:
         return value in get_args(hint)
+    if get_origin(hint) is list:
+        return isinstance(value, list) and all(_fits(item, get_args(hint)[0]) for item in value)
     if get_args(hint):
         return any(_fits(value, option) for option in get_args(hint))
     return type(value) is hint or (hint is float and type(value) is int)
@@ -35,4 +37,6 @@ def _fits(value: Any, hint: Any) -> bool:
 def _describe(hint: Any) -> str:
     if get_origin(hint) is Literal:
         return " or ".join(map(repr, get_args(hint)))
+    if get_origin(hint) is list:
+        return f"a list in brackets, each item {_describe(get_args(hint)[0])}"
     return " or ".join(_describe(option) for option in get_args(hint) if option is not type(None)) or _WORDS[hint]

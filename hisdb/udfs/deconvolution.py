@@ -7,7 +7,7 @@ from typing import Any
 import pyarrow as pa
 
 from hisdb.algorithms.deconvolution import Component, deconvolve, resolve_settings
-from hisdb.algorithms.deconvolution.settings import InstrumentSettings
+from hisdb.algorithms.deconvolution.settings import CommonSettings
 from hisdb.errors import InputError
 from hisdb.store import Store
 from hisdb.store.scans import read_scans
@@ -16,7 +16,7 @@ from hisdb.udfs import udf
 _COMPONENTS = """STRUCT(
     component INTEGER, rt_s DOUBLE, area DOUBLE, height DOUBLE, fwhm_s DOUBLE, snr DOUBLE, quality DOUBLE,
     shared DOUBLE, saturated BOOLEAN, model_mz INTEGER[], mz INTEGER[], intensity FLOAT[], elution_rt_s FLOAT[],
-    elution FLOAT[]
+    elution FLOAT[], solvent BOOLEAN
 )[]"""
 
 
@@ -29,12 +29,12 @@ def resolved_components(
 
 
 def _overlay(stored_json: str, given_json: str) -> dict[str, Any]:
-    """The run's own settings with the given ones on top. Another algorithm keeps only those of the instrument."""
+    """The run's own settings with the given ones on top. Another algorithm keeps only those common to both."""
     stored, given = json.loads(stored_json), json.loads(given_json)
     if not isinstance(given, dict):
         raise InputError(f"deconvolve: settings must be a struct such as {{'min_snr': 20}}, not {given_json}.")
     if given.get("algorithm", stored.get("algorithm")) != stored.get("algorithm"):
-        stored = {field.name: stored.get(field.name) for field in fields(InstrumentSettings)}
+        stored = {field.name: stored.get(field.name) for field in fields(CommonSettings)}
     return resolve_settings(stored | given, "deconvolve")
 
 

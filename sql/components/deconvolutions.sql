@@ -13,8 +13,12 @@
 --   hisdb_version: the version that deconvolved it
 --   threshold: counts under which the data system records nothing; 0 if it records all
 --   gaps_s: the times in which nothing was acquired, because the filament or the detector was off
+--   unexplained_share: 0 to 1, the part of the signal in peaks that is in no component
+--   unexplained_rt_s: the times of most of that, the largest first
+--   modulation_s: the modulator's period, if this is a GCxGC run
 create view deconvolutions as
 select
     run, settings ->> 'algorithm' as algorithm, noise_factor, noise_floor, fwhm_s, skew_s_per_mz, saturation_level,
-    axis_knots_mz, axis_offsets_mz, settings, hisdb_version, threshold, gaps_s
+    axis_knots_mz, axis_offsets_mz, settings, hisdb_version, threshold, gaps_s,
+    unexplained_share, unexplained_rt_s, modulation_s
 from stored.deconvolutions;

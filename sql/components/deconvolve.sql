@@ -16,6 +16,7 @@
 --   intensity: counts of each ion at the apex
 --   elution_rt_s: times of the elution profile
 --   elution: the elution profile, 1 at the apex
+--   solvent: whether it is a solvent front
 create macro deconvolve(run_name, settings := '{}') as table
 with asked as (
     select run_name as wanted, coalesce(try_cast(settings as json)::varchar, to_json(settings)::varchar, '{}') as given

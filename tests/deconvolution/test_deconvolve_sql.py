@@ -24,7 +24,7 @@ def test_components_are_the_same_whatever_the_jobs(lab, folder, db):
 
 
 def test_with_no_settings_it_repeats_the_stored_components(lab):
-    stored = rows(lab, "from components where run = 'run_02' order by component")
+    stored = rows(lab, "from stored.components where run = 'run_02' order by component")
     assert len(stored) == len(MIXTURE)
     assert rows(lab, "from deconvolve(run_name := 'run_02') order by component") == stored
 
@@ -75,4 +75,4 @@ def test_method_file_chooses_the_algorithm_and_sql_starts_from_it(folder, db, tm
     method.write_text('name = "published"\n[deconvolution]\nalgorithm = "cleanup"\nmin_ions = 4\n')
     db.ingest(folder / "run_01.cdf", method=method)
     assert rows(db, "select algorithm from deconvolutions") == [("cleanup",)]
-    assert rows(db, "from deconvolve('run_01')") == rows(db, "from components order by component")
+    assert rows(db, "from deconvolve('run_01')") == rows(db, "from stored.components order by component")

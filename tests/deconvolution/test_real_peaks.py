@@ -40,3 +40,14 @@ def test_no_sim_component_dwarfs_the_record(resolve):
 def test_methylpentane_on_the_solvents_tail_is_no_piece_of_pentane(resolve):
     _, found = resolve("formats/petrol*", 0, 900)
     assert [c.mz[c.intensity.argmax()] for c in found if 120 < c.rt_s < 122.5 and c.height > 1e5] == [43]
+
+
+def test_solvent_of_petrol_is_one_component(resolve):
+    _, found = resolve("formats/petrol*", 0, 900)
+    assert [c.solvent for c in found if 110.5 < c.rt_s < 119] == [True]
+
+
+@pytest.mark.parametrize(("run", "rt_s"), [("GECO_1", 886), ("ELEY_3", 886), ("GECO_4", 1891.5)])
+def test_peak_two_scans_wide_is_whole(resolve, run, rt_s):
+    _, found = resolve(f"powders/{run}*")
+    assert sum(abs(c.rt_s - rt_s) < 1.5 for c in found) == 1

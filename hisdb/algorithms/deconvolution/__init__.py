@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict
+from itertools import compress
 from typing import Any
 
 from hisdb.algorithms.deconvolution.result import Component, Deconvolution
@@ -15,7 +16,7 @@ __all__ = ["Component", "Deconvolution", "deconvolve", "resolve_settings"]
 
 def deconvolve(scans: Scans, settings: Mapping[str, Any] | None = None) -> Deconvolution:
     """Resolve a run into components. What `settings` leaves out is measured from the run."""
-    from hisdb.algorithms.deconvolution import cleanup, unimodal
+    from hisdb.algorithms.deconvolution import cleanup, doubts, solvent, unimodal
     from hisdb.algorithms.signal.prepare import coarsen
     from hisdb.algorithms.signal.survey import survey
 
@@ -26,9 +27,13 @@ def deconvolve(scans: Scans, settings: Mapping[str, Any] | None = None) -> Decon
         axis = estimate_axis(scans)
         figures = Figures(axis_knots_mz=tuple(axis.knots_mz), axis_offsets_mz=tuple(axis.offsets_mz))
         return Deconvolution([], figures, asdict(chosen))
+    signal = coarsen(signal)
     if isinstance(chosen, CleanupSettings):
-        components = cleanup.find_components(coarsen(signal), chosen)
+        components = cleanup.find_components(signal, chosen)
     else:
-        components = unimodal.find_components(coarsen(signal), chosen)
+        components = unimodal.find_components(signal, chosen)
+        components = solvent.join_solvent_fronts(signal, components) if chosen.solvent_front else components
     components.sort(key=lambda component: component.rt_s)
-    return Deconvolution(components, signal.figures, asdict(chosen))
+    kept = list(compress(components, chosen.heeds([component.rt_s for component in components])))
+    share, times = doubts.unexplained(signal, components, chosen.heeds(signal.traces.rt_s))
+    return Deconvolution(kept, signal.figures, asdict(chosen), share, times, doubts.modulation_s(kept))

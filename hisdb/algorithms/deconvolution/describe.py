@@ -1,5 +1,6 @@
 """A profile and a spectrum as a `Component`."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,6 +14,7 @@ MODEL_IONS = 3
 HALF_CLEAR_Z = 4.0  # an ion this many errors high is half trusted
 HALF_QUALITY_SNR = 12.0
 HALF_QUALITY_IONS = 2.5
+FEW_IONS_SNR = 4.0  # a spectrum of one or two ions must be this many times as clear as another
 SMOOTH_TOP_SNR = 100.0
 
 
@@ -60,6 +62,15 @@ def describe(traces: Traces, estimate: Estimate) -> Component:
     )
 
 
+def total_signal(components: Iterable[Component], rt_s: Floats) -> Floats:
+    """The total ion current that the components add up to, at the times of the scans that they were fitted to."""
+    total = np.zeros(len(rt_s))
+    for component in components:
+        first = int(rt_s.searchsorted(component.elution_rt_s[0]))
+        total[first : first + len(component.elution)] += component.height * component.elution
+    return total
+
+
 def _vertex(profile: Floats, level: float) -> tuple[float, float]:
     """Where the peak is highest, between scans, and how high: a Gaussian through the points above `level`."""
     top = int(profile.argmax())
@@ -84,5 +95,5 @@ def _quality(intensity: Floats, z: Floats, recorded: Floats, selected_ions: bool
     standing_out = np.sqrt((z**2 * (z > 3)) @ (intensity / np.maximum(recorded, intensity)))
     evidence = clear_share * standing_out / HALF_QUALITY_SNR
     if not selected_ions:
-        evidence = min(evidence, (trust.sum() / HALF_QUALITY_IONS) ** 2)
+        evidence = min(evidence, max((trust.sum() / HALF_QUALITY_IONS) ** 2, evidence / FEW_IONS_SNR))
     return float(evidence**2 / (1 + evidence**2))

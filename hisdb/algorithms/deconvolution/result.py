@@ -22,6 +22,7 @@ class Component:
     intensity: Floats  # counts at the apex; sums to `height`
     elution_rt_s: Floats
     elution: Floats  # 1 at the apex
+    solvent: bool = False  # a solvent front, which is no part of the sample
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,3 +30,6 @@ class Deconvolution:
     components: list[Component]  # in order of elution
     figures: Figures
     settings: dict[str, Any]  # complete, with `algorithm`
+    unexplained_share: float = 0.0  # of the signal in peaks: what no component accounts for
+    unexplained_rt_s: tuple[float, ...] = ()  # where most of that is, the largest first
+    modulation_s: float | None = None  # of a GCxGC run

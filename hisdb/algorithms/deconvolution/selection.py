@@ -8,11 +8,11 @@ or a maximum of its own.
 import numpy as np
 from numpy.typing import NDArray
 
-from hisdb.algorithms.deconvolution.describe import combined_snr
+from hisdb.algorithms.deconvolution.describe import FEW_IONS_SNR, combined_snr
 from hisdb.algorithms.deconvolution.mixture import Mixture
 from hisdb.algorithms.deconvolution.regression import sparse_fit
 from hisdb.algorithms.deconvolution.settings import UnimodalSettings
-from hisdb.algorithms.scans import Floats
+from hisdb.algorithms.scans import Floats, Integers
 from hisdb.algorithms.signal.shapes import apexes, crossings, gaussian, gaussian_taps, smooth, widths
 
 RATIO_DRIFT = 0.03  # relative misfit of an ion that suggests nothing
@@ -29,7 +29,7 @@ SLIVER_FWHM, SLIVER_SHARE = 0.6, 0.2  # so narrow, and so small a part of the si
 SAME_SHAPE = 0.05  # relative misfit of a profile by its neighbours'
 SAME_SHAPE_CHI2 = 25.0  # misfit that noise explains, beyond the degrees of freedom
 SAME_APEX_SCANS = 0.4
-SAMPLED_FWHM_SCANS = 1.8
+SAMPLED_FWHM_SCANS = 2.5
 MANY_IONS = 5
 SAME_SPECTRUM = 0.93  # cosine of square roots
 SAME_SPECTRUM_OVERLOADED = 0.75  # the spectrum of an overloaded compound changes across its peak
@@ -88,6 +88,14 @@ def split_shifted(mixture: Mixture, tried: list[float]) -> bool:
     return bool(halves)
 
 
+def ions_needed(mixture: Mixture, snr: Floats, settings: UnimodalSettings) -> Integers:
+    """One in SIM, and for a very clear peak that outweighs its neighbours: a small molecule may have no more."""
+    heights = mixture.spectra.sum(axis=1)
+    dominant = 2 * heights > heights @ mixture.profiles[:, mixture.profiles.argmax(axis=1)]
+    plain = dominant & (snr >= FEW_IONS_SNR * settings.min_snr) & (settings.min_ions <= UnimodalSettings.min_ions)
+    return np.where(plain | mixture.segment.traces.selected_ions, 1, settings.min_ions)
+
+
 def prune(mixture: Mixture, settings: UnimodalSettings) -> bool:
     """Remove unfounded components, of any that overlap only the weakest. Says whether there were any."""
     if not len(mixture):
@@ -95,7 +103,7 @@ def prune(mixture: Mixture, settings: UnimodalSettings) -> bool:
     profiles, heights, typical_fwhm = mixture.profiles, mixture.spectra.sum(axis=1), mixture.segment.fwhm
     z, near, fwhm = mixture.scores(), mixture.neighbours(), widths(profiles)
     snr, clear = combined_snr(z), z > CLEAR_Z
-    min_ions = 1 if mixture.segment.traces.selected_ions else min(2, settings.min_ions)
+    min_ions = np.minimum(ions_needed(mixture, snr, settings), 2)
     faint = (snr < 0.75 * settings.min_snr) | (clear.sum(axis=1) < min_ions) | (_visibility(mixture) < MIN_VISIBILITY)
     crowd = heights @ profiles[:, profiles.argmax(axis=1)]
     faint |= (fwhm < SLIVER_FWHM * typical_fwhm) & (heights < SLIVER_SHARE * crowd)

@@ -16,7 +16,7 @@ from hisdb.algorithms.deconvolution.describe import Estimate, combined_snr, desc
 from hisdb.algorithms.deconvolution.mixture import Mixture
 from hisdb.algorithms.deconvolution.result import Component
 from hisdb.algorithms.deconvolution.segments import Segment, split_run
-from hisdb.algorithms.deconvolution.selection import prune, residual_seeds, split_shifted
+from hisdb.algorithms.deconvolution.selection import ions_needed, prune, residual_seeds, split_shifted
 from hisdb.algorithms.deconvolution.settings import UnimodalSettings
 from hisdb.algorithms.deconvolution.shoulders import split_shoulders
 from hisdb.algorithms.scans import Floats
@@ -68,7 +68,7 @@ def _report(mixture: Mixture, settings: UnimodalSettings) -> Iterator[Component]
     rise, fall = crossings(mixture.profiles, 0.75)
     apex, fwhm = (rise + fall) / 2, widths(mixture.profiles)
     inside = (rise > 0) & (fall < len(traces.rt_s) - 1) & (apex >= start) & (apex < stop)
-    enough_ions = (z > 3).sum(axis=1) >= (1 if traces.selected_ions else settings.min_ions)
+    enough_ions = (z > 3).sum(axis=1) >= ions_needed(mixture, combined_snr(z), settings)
     for k in np.flatnonzero(inside & enough_ions & (combined_snr(z) >= settings.min_snr)):
         ions = np.flatnonzero(z[k])
         model_ions = ions[np.argsort(-(shares[k, ions] ** 4) * z[k, ions], kind="stable")]

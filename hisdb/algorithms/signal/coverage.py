@@ -107,6 +107,12 @@ def stretches(marked: Booleans) -> Integers:
     return np.flatnonzero(np.diff(marked, prepend=False, append=False)).reshape(-1, 2)
 
 
+def around(index: int, marked: Booleans) -> slice:
+    """The unbroken stretch of marked elements that holds `index`."""
+    unmarked = np.flatnonzero(~marked)
+    return slice(unmarked[unmarked < index].max(initial=-1) + 1, unmarked[unmarked > index].min(initial=len(marked)))
+
+
 def _live_scans(scans: Scans) -> Booleans:
     """A threshold empties scans too, but gradually. Switching off cuts the signal short on both sides of the gap."""
     ions = np.diff(scans.offsets)

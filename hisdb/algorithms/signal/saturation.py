@@ -1,23 +1,85 @@
 """The detector's ceiling. A count that reaches it is a lower bound, not a reading."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from hisdb.algorithms.scans import Floats, Scans
-from hisdb.algorithms.signal.coverage import Booleans, stretches
+from hisdb.algorithms.signal.coverage import Booleans, around, stretches
 from hisdb.algorithms.signal.traces import SATURATED, Traces
 
+if TYPE_CHECKING:
+    from hisdb.algorithms.signal.ion_peaks import IonPeaks
+
 CEILING_TOLERANCE = 1e-4
+MIN_RECURRENCES = 3
+TALL_PEAKS = 40  # that are examined
+LOWEST_KNEE = 0.2  # of the run's tallest ion
+SAME_APEX_FWHM = 0.1
+FLANK = (0.03, 0.5)  # of a peak's height: where the detector is still taken to be linear
+FLATTENED, BENT = 0.8, 0.95  # of a linear response: at the top of a flattened peak, and at its knee
 FLANK_SCANS = 3  # on either side of a clipped top, which give the ion's ratio to another
 BASE_QUANTILE = 0.4  # of a trace that is mostly background
 
 
 def find_ceiling(scans: Scans, counts: Floats) -> float | None:
-    """The highest count, if it recurs too exactly for chance and is not merely the level of a flat trace."""
-    top = float(scans.intensity.max())  # of a centroid, since a trace may add two
+    """The highest count, if it recurs too exactly for chance and is not merely the level of a flat trace.
+
+    Where the data system scales each mass differently, several ions' highest counts recur, and the lowest is given.
+    """
+    top, tops = float(scans.intensity.max()), counts.max(axis=1)  # the first of a centroid, since a trace may add two
+    tall = np.flatnonzero(tops > LOWEST_KNEE * top)
+    reached = (counts[tall] == tops[tall, None]).sum(axis=1)
+    ceilings = tops[tall[(reached >= MIN_RECURRENCES) & (reached < counts.shape[1] / 2)]]
+    if len(ceilings) > 1:
+        return min(float(ceilings.min()), top)
     least = top * (1 - CEILING_TOLERANCE)
-    if np.count_nonzero(scans.intensity >= least) < 3:
+    if np.count_nonzero(scans.intensity >= least) < MIN_RECURRENCES:
         return None
-    return top if (counts[counts.max(axis=1) >= least] >= least).mean() < 0.5 else None
+    return top if (counts[tops >= least] >= least).mean() < 0.5 else None
+
+
+def find_knee(traces: Traces, peaks: "IonPeaks") -> float | None:
+    """The count from which the detector is no longer linear, if it flattens gradually or at a level for each mass.
+
+    The run's tallest ions then fall behind the weak ions of their own compound, on the way up and on the way down.
+    """
+    tops = peaks.height + peaks.base
+    lowest = LOWEST_KNEE * tops.max(initial=0)
+    tall = np.flatnonzero(tops > lowest)
+    tall = tall[np.argsort(-tops[tall], kind="stable")][:: len(tall) // TALL_PEAKS + 1]
+    weak = peaks[tops <= lowest]
+    knees = np.array([knee for k in tall if (knee := _knee(traces, peaks[np.array([k])], weak)) is not None])
+    # A shared ion can seem flattened too, but then the taller ones are not.
+    bent = np.isfinite(knees)
+    agreed = np.flatnonzero(bent & (3 * bent.cumsum() > np.arange(1, len(knees) + 1)))
+    if not len(agreed):
+        return None
+    return max(float(np.quantile(knees[: agreed[-1] + 1][bent[: agreed[-1] + 1]], 0.1)), float(lowest))
+
+
+def _knee(traces: Traces, peak: "IonPeaks", weak: "IonPeaks") -> float | None:
+    """Where one ion's peak starts to flatten: infinite if it does not, and None if the weak ions cannot tell."""
+    [ion], [top], [base], [fwhm] = peak.ion, peak.top, peak.base, peak.fwhm
+    near = (np.abs(weak.apex - peak.apex) < SAME_APEX_FWHM * fwhm + 1) & (weak.fwhm < 1.1 * fwhm)
+    body = around(top, traces.counts[ion] - base > FLANK[0] * peak.height)
+    own, others = traces.counts[ion, body] - base, traces.counts[weak.ion[near], body] - weak.base[near, None]
+    flank, early = own < FLANK[1] * own.max(initial=0), np.arange(body.start, body.stop) < top
+    sides = np.array([flank & early, flank & ~early])
+    on_flanks = (others @ sides.T).min(axis=1)  # a narrow compound that rides on the top has nothing there
+    guide = others[on_flanks >= on_flanks.max(initial=0) / 4].sum(axis=0)
+    if not (sides @ guide > 0).all():
+        return None
+    ratios = sides @ own / (sides @ guide)
+    response = own / np.maximum(min(ratios) * guide, 1e-30)
+    at_top = response[guide.argmax()]
+    if at_top > FLATTENED:
+        return np.inf
+    return (
+        None
+        if max(ratios) * at_top > min(ratios)
+        else float(own[~flank & (response < BENT)].min(initial=own.max()) + base)
+    )
 
 
 def flag_saturated(traces: Traces, ceiling: float | None) -> None:

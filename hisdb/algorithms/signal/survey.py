@@ -17,7 +17,7 @@ from hisdb.algorithms.signal.mass_axis import estimate_axis
 from hisdb.algorithms.signal.noise import MAD_TO_SD, MIN_FLICKER, STRAY_ZEROS, Noise, measure_noise
 from hisdb.algorithms.signal.prepare import Signal, deskew, fwhm_scans, raw_traces
 from hisdb.algorithms.signal.repairs import repair
-from hisdb.algorithms.signal.saturation import find_ceiling, flag_saturated
+from hisdb.algorithms.signal.saturation import BENT, find_ceiling, find_knee, flag_saturated
 from hisdb.algorithms.signal.skew import align_sim, mean_mz, measure_skew, scan_delays
 from hisdb.algorithms.signal.traces import Traces
 
@@ -60,6 +60,8 @@ def survey(
     delays = scan_delays(traces, skew_s, centre_mz)
     if aligned:
         deskew(traces, noise, delays, sim_skew)
+        if not given.saturation_level and (knee := find_knee(traces, peaks)) and knee < BENT * (ceiling or np.inf):
+            return survey(scans, replace(given, saturation_level=knee), acquired_mz=acquired_mz)
         noise, delays = replace(noise, flicker=_flicker(traces.counts, noise, peaks, leaders)), 0 * delays
     elif sim_skew:
         align_sim(traces, sim_skew, noise.floor)

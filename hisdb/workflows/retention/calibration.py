@@ -50,11 +50,6 @@ def calibrate(
     remove: str | None = None,
     encoding: str | None = None,
 ) -> pa.Table:
-    """Give a method's runs an RI scale from a ladder `run` or a typed `table`, and return the ladder's members.
-
-    A ladder of the same name, or the one named by `replace`, gives way to it. With `remove`, or with no ladder
-    to add, the ladders that there are are returned instead.
-    """
     if sum(source is not None for source in (run, table, remove)) > 1:
         raise InputError("Give only one of a run, --table and --remove.")
     if (date is not None and table is None) or (carbons is not None and run is None):

@@ -49,8 +49,11 @@ def _resolve(run: str, scans: Scans, settings: dict[str, Any]) -> Resolved:
         "run": run,
         "component_count": len(found),
         "saturated_count": sum(bool(component.saturated) for component in found),
-        "total_area": sum(float(component.area) for component in found),
+        "total_area": sum(float(component.area) for component in found if not component.solvent),
         **result.figures.as_row(),
+        "unexplained_share": result.unexplained_share,
+        "unexplained_rt_s": list(result.unexplained_rt_s),
+        "modulation_s": result.modulation_s,
         "settings": json.dumps(result.settings, sort_keys=True),
         "hisdb_version": __version__,
     }

@@ -14,5 +14,6 @@ create table stored.components (
     mz integer[],
     intensity float[],
     elution_rt_s float[],
-    elution float[]
+    elution float[],
+    solvent boolean
 );

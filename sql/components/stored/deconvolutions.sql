@@ -3,7 +3,7 @@ create table stored.deconvolutions (
     run varchar not null,
     component_count integer not null,
     saturated_count integer not null,
-    total_area double not null,
+    total_area double not null,  -- without solvent fronts
     noise_factor double,
     noise_floor double,
     fwhm_s double,
@@ -20,5 +20,8 @@ create table stored.deconvolutions (
     gaps_s struct(start_s double, end_s double)[],
     skew_centre_mz double,
     selected_ions boolean,
-    sparse_end_mz integer
+    sparse_end_mz integer,
+    unexplained_share double,
+    unexplained_rt_s double[],
+    modulation_s double
 );
