@@ -73,8 +73,9 @@ def test_masshunter_agrees_with_the_same_run_as_data_ms(masshunter, reference_da
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ["MSScan.bin", "MSPeak.bin"])
-@pytest.mark.parametrize("lost", [1, 184, 100_000])
-def test_masshunter_cut_short(masshunter, name, lost):
-    (masshunter / "AcqData" / name).write_bytes((masshunter / "AcqData" / name).read_bytes()[:-lost])
-    with pytest.raises(DamagedRunError, match="cut short"):
+@pytest.mark.parametrize(("lost", "zeros"), [(1, 0), (184, 0), (100_000, 0), (100_000, 100_000)])
+def test_masshunter_cut_short(masshunter, name, lost, zeros):
+    file = masshunter / "AcqData" / name
+    file.write_bytes(file.read_bytes()[:-lost] + bytes(zeros))
+    with pytest.raises(DamagedRunError, match="cut short|broke off"):
         read_run(masshunter)

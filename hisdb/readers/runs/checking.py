@@ -86,13 +86,16 @@ def point_indices(starts: Integers, point_counts: Integers) -> Integers:
 
 def _check_end(scans: Scans) -> None:
     """A copy that broke off can leave a file of full length that ends in zeros."""
+    broke_off = ContentError("its last scans hold only zeros, as after a copy that broke off. Copy the file again")
+    if scans.rt_s.any() and not scans.rt_s[-2:].any():
+        raise broke_off
     last_scan = slice(scans.offsets[scans.offsets < len(scans.mz)][-1], None)
     if scans.intensity[last_scan].any() or len(scans.mz[last_scan]) < 2:
         return
     first_zero = int(np.argmax(scans.intensity == 0))
     breaks_within_scan = first_zero not in scans.offsets and not scans.intensity[first_zero:].any()
     if breaks_within_scan or not scans.mz[last_scan].any():
-        raise ContentError("its last scans hold only zeros, as after a copy that broke off. Copy the file again")
+        raise broke_off
 
 
 def _with_valid_points(scans: Scans, repairs: list[str]) -> Scans:

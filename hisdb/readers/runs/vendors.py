@@ -46,7 +46,9 @@ def _source(path: Path) -> Path | io.BytesIO:
 
 
 def _damaged(cause: str) -> ContentError:
-    return ContentError(f"it is cut short, damaged or still being acquired ({cause[:300]}). Copy it again")
+    return ContentError(
+        f"it is cut short, damaged or still being acquired ({cause.partition(' (hint')[0][:300]}). Copy it again"
+    )
 
 
 def _recording(file: Any, file_bytes: int) -> Recording:

@@ -60,6 +60,8 @@ class XmlRun(SpectrumList, ABC):
                     raise ContentError(f"an XML tag is longer than the limit of {limits.MAX_XML_TAG_BYTES:,} bytes")
             self.parser.Parse(b"", True)
         except expat.ExpatError as error:
+            if error.code == expat.errors.codes[expat.errors.XML_ERROR_NO_MEMORY]:
+                raise MemoryError from None
             if error.code in _ENDS_EARLY:
                 raise ContentError(f"it is cut short after {counted(self.seen, 'scan')}. Copy it again") from None
             raise ContentError(f"its XML is damaged: {error}. Copy or export it again") from None

@@ -56,6 +56,6 @@ def _lines(text: str, separator: str, source: str | None) -> Iterator[tuple[int,
 
 def _filled(records: Iterator[tuple[int, list[str]]]) -> Iterator[tuple[int, Row]]:
     for line, cells in records:
-        trimmed = tuple(map(str.strip, cells if all(map(str.isascii, cells)) else map(half_width, cells)))
+        trimmed = tuple(map(str.strip, cells if "".join(cells).isascii() else map(half_width, cells)))
         if any(trimmed):
             yield line, trimmed

@@ -110,10 +110,9 @@ class Table:
 
     def _without_units(self, column: str, units: Sequence[str]) -> list[str]:
         cells = list(self.text(column))
-        for row, cell in enumerate(cells):
-            if cell.isdecimal():
-                continue
-            number, unit = split_quantity(cell)
+        quantities = {cell: parts for cell in set(cells) if (parts := split_quantity(cell))[1]}
+        for row in (row for row, cell in enumerate(cells) if cell in quantities):
+            number, unit = quantities[cell := cells[row]]
             own = (units[row] if units else "") or self.unit(column)
             if unit and own and unit_key(unit) == unit_key(own):
                 cells[row] = number
