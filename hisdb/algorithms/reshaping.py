@@ -146,7 +146,7 @@ def integrate(signal: "Signal", peak: Shape, others: Sequence[Shape], from_s: fl
     )
     area = float(peak.intensity.sum() * np.trapezoid(profile, rt_s))
     if not area > 0:
-        raise NoSignalError("its ions do not rise above the baseline between those times")
+        raise NoSignalError("the peak's ions do not rise above the baseline between those times")
     if from_s <= peak.rt_s <= to_s:
         return peak._replace(area=area, elution_rt_s=rt_s, elution=profile.clip(0, 1))
     return _shaped(rt_s, profile, peak.mz, area * peak.intensity / peak.intensity.sum(), peak)
@@ -251,7 +251,7 @@ def _shaped(rt_s: Floats, profile: Floats, mz: Integers, ion_areas: Floats, like
     """A peak from its profile and its ions' areas. What those do not tell is taken from `like`."""
     kept, profile = ion_areas > 0, profile.clip(0)
     if not (kept.any() and profile.any()):
-        raise NoSignalError("one part would have no signal")
+        raise NoSignalError("one part of the peak would have no signal")
     top = int(profile.argmax())
     apex_s, summit = float(rt_s[top]), float(profile[top])
     if 0 < top < len(profile) - 1:

@@ -1,7 +1,7 @@
 """The peak table, and decisions about a run's peaks."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import BinaryIO
 
 from hisdb.api.operations import Operations
@@ -46,7 +46,7 @@ class Peaks(Operations):
 
     def name(
         self,
-        run: str,
+        run: RunNames,
         name: str,
         *,
         at: float | None = None,
@@ -55,13 +55,14 @@ class Peaks(Operations):
         library: str | None = None,
         cas: str | None = None,
         formula: str | None = None,
+        where: str | None = None,
         why: str | None = None,
         by: str | None = None,
     ) -> Table:
         """Name a peak. The name stands before any library's, and before an earlier one of a person's.
 
         Args:
-            run: The run's name.
+            run: The run's name; or a glob or several names, to decide the same in each.
             name: Any text; with `library`, a compound's name, synonym, CAS number, InChIKey or accession there.
             at: The peak's time, in minutes.
             mz: A large ion of it, where two peaks share a time.
@@ -69,117 +70,137 @@ class Peaks(Operations):
             library: Take the name and its identifiers from this library.
             cas: The compound's CAS number.
             formula: Its molecular formula.
+            where: Only those of the runs that meet this SQL condition on `runs`.
             why: The reason, for the record.
             by: Who decides; else the login name.
         """
-        which, given = Which(at, mz, component), {"cas": cas, "formula": formula}
-        return peaks.name_peak(self._latest(), run, name, which, library, given, Signature(why, by))
+        which = Which(at, mz, component)
+        return self._decide(
+            run,
+            where,
+            which,
+            why,
+            by,
+            lambda draft: peaks.name(draft, which, name, library, {"cas": cas, "formula": formula}),
+        )
 
     def reject(
         self,
-        run: str,
+        run: RunNames,
         name: str | None = None,
         *,
         at: float | None = None,
         mz: int | None = None,
         component: int | None = None,
+        where: str | None = None,
         why: str | None = None,
         by: str | None = None,
     ) -> Table:
         """Rule out a name for a peak, so that no library or history gives it again.
 
         Args:
-            run: The run's name.
+            run: The run's name; or a glob or several names, to decide the same in each.
             name: The name; else the one that the peak has now.
             at: The peak's time, in minutes.
             mz: A large ion of it, where two peaks share a time.
             component: Its number, in place of `at`.
+            where: Only those of the runs that meet this SQL condition on `runs`.
             why: The reason, for the record.
             by: Who decides; else the login name.
         """
-        return peaks.reject_name(self._latest(), run, name, Which(at, mz, component), Signature(why, by))
+        which = Which(at, mz, component)
+        return self._decide(run, where, which, why, by, lambda draft: peaks.reject(draft, which, name))
 
     def drop(
         self,
-        run: str,
+        run: RunNames,
         *,
         at: float | Sequence[float] = (),
         mz: int | None = None,
         component: int | Sequence[int] = (),
         start: float | None = None,
         end: float | None = None,
+        where: str | None = None,
         why: str | None = None,
         by: str | None = None,
     ) -> Table:
         """Take peaks out of the run's results and its summed area. Each is a decision of its own.
 
         Args:
-            run: The run's name.
+            run: The run's name; or a glob or several names, to decide the same in each.
             at: The peaks' times, in minutes.
             mz: Only peaks in which this ion is large are meant.
             component: Their numbers, in place of `at` or beside it.
             start: With `end`, all the peaks whose apex lies between these minutes.
             end: See `start`.
+            where: Only those of the runs that meet this SQL condition on `runs`.
             why: The reason, for the record.
             by: Who decides; else the login name.
         """
-        return peaks.drop_peaks(self._latest(), run, Several(at, mz, component, start, end), Signature(why, by))
+        which = Several(at, mz, component, start, end)
+        return self._decide(run, where, which, why, by, lambda draft: peaks.drop(draft, which))
 
     def merge(
         self,
-        run: str,
+        run: RunNames,
         *,
         at: float | Sequence[float] = (),
         mz: int | None = None,
         component: int | Sequence[int] = (),
         start: float | None = None,
         end: float | None = None,
+        where: str | None = None,
         why: str | None = None,
         by: str | None = None,
     ) -> Table:
         """Make one peak of several, with their summed area and spectrum. It keeps the largest's number and name.
 
         Args:
-            run: The run's name.
+            run: The run's name; or a glob or several names, to decide the same in each.
             at: The peaks' times, in minutes.
             mz: Only peaks in which this ion is large are meant.
             component: Their numbers, in place of `at` or beside it.
             start: With `end`, all the peaks whose apex lies between these minutes.
             end: See `start`.
+            where: Only those of the runs that meet this SQL condition on `runs`.
             why: The reason, for the record.
             by: Who decides; else the login name.
         """
-        return peaks.merge_peaks(self._latest(), run, Several(at, mz, component, start, end), Signature(why, by))
+        which = Several(at, mz, component, start, end)
+        return self._decide(run, where, which, why, by, lambda draft: peaks.merge(draft, which))
 
     def split(
         self,
-        run: str,
+        run: RunNames,
         *,
         at: float | None = None,
         mz: int | None = None,
         component: int | None = None,
         cut: float | None = None,
         ions: Sequence[int] = (),
+        where: str | None = None,
         why: str | None = None,
         by: str | None = None,
     ) -> Table:
         """Make two peaks of one, with the same summed area. The larger keeps its number and name.
 
         Args:
-            run: The run's name.
+            run: The run's name; or a glob or several names, to decide the same in each.
             at: The peak's time, in minutes.
             mz: A large ion of it, where two peaks share a time.
             component: Its number, in place of `at`.
             cut: The time at which to part it, in minutes; else `at`.
             ions: In place of a time, masses that only the second compound has.
+            where: Only those of the runs that meet this SQL condition on `runs`.
             why: The reason, for the record.
             by: Who decides; else the login name.
         """
-        return peaks.split_peak(self._latest(), run, Which(at, mz, component), cut, ions, Signature(why, by))
+        which = Which(at, mz, component)
+        return self._decide(run, where, which, why, by, lambda draft: peaks.split(draft, which, cut, ions))
 
     def integrate(
         self,
-        run: str,
+        run: RunNames,
         *,
         start: float,
         end: float,
@@ -187,20 +208,34 @@ class Peaks(Operations):
         mz: int | None = None,
         component: int | None = None,
         ions: Sequence[int] = (),
+        where: str | None = None,
         why: str | None = None,
         by: str | None = None,
     ) -> Table:
         """Measure a peak between two times, less the baseline and the other peaks. With no peak chosen, add one.
 
         Args:
-            run: The run's name.
+            run: The run's name; or a glob or several names, to decide the same in each.
             start: Where it starts, in minutes.
             end: Where it ends.
             at: The peak's time, in minutes.
             mz: A large ion of it, where two peaks share a time.
             component: Its number, in place of `at`.
             ions: The masses of an added peak; else all that stand out.
+            where: Only those of the runs that meet this SQL condition on `runs`.
             why: The reason, for the record.
             by: Who decides; else the login name.
         """
-        return peaks.integrate_peak(self._latest(), run, start, end, Which(at, mz, component), ions, Signature(why, by))
+        which = Which(at, mz, component)
+        return self._decide(run, where, which, why, by, lambda draft: peaks.integrate(draft, which, start, end, ions))
+
+    def _decide(
+        self,
+        run: RunNames,
+        where: str | None,
+        which: Which | Several,
+        why: str | None,
+        by: str | None,
+        act: Callable[[peaks.Draft], None],
+    ) -> Table:
+        return peaks.decide(self._latest(), run, where, which, Signature(why, by), act)

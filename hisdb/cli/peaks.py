@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 app = typer.Typer(name="peaks", help="List a run's peaks, and correct them.", no_args_is_help=True)
 
-RunArgument = Annotated[str, typer.Argument(metavar="RUN")]
+RunArgument = Annotated[str, typer.Argument(metavar="RUN", help="A name, or a glob to decide the same in each run.")]
 AtOption = Annotated[float | None, typer.Option("--at", metavar="MINUTES", help="The peak's time.")]
 MzOption = Annotated[int | None, typer.Option("--mz", metavar="M/Z", help="A large ion, where two share a time.")]
 ComponentOption = Annotated[int | None, typer.Option("--component", metavar="N", help="Its number, in place of --at.")]
@@ -58,6 +58,7 @@ def name(
     library: Annotated[str | None, typer.Option(metavar="NAME", help="Take the identifiers from this library.")] = None,
     cas: Annotated[str | None, typer.Option(metavar="NUMBER", help="The compound's CAS number.")] = None,
     formula: Annotated[str | None, typer.Option(metavar="TEXT", help="Its molecular formula.")] = None,
+    where: WhereOption = None,
     why: WhyOption = None,
     by: ByOption = None,
 ) -> Shown:
@@ -66,7 +67,17 @@ def name(
     Example: hisdb peaks name petrol toluene --at 4.18 --why "matches our standard"
     """
     made = db.peaks.name(
-        run, text, at=at, mz=mz, component=component, library=library, cas=cas, formula=formula, why=why, by=by
+        run,
+        text,
+        at=at,
+        mz=mz,
+        component=component,
+        library=library,
+        cas=cas,
+        formula=formula,
+        where=where,
+        why=why,
+        by=by,
     )
     return recorded(made)
 
@@ -79,6 +90,7 @@ def reject(
     at: AtOption = None,
     mz: MzOption = None,
     component: ComponentOption = None,
+    where: WhereOption = None,
     why: WhyOption = None,
     by: ByOption = None,
 ) -> Shown:
@@ -86,7 +98,7 @@ def reject(
 
     Example: hisdb peaks reject petrol --at 4.18 --why "elutes too early for that"
     """
-    return recorded(db.peaks.reject(run, text, at=at, mz=mz, component=component, why=why, by=by))
+    return recorded(db.peaks.reject(run, text, at=at, mz=mz, component=component, where=where, why=why, by=by))
 
 
 @command(app, "drop")
@@ -98,6 +110,7 @@ def drop(
     component: NumbersOption = None,
     start: FromOption = None,
     end: ToOption = None,
+    where: WhereOption = None,
     why: WhyOption = None,
     by: ByOption = None,
 ) -> Shown:
@@ -106,7 +119,9 @@ def drop(
     Example: hisdb peaks drop petrol --from 20 --to 60 --mz 207 --why "column bleed"
     """
     return recorded(
-        db.peaks.drop(run, at=at or (), mz=mz, component=component or (), start=start, end=end, why=why, by=by)
+        db.peaks.drop(
+            run, at=at or (), mz=mz, component=component or (), start=start, end=end, where=where, why=why, by=by
+        )
     )
 
 
@@ -119,6 +134,7 @@ def merge(
     component: NumbersOption = None,
     start: FromOption = None,
     end: ToOption = None,
+    where: WhereOption = None,
     why: WhyOption = None,
     by: ByOption = None,
 ) -> Shown:
@@ -127,7 +143,9 @@ def merge(
     Example: hisdb peaks merge juice --at 14.21 --at 14.38 --why "two forms of one sugar"
     """
     return recorded(
-        db.peaks.merge(run, at=at or (), mz=mz, component=component or (), start=start, end=end, why=why, by=by)
+        db.peaks.merge(
+            run, at=at or (), mz=mz, component=component or (), start=start, end=end, where=where, why=why, by=by
+        )
     )
 
 
@@ -142,6 +160,7 @@ def split(
     ions: Annotated[
         list[str] | None, typer.Option(metavar="M/Z,...", help="Or the masses that only the second compound has.")
     ] = None,
+    where: WhereOption = None,
     why: WhyOption = None,
     by: ByOption = None,
 ) -> Shown:
@@ -152,7 +171,9 @@ def split(
       hisdb peaks split petrol --at 6.67
       hisdb peaks split petrol --at 6.65 --ions 57,71
     """
-    return recorded(db.peaks.split(run, at=at, mz=mz, component=component, cut=cut, ions=_masses(ions), why=why, by=by))
+    return recorded(
+        db.peaks.split(run, at=at, mz=mz, component=component, cut=cut, ions=_masses(ions), where=where, why=why, by=by)
+    )
 
 
 @command(app, "integrate")
@@ -167,6 +188,7 @@ def integrate(
     ions: Annotated[
         list[str] | None, typer.Option(metavar="M/Z,...", help="An added peak's masses; else all that stand out.")
     ] = None,
+    where: WhereOption = None,
     why: WhyOption = None,
     by: ByOption = None,
 ) -> Shown:
@@ -175,7 +197,7 @@ def integrate(
     Example: hisdb peaks integrate petrol --at 4.18 --from 4.10 --to 4.30
     """
     made = db.peaks.integrate(
-        run, start=start, end=end, at=at, mz=mz, component=component, ions=_masses(ions), why=why, by=by
+        run, start=start, end=end, at=at, mz=mz, component=component, ions=_masses(ions), where=where, why=why, by=by
     )
     return recorded(made)
 

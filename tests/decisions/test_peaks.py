@@ -221,3 +221,14 @@ def test_the_workbook_can_be_handed_on(lab, hisdb_cli, tmp_path):
     assert (first["name"], first["changed"], first["rt_min"]) == ("=cmd()", "named", round(minutes(lab)[0], 3))
     assert len(rest) == 10
     assert {"Ann", "+1"} <= set(map(str, book.get_sheet_by_name("decisions").to_python()[1]))
+
+
+def test_a_glob_decides_in_every_run_or_in_none(lab):
+    at = minutes(lab)
+    lab.peaks.drop("run_02", at=at[0])
+    with pytest.raises(InputError, match="decision 1 on run_02"):
+        lab.peaks.name("run_*", "solvent", at=at[0])
+    with pytest.raises(InputError, match="number in one run"):
+        lab.peaks.drop("run_*", component=3)
+    assert lab.peaks.drop("run_*", start=0, end=at[0] + 0.01)["run"].to_pylist() == ["run_01"]
+    assert lab.peaks.name("run_*", "sugar", at=at[1])["decision"].to_pylist() == [3, 4]

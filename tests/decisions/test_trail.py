@@ -16,7 +16,7 @@ def test_a_decision_is_read_back_and_its_undo_stays_on_record(db, hisdb_cli, tmp
     db.ingest(write_runs(tmp_path / "runs", 1))
     made = decide(db, why="=1+1 '; drop \x1b[31m", by="Åsa")
     assert standing(db._session, "flag", run="run_01") == [made]
-    with pytest.raises(InputError, match="decision 1, in which Åsa confirmed a flag"):
+    with pytest.raises(InputError, match="decision 1 on run_01, in which Åsa confirmed a flag"):
         decide(db, contradicts=lambda earlier: earlier.action == "confirm")
     with db._session.write("test"):
         set_lapsed(db._session, [made], {1: "it is gone"})

@@ -50,8 +50,8 @@ def run_page(
     runs = list_runs(session, chosen).to_pylist()
     histories = [history] if history else []
     names = Names(session, runs=chosen, histories=histories)
-    by_run = {run["run"]: _records(session, run["run"], history, names) for run in runs}
-    listed = sorted((r for records in by_run.values() for r in _worth_listing(records, len(runs))), key=_importance)
+    by_run = {run["run"]: run_records(session, run["run"], history, names) for run in runs}
+    listed = sorted((r for records in by_run.values() for r in _worth_listing(records, len(runs))), key=importance)
     if open_only:
         listed = [record for record in listed if is_flagged(record) and not record.get("review")]
     for row, record in enumerate(listed):
@@ -63,7 +63,7 @@ def run_page(
     members = Members(session, history) if history else None
     for run in runs:
         others = Members(session, members.history, run["run"]) if members and run["run"] in members.names else members
-        details.update(_details(session, run, by_run[run["run"]], others, len(runs) > 1))
+        details.update(run_details(session, run, by_run[run["run"]], others, len(runs) > 1))
     shared = [_flag_map(runs, list(filter(is_flagged, listed)))] if history and len(runs) > 1 else []
     subject = runs[0]["run"] if len(runs) == 1 else words.listed(by_run, 5)
     shown = [c for c in COLUMNS + (() if history else ALONE_COLUMNS) if c.key != "run" or len(runs) > 1]
@@ -73,8 +73,8 @@ def run_page(
         name="_vs_".join(filter(None, [subject if len(runs) == 1 else f"{len(runs)}_runs", history])),
         title=f"{subject} against the history {history}" if history else subject,
         subtitle=words.joined(_subtitle(session, runs, members, listed), *signed, "open flags only" * open_only),
-        headline=_headline(runs, list(chain(*by_run.values()))) if history else _census(by_run),
-        warnings=[*outdated, *(warning for run in runs for warning in _warnings(run))],
+        headline=headline(runs, list(chain(*by_run.values()))) if history else _census(by_run),
+        warnings=[*outdated, *(warning for run in runs for warning in run_warnings(run))],
         overviews={run["run"]: [*shared, _chromatogram(session, run, by_run[run["run"]], shared)] for run in runs},
         group_label="Run",
         table=Table("Components", shown, listed),
@@ -85,7 +85,7 @@ def run_page(
     )
 
 
-def _records(session: Session, run: str, history: str | None, names: Names) -> list[Record]:
+def run_records(session: Session, run: str, history: str | None, names: Names) -> list[Record]:
     components = {record["component"]: record for record in session.rows(query("report/components"), run=run)}
     verdicts = compare(session, [run], history=history).to_pylist() if history else components.values()
     records: list[Record] = [
@@ -108,7 +108,7 @@ def _is_dismissed(record: Record) -> bool:
     return record.get("review") == "dismissed"
 
 
-def _importance(record: Record) -> tuple[bool, bool, bool, bool, float]:
+def importance(record: Record) -> tuple[bool, bool, bool, bool, float]:
     """Flags first, those that are dismissed or in the blanks after the others, and the largest change first."""
     change = abs((record["rel_conc"] or 0) - (record.get("history_rel_conc") or 0))
     flagged = is_flagged(record)
@@ -121,7 +121,7 @@ def _worth_listing(records: list[Record], run_count: int) -> list[Record]:
         return records
     if any(record["status"] for record in records):
         return [record for record in records if is_flagged(record) or is_pointed_out(record)]
-    return sorted(records, key=_importance)[:LARGEST_LISTED]
+    return sorted(records, key=importance)[:LARGEST_LISTED]
 
 
 def _chromatogram(session: Session, run: Record, records: Sequence[Record], shared: Sequence[Plot]) -> Plot:
@@ -152,7 +152,7 @@ def _flag_map(runs: Sequence[Record], flags: Sequence[Record]) -> Plot:
     )
 
 
-def _details(
+def run_details(
     session: Session, run: Record, everything: Sequence[Record], members: Members | None, among_others: bool
 ) -> Iterator[tuple[int, Detail]]:
     records = [record for record in everything if record["row"] is not None]
@@ -161,7 +161,7 @@ def _details(
     windows = [
         members.window(members.entries[r["entry"]], rt_s)
         if members and r["component"] is None
-        else window_around(rt_s, r["fwhm_s"], _ions(r, everything), run)
+        else window_around(rt_s, r["fwhm_s"], ions_to_draw(r, everything), run)
         for r, rt_s in zip(records, times_s, strict=True)
     ]
     raws = read_excerpts(session, run["run"], windows)
@@ -177,7 +177,7 @@ def _details(
             plots.append(_trend(record, members, timeline))
         detail = Detail(
             title=words.joined(words.placed(record), run["run"] if among_others else None),
-            text=_sentence(record, members),
+            text=sentence(record, members),
             plots=plots,
             status=compared(record["status"]) if record["status"] else None,
             group=run["run"],
@@ -186,7 +186,7 @@ def _details(
         yield record["row"], detail
 
 
-def _ions(record: Record, everything: Sequence[Record]) -> list[int]:
+def ions_to_draw(record: Record, everything: Sequence[Record]) -> list[int]:
     """A new compound that shares its component with a known one is shown by its own ion first."""
     ions = telling_ions(record)
     if record["status"] == "NEW" and sum(other["component"] == record["component"] for other in everything) > 1:
@@ -230,7 +230,7 @@ def _trend(record: Record, members: Members, timeline: Timeline) -> Plot:
     return Plot("amounts", f"Amount in each run{band}", figure, DETAIL_HEIGHT_PX)
 
 
-def _sentence(record: Record, members: Members | None) -> str:
+def sentence(record: Record, members: Members | None) -> str:
     facts = [f"Amount {words.number(record['rel_conc'])}%" if record["rel_conc"] is not None else None]
     if members and record["entry"] is not None:
         usual = f", mean {words.number(record['history_rel_conc'])}%" if record["history_rel_conc"] is not None else ""
@@ -265,7 +265,7 @@ def _subtitle(session: Session, runs: Sequence[Record], members: Members | None,
     return words.joined(*facts, "RIs on the FAME scale" if bases["on_fame_scale"] else None)
 
 
-def _headline(runs: Sequence[Record], records: Sequence[Record]) -> str:
+def headline(runs: Sequence[Record], records: Sequence[Record]) -> str:
     flags = list(filter(is_flagged, records))
     count = sum(map(is_pointed_out, records))
     near = f" Look also at {words.counted(count, 'rare or unproven compound')}." if count else ""
@@ -293,6 +293,6 @@ def _census(by_run: dict[str, list[Record]]) -> str:
     return f"{', '.join(filter(None, counts))}{several}. Compare with a history to see what is unusual."
 
 
-def _warnings(run: Record) -> Iterator[str]:
+def run_warnings(run: Record) -> Iterator[str]:
     if (run["standards_found"] or 0) < (run["standards_expected"] or 0):
         yield f"{run['run']}: only {run['standards_found'] or 0} of {run['standards_expected']} standards were found."

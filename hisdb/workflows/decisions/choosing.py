@@ -35,15 +35,12 @@ class Several(NamedTuple):
         numbers = [self.component] if isinstance(self.component, int) else self.component
         pointers = [Which(at, self.mz) for at in times] + [Which(component=number) for number in numbers]
         if self.start is None and self.end is None:
-            return [choose_peak(state, *which, follow_merges=follow_merges) for which in pointers or [Which()]]
+            return [choose_peak(state, which, follow_merges=follow_merges) for which in pointers or [Which()]]
         if pointers or self.start is None or self.end is None:
             raise InputError("Choose the peaks with --at or --component, or else with both --from and --to.")
         from_s, to_s = span_s(self.start, self.end)
         inside = [peak for peak in state.living if from_s <= peak.shape.rt_s <= to_s]
-        if not (peaks := [peak for peak in inside if self.mz is None or self.mz in peak.shape.main_mz]):
-            having = "" if self.mz is None else f" with a large m/z {self.mz}"
-            raise InputError(f"{state.run} has no peak{having} from {self.start:g} to {self.end:g} min.")
-        return peaks
+        return [peak for peak in inside if self.mz is None or self.mz in peak.shape.main_mz]
 
 
 def span_s(start: float, end: float) -> tuple[float, float]:
@@ -92,19 +89,12 @@ def unclear(
     return NotFoundError(f"{run} has no {kind} {where}." + (f" The nearest: {listing}." if shown else ""))
 
 
-def choose_peak(
-    state: Replay,
-    at: float | None,
-    mz: int | None,
-    component: int | None,
-    *,
-    anywhere: bool = False,
-    follow_merges: bool = True,
-) -> Peak:
-    """The peak at `at` minutes or with that number. With `anywhere`, the time may lie far out on its flank.
+def choose_peak(state: Replay, which: Which, *, anywhere: bool = False, follow_merges: bool = True) -> Peak:
+    """With `anywhere`, the time may lie far out on its flank.
 
     The place of a peak that was merged away means the merged peak, and that of a dropped one is refused.
     """
+    at, mz, component = which
     if (at is None) == (component is None):
         raise InputError("Say which peak, with --at MINUTES or else with --component N. `hisdb peaks list` shows them.")
     if at is not None:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from hisdb.errors import InputError, NotFoundError, did_you_mean
-from hisdb.readers.ri.spellings import cas_number
+from hisdb.readers.spectra.fields import cas_number
 from hisdb.session import Session, query
 from hisdb.workflows.libraries import require_library
 
@@ -16,9 +16,7 @@ def identifiers(
     known: dict[str, Any] = {"name": typed} if library is None else _from_library(session, typed, library)
     known |= {key: value.strip() for key, value in given.items() if value and value.strip()}
     if cas := (given.get("cas") or "").strip():
-        checked = cas_number(cas) or ""
-        digits = [int(digit) for digit in reversed(checked.replace("-", ""))]
-        if not digits or sum(place * digit for place, digit in enumerate(digits)) % 10 != digits[0]:
+        if (checked := cas_number(cas)) is None:
             raise InputError(f"--cas {cas!r} is no CAS number, or its check digit is wrong.")
         known["cas"] = checked
     return known.pop("name"), {key: value for key, value in known.items() if value}

@@ -52,8 +52,12 @@ def review(
     actions: Sequence[str],
     open_only: bool,
     signed: Signature,
+    compared: pa.Table | None = None,
 ) -> pa.Table:
-    """With no action, what there is to review; with one, the rows of `decisions` that it made."""
+    """With no action, what there is to review; with one, the rows of `decisions` that it made.
+
+    `compared` spares comparing again, if the caller holds the rows of `compare` for these runs and this history.
+    """
     if sequence is not None and (runs or where):
         raise InputError("Name runs or a --sequence, not both.")
     if len(actions) > 1:
@@ -65,13 +69,14 @@ def review(
         if signed != Signature(None, None):
             raise InputError("Nothing was decided: add --confirm, --dismiss or --sign-off.")
         chosen = _runs(session, runs, where, sequence)
-        items = [*_items(session, chosen, history), *_sign_offs(session, chosen)]
+        items = [*_items(session, chosen, history, compared), *_sign_offs(session, chosen)]
         return pa.Table.from_pylist([item for item in items if not open_only or _is_open(item)], ITEMS)
     session.store.require()
     with session.write("review"):
         chosen, [action] = _runs(session, runs, where, sequence), actions
         if action == "sign off":
-            return listed(session, _sign_off(session, chosen, sequence, history, signed))
+            _warn_of_open(_items(session, chosen, history, compared))
+            return listed(session, _sign_off(session, chosen, sequence, signed))
         if sum(pointed) != 1 or (pointed[0] and history is None):
             raise InputError(
                 f"Say what to {action}: a flag with --history NAME and --at MINUTES, a result with --target NAME, "
@@ -80,10 +85,10 @@ def review(
         if target is not None:
             items = [_result_named(session, run, target) for run in chosen]
         elif everything:
-            items = list(filter(_is_open, _items(session, chosen, history)))
+            items = list(filter(_is_open, _items(session, chosen, history, compared)))
         else:
             assert history is not None
-            items = [_flag_at(session, run, history, which) for run in chosen]
+            items = [_flag_at(_flags(session, run, history, compared), run, history, which) for run in chosen]
         if not items:
             log.info("Nothing is open, so nothing was %s.", DONE[action])
         return listed(session, [_judge(session, item, action, signed) for item in items])
@@ -110,8 +115,8 @@ def _is_open(item: Row) -> bool:
     return item["review"] in (None, "outdated")
 
 
-def _items(session: Session, runs: Sequence[str], history: str | None) -> list[Row]:
-    flags = [flag for run in runs for flag in _flags(session, run, history)] if history is not None else []
+def _items(session: Session, runs: Sequence[str], history: str | None, compared: pa.Table | None) -> list[Row]:
+    flags = [flag for run in runs for flag in _flags(session, run, history, compared)] if history is not None else []
     return flags + _results(session, runs)
 
 
@@ -129,11 +134,12 @@ def _result_named(session: Session, run: str, target: str) -> Row:
     return results[target]
 
 
-def _flags(session: Session, run: str, history: str) -> list[Row]:
+def _flags(session: Session, run: str, history: str, compared: pa.Table | None) -> list[Row]:
     """Each with its `place`, and the times within which it is still the same flag."""
-    rows = compare(session, [run], history=history)
+    rows = compare(session, [run], history=history) if compared is None else compared
     rows = rows.select(["run", "history", "status", "component", "entry", "rt_s", "base_mz", "name", "note"])
-    flagged = rows.filter(pa.array([status in FLAGS for status in rows["status"].to_pylist()], pa.bool_()))
+    raised = [row for row in rows.to_pylist() if row["run"] == run and row["status"] in FLAGS]
+    flagged = pa.Table.from_pylist(raised, rows.schema)
     flags = session.rows(query("decisions/flags"), flagged=flagged, run=run, history=history)
     places = {
         (row["component"], row["entry"]): row
@@ -167,8 +173,7 @@ def _concerns(decision: Decision, flag: Row) -> bool:
     return bool(same and decision.from_s <= flag["rt_s"] <= decision.to_s)
 
 
-def _flag_at(session: Session, run: str, history: str, which: Which) -> Row:
-    flags = _flags(session, run, history)
+def _flag_at(flags: list[Row], run: str, history: str, which: Which) -> Row:
     if which.at is None:
         numbered = [
             flag for flag in flags if flag["component"] == which.component and which.mz in (None, flag["base_mz"])
@@ -215,20 +220,21 @@ def _judge(session: Session, item: Row, action: str, signed: Signature) -> Decis
     return record(session, decision, why=signed.why, by=signed.by)
 
 
-def _sign_off(
-    session: Session, runs: list[str], sequence: str | None, history: str | None, signed: Signature
-) -> list[Decision]:
-    for subject, items in _by_subject(_items(session, runs, history)):
-        if count := sum(map(_is_open, items)):
-            log.warning(
-                "Signed off with %d of %d %ss still open; `hisdb review --open` lists them.", count, len(items), subject
-            )
+def _warn_of_open(items: Sequence[Row]) -> None:
+    for subject in ("flag", "result"):
+        states = [_is_open(item) for item in items if item["subject"] == subject]
+        if any(states):
+            message = "Signed off with %d of %d %ss still open; `hisdb review --open` lists them."
+            log.warning(message, sum(states), len(states), subject)
+
+
+def _sign_off(session: Session, runs: list[str], sequence: str | None, signed: Signature) -> list[Decision]:
     sql = "from peak_checksums($run_names)"
     if session.store.files("target_signals"):
         sql += " left join result_checksums($run_names) using (run)"
     checksums = {row["run"]: row for row in session.rows(sql, run_names=runs)}
     if sequence is not None:
-        what, details = f"signed off the sequence, runs: {len(runs)}", {"checksums": [checksums[run] for run in runs]}
+        what, details = "signed off the sequence", {"checksums": [checksums[run] for run in runs]}
         decisions = [Decision("sequence", "sign off", what, sequence=sequence, details=details)]
     else:
         decisions = [
@@ -236,11 +242,6 @@ def _sign_off(
             for run in runs
         ]
     return [record(session, decision, why=signed.why, by=signed.by) for decision in decisions]
-
-
-def _by_subject(items: Sequence[Row]) -> Iterator[tuple[str, list[Row]]]:
-    for subject in ("flag", "result"):
-        yield subject, [item for item in items if item["subject"] == subject]
 
 
 def _sign_offs(session: Session, runs: Sequence[str]) -> Iterator[Row]:

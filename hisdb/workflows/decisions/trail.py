@@ -118,8 +118,9 @@ def standing(
 def contradiction(earlier: Decision) -> InputError:
     """The error that refuses a decision because of an earlier one."""
     reason = f" ({earlier.why})" if earlier.why else ""
+    about = f" on {earlier.run}" if earlier.run else ""
     return InputError(
-        f"That contradicts decision {earlier.decision}, in which {earlier.made_by} {earlier.what}{reason}. "
+        f"That contradicts decision {earlier.decision}{about}, in which {earlier.made_by} {earlier.what}{reason}. "
         f"Nothing was changed; `hisdb decisions undo {earlier.decision}` takes that one back."
     )
 
