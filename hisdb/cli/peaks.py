@@ -212,6 +212,7 @@ def _masses(typed: list[str] | None) -> list[int]:
 def _table(rows: "pa.Table") -> str:
     if not len(rows):
         return "No peaks."
-    names = [row["name"] or (row["description"] and f"[{row['description']}]") for row in rows.to_pylist()]
+    hints = [(row["name"], "solvent front" if row["solvent"] else row["description"]) for row in rows.to_pylist()]
+    names = [name or (hint and f"[{hint}]") for name, hint in hints]
     rows = rows.set_column(rows.column_names.index("name"), "name", [names])
     return table_text(rows, ["run"] * (len(rows["run"].unique()) > 1) + _LISTED)

@@ -14,8 +14,9 @@
 --   intensity: counts of each ion at the apex
 --   elution_rt_s: times of the elution profile
 --   elution: the elution profile, 1 at the apex
+--   solvent: whether it is a solvent front, which is left out of the summed area
 create view components as
 select
     run, component, rt_s, area, height, fwhm_s, snr, quality, shared, saturated,
-    model_mz, mz, intensity, elution_rt_s, elution
+    model_mz, mz, intensity, elution_rt_s, elution, solvent
 from decided_components;

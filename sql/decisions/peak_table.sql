@@ -4,7 +4,7 @@
 --   rt_s: observed time of the apex
 --   ri: retention index; null without a ladder
 --   area: counts x seconds, over all ions
---   area_percent: percent of the summed area of the run's peaks
+--   area_percent: percent of the summed area of the run's peaks; null for a solvent front, which is not counted
 --   rel_conc: percent of the internal standards' mean area, or of the summed area where the method has none
 --   height: counts at the apex, over all ions
 --   fwhm_s: width at half height
@@ -19,6 +19,7 @@
 --   compound_class: the kind of compound that its spectrum shows; null in SIM, and where none shows
 --   description: that in words, such as `C3-benzene`
 --   saturated: whether an ion reached the detector's ceiling and was rebuilt
+--   solvent: whether it is a solvent front
 --   changed: what a person did to it, such as `merged, named`; else null
 --   decided_in: the numbers of those decisions
 --   computed_area: the area before a person changed it; else null
@@ -33,7 +34,7 @@ with entry_compounds as (
 gathered as (
     select
         p.*, c.snr, c.saturated, d.decided_in, d.computed_area,
-        100 * p.area / t.total_area as area_percent,
+        if(p.solvent, null, 100 * p.area / nullif(t.total_area, 0)) as area_percent,
         main_ions(c.mz, c.intensity) as largest_ions,
         spectrum_class(if(r.acquisition = 'sim', [], c.mz), if(r.acquisition = 'sim', [], c.intensity)) as shown,
         if(n.name = p.name, {cas: s.cas, formula: s.formula}, e.compound) as in_library,
@@ -53,6 +54,6 @@ gathered as (
 )
 select
     run, component, rt_s, ri, area, area_percent, rel_conc, height, fwhm_s, snr, base_mz, largest_ions as main_ions,
-    name, cas, formula, score, probability, shown.compound_class, shown.description, saturated,
+    name, cas, formula, score, probability, shown.compound_class, shown.description, saturated, solvent,
     changed, decided_in, computed_area, proposed_name
 from gathered;

@@ -13,10 +13,11 @@
 --   height: counts at the apex, over all ions
 --   fwhm_s: width at half height
 --   changed: what a person did to it, such as `merged, named`; else null
+--   solvent: whether it is a solvent front, which is left out of the summed area
 create view profiles as
 with calibrated as (
     select
-        c.run, c.component, c.rt_s, c.area, c.height, c.fwhm_s, k.ri_scale, k.reference_area,
+        c.run, c.component, c.rt_s, c.area, c.height, c.fwhm_s, c.solvent, k.ri_scale, k.reference_area,
         base_peak(c.mz, c.intensity) as base_mz,
         k.slope * c.rt_s + k.offset_s as corrected_rt_s,
         interpolate(elution_axis(corrected_rt_s, k.dead_time_s), k.marker_axis, k.marker_ri) as ri,
@@ -30,7 +31,7 @@ select
     round(c.ri) not between c.first_ri and c.last_ri as ri_extrapolated,
     c.area,
     100 * c.area / c.reference_area as rel_conc,  -- Smith 1977 Eq. 2
-    n.name, c.base_mz, c.height, c.fwhm_s, d.changed
+    n.name, c.base_mz, c.height, c.fwhm_s, d.changed, c.solvent
 from calibrated as c
 left join identified_components as n on n.run = c.run and n.component = c.component
 left join stored.decided_peaks as d on d.run = c.run and d.component = c.component;

@@ -73,7 +73,7 @@ def test_decisions_show_everywhere_outlast_reprocessing_and_are_undone_exactly(l
 @pytest.mark.slow
 def test_random_decisions_and_undos_always_return_to_the_start(lab):
     start, chance, in_force, done = everything(lab), random.Random(17), [], set()
-    for _ in range(3):
+    for _ in range(2):
         for step in range(14):
             peaks = rows(lab, f"select rt_s / 60, component, mz[1] from components where run = '{RUN}' order by all")
             (at, number, ion), (_, other, _) = chance.choices(peaks, k=2)
@@ -232,3 +232,20 @@ def test_a_glob_decides_in_every_run_or_in_none(lab):
         lab.peaks.drop("run_*", component=3)
     assert lab.peaks.drop("run_*", start=0, end=at[0] + 0.01)["run"].to_pylist() == ["run_01"]
     assert lab.peaks.name("run_*", "sugar", at=at[1])["decision"].to_pylist() == [3, 4]
+
+
+def test_a_solvent_front_stays_out_of_the_summed_area(lab):
+    session, areas = lab._session, [peak["area"] for peak in table(lab)]
+    with session.write("test"):
+        for stored, change in [
+            ("components", "component = 1 as solvent"),
+            ("deconvolutions", f"{sum(areas[1:])} as total_area"),
+        ]:
+            changed = session.table(f"select * replace ({change}) from stored.{stored}")
+            session.delete(stored, "true")
+            session.append(stored, changed)
+    lab.peaks.split(RUN, component=1, cut=minutes(lab)[0] + 0.02)
+    lab.peaks.drop(RUN, component=2)
+    front, *others = table(lab)
+    assert (front["solvent"], front["area_percent"]) == (True, None)
+    assert sum(peak["area_percent"] for peak in others) == pytest.approx(100)

@@ -18,6 +18,7 @@ from hisdb.report.signals import Excerpt, Shifts, read_excerpts, telling_ions, w
 from hisdb.report.statuses import COMPARED, INK, OK, SILVER, SLATE, compared
 from hisdb.session import Session, query
 from hisdb.workflows.histories.comparing import compare
+from hisdb.workflows.runs.doubts import MAX_UNEXPLAINED
 from hisdb.workflows.runs.listing import list_runs
 from hisdb.workflows.runs.selection import run_table
 
@@ -74,7 +75,7 @@ def run_page(
         title=f"{subject} against the history {history}" if history else subject,
         subtitle=words.joined(_subtitle(session, runs, members, listed), *signed, "open flags only" * open_only),
         headline=headline(runs, list(chain(*by_run.values()))) if history else _census(by_run),
-        warnings=[*outdated, *(warning for run in runs for warning in run_warnings(run))],
+        warnings=[*outdated, *(warning for run in runs for warning in run_warnings(run)), *_doubts(session, chosen)],
         overviews={run["run"]: [*shared, _chromatogram(session, run, by_run[run["run"]], shared)] for run in runs},
         group_label="Run",
         table=Table("Components", shown, listed),
@@ -91,7 +92,7 @@ def run_records(session: Session, run: str, history: str | None, names: Names) -
     records: list[Record] = [
         {"status": None, "row": None} | components.get(row["component"], {}) | row for row in verdicts
     ]
-    total_area = sum(component["area"] for component in components.values())
+    total_area = sum(component["area"] for component in components.values() if not component["solvent"]) or 1
     unscaled = all(record["rel_conc"] is None for record in records)
     for record in records:  # a run that lacks its standard has no amounts, and is drawn by its areas
         record["library"] = names.of_component(run, record["component"]) or names.of_entry(
@@ -243,6 +244,7 @@ def sentence(record: Record, members: Members | None) -> str:
     facts.append(words.library_match(record["library"], record["name"]))
     facts += [
         "saturated" if record.get("saturated") else None,
+        "a solvent front, left out of the summed area" if record.get("solvent") else None,
         "the blanks hold it" if record.get("in_blanks") else None,
         f"{record['changed']} by hand" if record.get("changed") else None,
     ]
@@ -296,3 +298,13 @@ def _census(by_run: dict[str, list[Record]]) -> str:
 def run_warnings(run: Record) -> Iterator[str]:
     if (run["standards_found"] or 0) < (run["standards_expected"] or 0):
         yield f"{run['run']}: only {run['standards_found'] or 0} of {run['standards_expected']} standards were found."
+
+
+def _doubts(session: Session, runs: Sequence[str]) -> Iterator[str]:
+    """What the ingest warned of, for a reader who was not there."""
+    for row in session.rows("from stored.deconvolutions where list_contains($names, run)", names=list(runs)):
+        if row["modulation_s"]:
+            yield f"{row['run']} looks like GC×GC, so each slice of a compound is a component of its own."
+        if (row["unexplained_share"] or 0) > MAX_UNEXPLAINED:
+            share, times = words.percent(row["unexplained_share"]), map(words.minutes, row["unexplained_rt_s"])
+            yield f"{row['run']}: {share} of the signal in peaks was not resolved, mostly at {words.listed(times)} min."

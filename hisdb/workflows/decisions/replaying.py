@@ -40,6 +40,7 @@ class Peak:
     origin: Shape  # as it was computed, or made by a merge, a split or an addition
     made_in: list[int] | None = None  # that decision, and which of its parts this is
     computed: Shape | None = None  # of the component that has this number
+    solvent: bool = False  # goes with the number, since the largest part takes both
     integrated: tuple[Shape, Decision] | None = None
     named: Decision | None = None
     decided: list[Decision] = field(default_factory=list)
@@ -68,6 +69,9 @@ class Peak:
             "reshaped": reshaped,
             "computed_area": self.computed.area if reshaped and self.computed else None,
         }
+        if reshaped:
+            gained = (0 if self.ended_by else self.shape.area) - (row["computed_area"] or 0)
+            row |= {"solvent": self.solvent, "area_gained": 0.0 if self.solvent else gained}
         if self.ended_by:
             return row
         if self.named:
@@ -85,7 +89,8 @@ class Replay:
         rows = session.table("from stored.components where run = $run order by component", run=run)
         numbers = rows["component"].to_pylist()
         self.run, self.refitter = run, Refitter(session, run)
-        self.peaks = [Peak(n, shape, computed=shape) for n, shape in zip(numbers, as_shapes(rows), strict=True)]
+        computed = zip(numbers, as_shapes(rows), rows["solvent"].to_pylist(), strict=True)
+        self.peaks = [Peak(number, shape, None, shape, bool(solvent)) for number, shape, solvent in computed]
         self.tried = [decision for decision, undone in trail if not undone]
         self.lapsed: dict[int, str] = {}
         self._computed = list(self.peaks)
@@ -141,7 +146,7 @@ class Replay:
         for peak in new:
             peak.decided = [*(rejection for part in old for rejection in part.rejections), decision]
         largest = max(new, key=lambda peak: peak.shape.area)
-        largest.component, largest.computed = heirs[0].component, heirs[0].computed
+        largest.component, largest.computed, largest.solvent = heirs[0].component, heirs[0].computed, heirs[0].solvent
         largest.named = next((peak.named for peak in heirs if peak.named), None)
         largest.decided = [*(earlier[number] for number in sorted(earlier)), decision]
         for peak in old:

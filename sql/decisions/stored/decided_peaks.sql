@@ -26,5 +26,7 @@ create table stored.decided_peaks (
     mz integer[],
     intensity float[],
     elution_rt_s float[],
-    elution float[]
+    elution float[],
+    solvent boolean,
+    area_gained double  -- by the run's summed area, which leaves out solvent fronts
 );
