@@ -6,7 +6,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from hisdb.cli.amounts import results_text, with_flags_as_words
+from hisdb.cli.encoding import EncodingOption
 from hisdb.cli.frame import RunsArgument, Shown, WhereOption, command
+from hisdb.cli.ingest import JobsOption, SchedulerOption
 from hisdb.cli.messages import progress_bar
 from hisdb.cli.tables import table_text
 from hisdb.errors import InputError
@@ -18,8 +21,7 @@ if TYPE_CHECKING:
 
 app = typer.Typer()
 
-_ROWS = ["run", "target", "status", "rt_s", "signal", "response", "amount", "known_amount", "unit", "flags", "reason"]
-_CURVES = ["target", "curve", "weighting", "levels", "lowest", "highest", "unit", "rse_percent", "lod", "loq", "flags"]
+_CURVES = ["target", "curve", "weighting", "levels", "lowest", "highest", "unit", "rse_percent", "lod", "loq", "passed"]
 
 
 @command(app, "quantify")
@@ -47,6 +49,9 @@ def quantify(
     forget: Annotated[
         int | None, typer.Option("--forget", metavar="BATCH", help="Delete the results of an earlier call instead.")
     ] = None,
+    jobs: JobsOption = None,
+    scheduler: SchedulerOption = None,
+    encoding: EncodingOption = None,
 ) -> Shown:
     """Find and measure a list of targets in stored runs, calibrated by the standards of each run's sequence.
 
@@ -69,29 +74,24 @@ def quantify(
             algorithm=algorithm,
             settings=dict(map(_setting, setting or [])),
             progress=progress,
+            jobs=jobs,
+            scheduler=scheduler,
+            encoding=encoding,
         )
     return Shown(rows.filter(rows["detected"]) if detected else rows, lambda shown: quantify_text(db, rows, shown))
 
 
 def quantify_text(db: "Database", rows: "pa.Table", shown: "pa.Table") -> str:
     """The rows `shown` of a batch's `rows`, then its curves."""
-    from hisdb.session import query
-
     if not len(shown):
         return "No target was detected."
-    parts = [table_text(_with_words(shown), _ROWS)]
+    parts = [results_text(shown)]
     if rows["amount"].null_count < len(rows):
-        curves = db.sql(query("targets/curves"), batch=rows["batch"][0].as_py()).to_arrow_table()
+        curves = with_flags_as_words(db.amounts.curves(rows["run"].unique().to_pylist()))
+        curves = curves.filter([batch == rows["batch"][0].as_py() for batch in curves["batch"].to_pylist()])
         several = len(set(curves["calibration"].to_pylist())) > 1
-        parts.append(table_text(_with_words(curves), ["calibration"] * several + _CURVES))
+        parts.append(table_text(curves, ["calibration"] * several + _CURVES + ["flags"]))
     return "\n\n".join(parts)
-
-
-def _with_words(rows: "pa.Table") -> "pa.Table":
-    import pyarrow as pa
-
-    words = pa.array([" ".join(flags) or None for flags in rows["flags"].to_pylist()], pa.string())
-    return rows.set_column(rows.column_names.index("flags"), "flags", words)
 
 
 def _setting(text: str) -> tuple[str, Any]:

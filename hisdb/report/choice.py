@@ -54,7 +54,7 @@ def _page(session: Session, runs: RunNames, where: str | None, given: dict[str, 
     if chosen:
         return pages.run_page(session, chosen, given.get("history"), command, open_only)
     if kind == "sequence":
-        return pages.sequence_page(session, given["sequence"], command)
+        return pages.sequence_page(session, given["sequence"], command, open_only)
     if kind == "compound":
         return pages.compound_page(session, given["compound"], command)
     if kind == "history against":

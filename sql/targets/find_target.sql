@@ -11,21 +11,10 @@
 --   elution_rt_s: times of the reconstructed chromatogram
 --   elution: its counts
 create macro find_target(run_name, ions, from_s, to_s, options := '{}') as table
-with sought as (
-    select f.run, f.facts, unnest(parse_target_ions(ions)) from run_facts as f where f.run = run_name
-),
-searched as (
-    select
-        run,
-        unnest(search_targets(
-            facts,
-            [{
-                name: '', "group": null, mz: mz, abundance: abundance, start_s: from_s, end_s: to_s,
-                expected_s: null, standards_abundance: null
-            }],
-            options
-        )) as hit
-    from sought
+with searched as materialized (
+    select f.run, search_target(f.run, f.facts, ions, from_s, to_s, options) as hit
+    from run_facts as f
+    where f.run = run_name
 )
 select
     run, hit.status = 'DETECTED' as detected, hit.status, hit.rt_s, hit.signal, hit.flags, hit.interfered_mz,

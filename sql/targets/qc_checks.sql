@@ -9,19 +9,15 @@
 --   error_percent: of `amount` against `known_amount`
 --   rpd: relative percent difference of `known_amount` and `amount`; positive when too little is found
 --   repeat_rpd: that of the sequence's last check at this level and this one
---   passed: whether the error is within 20%; null if there is no curve, or the units differ
+--   passed: whether the error is within `check_error_percent`; null if there is no curve, or the units differ
 create view qc_checks as
 select
     run, target, sequence, acquired_at, known_amount, amount, unit,
-    if(unit_differs, null, 100 * (amount / nullif(known_amount, 0) - 1)) as error_percent,
+    error_percent,
     if(unit_differs, null, rpd(known_amount, amount)) as rpd,
     rpd(lag(amount) over (partition by sequence, target, known_amount order by acquired_at, ingest_order), amount)
         as repeat_rpd,
-    case
-        when known_amount = 0 then not detected
-        when response is null then false
-        else abs(error_percent) <= 20
-    end as passed
-from latest_amounts
-where role = 'qc' and known_amount is not null
+    check_passed as passed
+from target_amounts(null)
+where is_check
 order by acquired_at, ingest_order, position;

@@ -15,7 +15,7 @@
 --   z: the same in their standard deviations, once there are three
 create view qc_trends as
 with followed as (
-    select *, if(is_internal, signal, response * dilution) as level from latest_amounts
+    select *, if(is_internal, signal, response * dilution) as level from target_amounts(null)
 )
 select
     target, acquired_at, run, sequence, role, known_amount, detected, rt_s, signal, amount, unit,

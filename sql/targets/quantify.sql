@@ -2,9 +2,9 @@
 --   run: the run's name
 --   target: the target's name, or its group's
 --   detected: whether it was found
---   status: `DETECTED`, or why not: `ABSENT`, `TRACE`, `MISMATCH`, `WRONG_TIME`, `OUTSIDE_WINDOW`, `NOT_ACQUIRED`
---     or `NO_RI`
---   rt_s: observed time of the apex; like all that is measured, null if it was not detected
+--   status: `DETECTED`; `REVIEW` for a doubtful peak; or why not: `ABSENT`, `TRACE`, `MISMATCH`, `WRONG_TIME`,
+--     `OUTSIDE_WINDOW`, `NOT_ACQUIRED` or `NO_RI`
+--   rt_s: observed time of the apex; like all that is measured, null unless the status is `DETECTED` or `REVIEW`
 --   signal: counts x seconds of the main ion, without background and interference
 --   response: `signal` over the internal standard's, or `signal` if it has none; null for an internal standard
 --   amount: read from the curve, times the run's dilution; null without a curve
@@ -22,9 +22,18 @@
 --   calibration: whose standards calibrate it: a sequence, or `--standards`
 --   batch: the call of `quantify` that measured it
 --   settings: the settings of that call's search, as JSON
+--   sample_name: the sample's name, from the sheet or else the run's file
+--   sequence: the run's sequence
+--   lod: the curve's limit of detection, times the run's dilution
+--   loq: its limit of quantitation, likewise
+--   changed: what a person did to this result; else null
+--   decision: the number of that decision
+--   computed_status: `status` as it would be without any decision
+--   computed_signal: `signal`, likewise
+--   computed_amount: `amount`, likewise, also for the curve and the internal standard; for `REVIEW`, that of the peak
+--   review: `confirmed` or `dismissed`, or `outdated` if the result has changed since; null if nobody reviewed it
+--   reviewed_by: who did
+--   review_why: their reason
 create view quantify as
-select
-    run, target, detected, status, rt_s, signal, response, amount, unit, flags, interfered_mz, reason, ions, snr,
-    fwhm_s, role, known_amount, dilution, internal_standard, calibration, batch, settings
-from latest_amounts
-order by acquired_at, ingest_order, batch, position;
+with latest as (from target_amounts(null))
+from result_columns('latest');

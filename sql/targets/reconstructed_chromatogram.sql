@@ -3,9 +3,8 @@
 --   rt_s: the scan's time
 --   intensity: counts of the target's main ion; its integral over time is the target's `signal`
 create macro reconstructed_chromatogram(run_name) as table
-select s.target, unnest(s.elution_rt_s)::double as rt_s, unnest(s.elution)::double as intensity
-from stored.target_signals as s
-semi join latest_signals as l on l.batch = s.batch and l.run = s.run and l.target = s.target
-semi join (from target_responses(null) where detected) as d on d.batch = s.batch and d.run = s.run and d.target = s.target
-where s.run = run_name
+select target, unnest(elution_rt_s)::double as rt_s, unnest(elution)::double as intensity
+from target_elutions as e
+semi join (from target_amounts(null, only_runs := [run_name]) where detected) as d
+    on d.batch = e.batch and d.run = e.run and d.target = e.target
 order by rt_s, target;

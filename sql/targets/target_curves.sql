@@ -17,9 +17,12 @@
 --   r_squared: weighted coefficient of determination
 --   lod: limit of detection, as injected
 --   loq: limit of quantitation, as injected
---   flags: `few_levels`, `other_curve`, `poor_fit`, `mixed_units`
+--   flags: `few_levels`, `other_curve`, `poor_fit`, `standard_failed`, `loq_above_range`, `mixed_units`, `curve_changed`
+--   passed: whether its standards, its RSE and its limit of quantitation all pass
 create view target_curves as
 select
     batch, calibration, target, curve, weighting, intercept, slope, curvature, n, levels, lowest, highest, unit,
-    rse_percent, r_squared, lod, loq, flags
-from batch_curves(null);
+    rse_percent, r_squared, lod, loq, flags, passed
+from batch_curves(null)
+where curve is not null
+order by batch, calibration, position;

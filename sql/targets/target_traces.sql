@@ -8,31 +8,31 @@
 --   in_window: whether the scan is inside the window
 --   interfered: whether the ion was found to be interfered with
 create macro target_traces(run_name) as table
-with ions as materialized (
+with lines as materialized (
     select
-        s.target, t.name, t.position, s.start_s, s.end_s, s.interfered_mz,
-        unnest(t.mz) as ion,
-        unnest(coalesce(k.abundance, t.abundance)) / list_max(t.abundance) as share
+        s.target, t.name, row_number() over (order by t.position, t.batch)::integer as position,
+        s.start_s, s.end_s, s.interfered_mz, t.mz, t.accurate_mz, t.mz_tolerance,
+        list_transform(coalesce(k.abundance, t.abundance), lambda share: share / list_max(t.abundance)) as shares
     from stored.target_signals as s
     semi join latest_signals as l on l.batch = s.batch and l.run = s.run and l.target = s.target
     join stored.target_lists as t on t.batch = s.batch and t.target = s.target
     join stored.runs as r on r.run = s.run
     left join stored.target_references as k
         on k.batch = t.batch and k.position = t.position and k.calibration in (r.sequence, '--standards')
-    where s.run = run_name
+    where s.run = run_name and s.start_s is not null
 ),
 recorded as (
-    select unnest(window_traces(run_name, d.axis_knots_mz, d.axis_offsets_mz, w.wanted), recursive := true)
-    from stored.deconvolutions as d, (
-        select list(distinct {mz: ion, start_s: start_s, end_s: end_s}) as wanted from ions where start_s is not null
+    select unnest(window_traces(f.run, f.facts, w.wanted), recursive := true)
+    from run_facts as f, (
+        select list(struct_pack(position, mz, accurate_mz, mz_tolerance, start_s, end_s)) as wanted from lines
     ) as w
-    where d.run = run_name
+    where f.run = run_name
 )
 select
     i.target, i.name, r.mz, r.rt_s, r.intensity,
-    r.intensity / i.share as scaled,
+    r.intensity / i.shares[list_position(i.mz, r.mz)] as scaled,
     r.rt_s between i.start_s and i.end_s as in_window,
-    list_contains(i.interfered_mz, i.ion) as interfered
-from ions as i
-join recorded as r on r.mz = i.ion and r.start_s = i.start_s and r.end_s = i.end_s
-order by i.position, i.share desc, r.mz, r.rt_s;
+    list_contains(i.interfered_mz, r.mz) as interfered
+from lines as i
+join recorded as r on r.position = i.position
+order by i.position, i.shares[list_position(i.mz, r.mz)] desc, r.mz, r.rt_s;

@@ -103,7 +103,7 @@ def test_a_sequence_opens_on_the_failed_check_and_the_sample_out_of_range(lab):
     first, second = report.rows.to_pylist()[:2]
     assert (first["status"], first["run"], first["target"]) == ("FAILED", "bad_check", lab.hostile)
     assert (second["status"], second["run"]) == ("FLAGGED", "strong") and "above_range" in second["remarks"]
-    assert report.headline.startswith("1 of 12 quality checks failed.")
+    assert report.headline.startswith("1 of 18 quality checks failed.")
     line, standards, errors = report.figures()["curve"].data[:3]
     assert standards.x == errors.x == (10, 20, 50, 100)
     assert standards.y == pytest.approx(np.interp(standards.x, line.x, line.y), rel=0.1)

@@ -10,9 +10,11 @@ import pytest
 
 import hisdb
 from hisdb.algorithms.targets.selection import selective_ions
-from hisdb.errors import InputError, NotFoundError
+from hisdb.errors import BatchError, InputError, NotFoundError
 from hisdb.simulate import Instrument, Peak, simulate_scans
 from hisdb.simulate.writers import write_andi
+
+pytestmark = pytest.mark.slow
 
 INSTRUMENT = Instrument(start_s=60, end_s=180, mz_range=(50, 250))
 MARKER = Peak(90, 1e6, [106, 210, 211, 212], [20, 31, 56, 100])
@@ -249,3 +251,44 @@ def test_forgetting_a_batch_brings_back_the_one_before(db, hisdb_cli, targets):
     assert db.sql("from quantify order by target").fetchall() == before and len(db.check()) == 0
     assert "There is no batch 2" in hisdb_cli.error("quantify", "--forget", 2)
     assert "--targets FILE" in hisdb_cli.error("quantify", "check")
+
+
+def test_labelled_forms_and_stereoisomers_are_targets_of_their_own(db, tmp_path):
+    records = [
+        ("geraniol", "GLZPCOQZEFWAFX-JXMROGBWSA-N"),
+        ("nerol", "GLZPCOQZEFWAFX-YFHOEESVSA-N"),
+        ("lemonol", "GLZPCOQZEFWAFX-JXMROGBWSA-N"),
+        ("Nerol", "GLZPCOQZEFWAFX-UHFFFAOYSA-N"),
+        ("pyrene", "BBEAQIROQSPTKN-UHFFFAOYSA-N"),
+        ("pyrene-d10", "BBEAQIROQSPTKN-UHFFFAOYSA-N"),
+    ]
+    text = "".join(f"Name: {name}\nInChIKey: {key}\nNum Peaks: 2\n93 40; 123 100\n\n" for name, key in records)
+    db.library.import_([write(tmp_path / "alike.msp", text)], "alike")
+    assert db.targets(library="alike")["name"].to_pylist() == ["geraniol", "nerol", "pyrene", "pyrene-d10"]
+
+
+def test_integrating_by_hand_and_declaring_absent(hisdb_cli, db, targets):
+    before = db.quantify("check", targets=targets)
+    alpha = ["check", "--target", "alpha", "--by", "kim"]
+    assert "nothing stands above" in hisdb_cli.error("amounts", "integrate", *alpha, "--from", 2.0, "--to", 2.3)
+    assert "outside the run" in hisdb_cli.error("amounts", "integrate", *alpha, "--from", 115, "--to", 125)
+    hisdb_cli.ok("amounts", "integrate", *alpha, "--from", 1.9, "--to", 2, "--baseline", "drop", "--why", "front half")
+    assert "contradicts decision 1" in hisdb_cli.error("amounts", "absent", *alpha)
+    db.amounts.absent("check", "beta", why="isomer", by="kim")
+    _, half, gone = db.quantify("check", targets=targets).to_pylist()  # the decisions pass to a new batch
+    assert (half["amount"], half["computed_amount"]) == (pytest.approx(25, rel=0.1), before["amount"][1].as_py())
+    assert (half["flags"], half["decision"]) == (["by_hand"], 1)
+    assert (gone["status"], gone["amount"], gone["computed_status"]) == ("ABSENT", None, "DETECTED")
+    assert gone["reason"] == "kim declared beta absent: isomer"
+    db.forget_batch(2)
+    db.decisions.undo([1, 2])
+    assert db.amounts.list("check").equals(before) and not db._session.store.files("hand_signals")
+
+
+def test_two_jobs_give_what_one_does_and_a_damaged_run_costs_only_itself(db, targets):
+    alone = db.quantify(["check", "dirty"], targets=targets, jobs=1)
+    store = db._session.store
+    store.path(store.files("scans", "unmarked")[0]).write_bytes(b"damaged")
+    with pytest.raises(BatchError) as failure:
+        db.quantify(["check", "unmarked", "dirty"], targets=targets, jobs=2)
+    assert failure.value.result.drop_columns("batch").equals(alone.drop_columns("batch"))

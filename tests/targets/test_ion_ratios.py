@@ -17,7 +17,9 @@ RAMP = np.array([100.0, 200, 300, 400, 500, 600])
 def find(f, **settings):
     f = np.array(f, dtype=float)
     rt_s, abundance = np.arange(f.shape[1], dtype=float), ABUNDANCE[: len(f)]
-    stretch = Stretch(rt_s, 200 + np.arange(len(f)), abundance, f * abundance[:, None], 0, rt_s[-1])
+    stretch = Stretch(
+        rt_s, 200 + np.arange(len(f)), abundance, f * abundance[:, None], np.zeros(f.shape, dtype=bool), 0, rt_s[-1]
+    )
     return find_published(stretch, PublishedSettings(**settings))
 
 

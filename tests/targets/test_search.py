@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from hisdb.algorithms.scans import Scans
+from hisdb.algorithms.signal.figures import Figures
 from hisdb.algorithms.targets.records import RunFacts, Target
 from hisdb.algorithms.targets.search import find_targets
 from hisdb.algorithms.targets.settings import PublishedSettings, ShapeSettings
@@ -13,7 +14,7 @@ from hisdb.simulate import Instrument, Peak, simulate_scans
 
 MZ, ABUNDANCE = [200, 150, 120], [100, 40, 8.5]
 INSTRUMENT = Instrument(start_s=100, end_s=500, mz_range=(110, 210), background=200)
-FACTS = RunFacts(acquired_mz=[(110, 210)], noise_factor=2, noise_floor=50, fwhm_s=3, skew_s_per_mz=0)
+FIGURES = Figures(noise_factor=2, fwhm_s=3, skew_s_per_mz=0)
 TARGET = Target("target", MZ, ABUNDANCE, 292, 308)
 SIGNAL = 1e5
 
@@ -26,8 +27,9 @@ def scans_of(peaks, seed=0, **instrument):
     return simulate_scans(peaks, replace(INSTRUMENT, **instrument), seed)
 
 
-def search(scans, targets, settings=None, **facts):
-    return find_targets(scans, replace(FACTS, **facts), targets, settings or ShapeSettings())
+def search(scans, targets, settings=None, sim=False, sequence_mz=None, **figures):
+    facts = RunFacts(replace(FIGURES, **figures), sim, [(110, 210)], sequence_mz)
+    return find_targets(scans, facts, targets, settings or ShapeSettings())
 
 
 def find(scans, target=TARGET, **facts):
@@ -64,7 +66,7 @@ def test_background_in_the_right_ratios_is_no_peak():
 def test_a_spike_in_every_ion_is_no_peak():
     scans = scans_of([])
     spike = (scans.rt_s[scans.scan_of_points()] == 300) * np.interp(scans.mz, MZ[::-1], ABUNDANCE[::-1]) * 1e3
-    assert not find(replace(scans, intensity=scans.intensity + spike), noise_floor=1e3).detected
+    assert not find(replace(scans, intensity=scans.intensity + spike)).detected
 
 
 @pytest.mark.parametrize("mz", MZ)
@@ -96,7 +98,7 @@ def test_ions_of_two_compounds_are_not_one_target():
 
 
 def test_an_ion_under_the_threshold_is_not_held_against_the_target():
-    found = find(scans_of([peak(signal=3000)], background=0, threshold=100), noise_floor=100)
+    found = find(scans_of([peak(signal=3000)], background=0, threshold=100))
     assert found.detected
     assert "m/z 120 too weak to test" in found.reason
 
@@ -145,6 +147,47 @@ def test_windows_and_ions_that_the_run_lacks():
     assert (partly.signal, partly.flags) == (pytest.approx(2 * SIGNAL, rel=0.03), ("ion_not_acquired",))
 
 
+def test_a_run_that_declares_no_range_scanned_what_its_sequence_did():
+    heavy = replace(TARGET, mz=[300, 302, 298])
+    assert find(scans_of([peak()], background=0), heavy, sequence_mz=(110, 400)).status == "ABSENT"
+    assert find(scans_of([peak()], background=5000), heavy, sequence_mz=(110, 400)).status == "NOT_ACQUIRED"
+
+
+def test_nothing_is_acquired_while_the_filament_is_off():
+    scans = scans_of([peak()], background=2000)
+    rt_s = scans.rt_s[scans.scan_of_points()]
+    assert "nothing was recorded" in find(keeping(scans, np.abs(rt_s - 300) > 20)).reason
+    assert find(keeping(scans, np.abs(rt_s - 300) > 5)).status == "NOT_ACQUIRED"
+    beside = find(keeping(scans, np.abs(rt_s - 286) > 8))
+    assert (beside.signal, beside.flags) == (pytest.approx(SIGNAL, rel=0.03), ("partial_window",))
+
+
+def test_accurate_masses_part_the_target_from_what_shares_its_nominal_ones():
+    own, other = np.add(MZ, 0.0123), np.add(MZ, 0.1771)
+    scans = scans_of([peak()], background=0)
+    both = Scans(
+        scans.rt_s,
+        2 * scans.offsets,
+        np.column_stack([np.rint(scans.mz) + 0.0123, np.rint(scans.mz) + 0.1771]).ravel(),
+        np.outer(scans.intensity, [1, 3]).ravel(),
+    )
+    for masses, signal in ((own, SIGNAL), (other, 3 * SIGNAL)):
+        target = replace(TARGET, accurate_mz=masses, mz_tolerance=[0.005] * 3)
+        assert find(both, target).signal == pytest.approx(signal, rel=0.03)
+    assert find(both, replace(target, accurate_mz=own + 0.05)).status == "ABSENT"
+    jittered = scans.mz + np.random.default_rng(0).normal(0, 0.04, len(scans.mz))
+    for recorded in (np.rint(scans.mz), jittered):
+        found = find(replace(scans, mz=recorded), target)
+        assert (found.signal, found.flags) == (pytest.approx(SIGNAL, rel=0.03), ("nominal_mass",))
+
+
+def test_a_sim_scan_run_uses_its_sim_scans_where_they_watch_the_target():
+    selected = scans_of([peak(signal=2 * SIGNAL)], sim_ions=(150, 200), threshold=0)
+    targets = [TARGET, Target("watched", MZ[:2], ABUNDANCE[:2], 292, 308)]
+    found = find_targets(scans_of([peak()]), RunFacts(FIGURES), targets, ShapeSettings(), selected)
+    assert [own.signal for own in found.values()] == pytest.approx([SIGNAL, 2 * SIGNAL], rel=0.03)
+
+
 def test_sim_groups_begin_and_end():
     scans = scans_of([peak()], sim_ions=(120, 150, 200), threshold=0)
     rt_s = scans.rt_s[scans.scan_of_points()]
@@ -157,10 +200,10 @@ def test_sim_groups_begin_and_end():
 @pytest.mark.parametrize("background", [0, 130])
 def test_sim_that_drops_ions_under_a_threshold(background):
     selected = {"sim_ions": (120, 150, 200), "threshold": 100, "background": background}
-    found = find(scans_of([peak()], **selected), sim=True, noise_floor=100)
+    found = find(scans_of([peak()], **selected), sim=True)
     assert (found.signal, found.flags) == (pytest.approx(SIGNAL, rel=0.03), ())
     blank = scans_of([peak(150)], **selected)
-    assert find(blank, replace(TARGET, expected_s=300), sim=True, noise_floor=100).status == "ABSENT"
+    assert find(blank, replace(TARGET, expected_s=300), sim=True).status == "ABSENT"
 
 
 def test_a_few_ions_over_a_quiet_background_are_a_peak():
@@ -207,7 +250,8 @@ def test_any_scans_give_an_answer_without_a_warning(settings):
         counts[:] = counts[:, :1] * ABUNDANCE if rng.random() < 0.5 else counts
         rt_s = 290 + np.cumsum(rng.choice([0, 0.5, 0.5, 0.5, 5], length))
         scans = Scans(rt_s, 3 * np.arange(length + 1), np.tile(MZ, length).astype(float), counts.ravel())
-        facts = RunFacts(sim=rng.random() < 0.5, fwhm_s=rng.choice([None, 0.1, 50]), saturation_level=counts.max())
+        sim, fwhm_s = rng.random() < 0.5, rng.choice([None, 0.1, 50])
+        facts = RunFacts(Figures(fwhm_s=fwhm_s, saturation_level=counts.max()), sim)
         with np.errstate(divide="raise", invalid="raise"):
             [found] = find_targets(scans, facts, [TARGET], settings).values()
         assert found.reason

@@ -9,6 +9,8 @@ import hisdb
 from hisdb.simulate import Instrument, Peak, simulate_scans
 from hisdb.simulate.writers import write_andi
 
+pytestmark = pytest.mark.slow
+
 INSTRUMENT = Instrument(start_s=60, end_s=160, mz_range=(100, 250))
 ALPHA = Peak(80, 1e4, [150, 178, 200], [60, 100, 30])
 BETA = Peak(110, 1e4, [235, 237], [100, 65])

@@ -56,3 +56,36 @@ def test_a_misspelt_column_is_pointed_out(tmp_path):
 def test_a_bad_row_is_named(tmp_path, rows, words):
     with pytest.raises(InputError, match=words):
         read(tmp_path, HEADER + rows)
+
+
+def test_roles(tmp_path):
+    text = "name,ri_start,ri_end,ions,role,surrogate\n" + "".join(
+        f"{name},900,950,50:1 60:1,{rest}\n" for name, rest in (("a", ",U"), ("u", "Surr,"), ("d", "ISTD,"))
+    )
+    rows = [(row.role, row.internal_standard, row.surrogate) for row in read(tmp_path, text).rows]
+    assert rows == [(None, "d", "u"), ("surrogate", "d", None), ("internal standard", None, None)]
+    with pytest.raises(InputError, match="line 3, column 'role': 'Surg' is not one of the roles"):
+        read(tmp_path, text.replace("Surr", "Surg"))
+
+
+@pytest.mark.parametrize(
+    ("column", "cell", "width"),
+    [
+        ("tolerance_ppm", "10", 0.002),
+        ("Tolerance (mDa)", "3", 0.003),
+        ("mz_tolerance", "±10 ppm", 0.002),
+        ("tolerance", "0.004", 0.004),
+    ],
+)
+def test_accurate_masses(tmp_path, column, cell, width):
+    [row] = read(tmp_path, f"name,ri_start,ri_end,ions,{column}\na,900,950,200.0001:9 150.06:4,{cell}").rows
+    assert (row.mz, row.accurate_mz, row.mz_tolerance[0]) == ((200, 150), (200.0001, 150.06), pytest.approx(width))
+
+
+@pytest.mark.parametrize(
+    ("ions", "cell", "words"),
+    [("200.01:9 150.06:4", "10", "'10 ppm' or '5 mDa'"), ("200.01:9 150:4", "5 ppm", "150 has no decimals")],
+)
+def test_a_tolerance_that_could_be_misread(tmp_path, ions, cell, words):
+    with pytest.raises(InputError, match=words):
+        read(tmp_path, f"name,ri_start,ri_end,ions,tolerance\na,900,950,{ions},{cell}")

@@ -1,6 +1,6 @@
 """The default search: the ion ratios of Gankin et al. (1998), tested on peaks rather than on raw scans.
 
-1. Mend saturated scans, and remove each ion's skew and background (`cleaning`).
+1. Rebuild clipped tops, and remove each ion's background (`cleaning`).
 2. Find peaks in the trace of the least affected ion (`outlines`), again at their own width if they are wide.
 3. Fit every ion to each peak's shape, with neighbouring peaks where it needs them (`fitting`).
 4. Compare the ions' heights (`verdicts`), and integrate the shape at the height of those that agree.
@@ -13,7 +13,9 @@ from typing import NamedTuple
 import numpy as np
 
 from hisdb.algorithms.scans import Floats
-from hisdb.algorithms.targets.cleaning import Cleaned, clean, least_affected, mend_saturation
+from hisdb.algorithms.signal.skew import resample
+from hisdb.algorithms.signal.traces import SATURATED
+from hisdb.algorithms.targets.cleaning import Cleaned, clean, least_affected
 from hisdb.algorithms.targets.fitting import GOOD_MISFIT, fit_ions, fitted_scans
 from hisdb.algorithms.targets.outlines import Outline, outlines
 from hisdb.algorithms.targets.records import (
@@ -23,12 +25,11 @@ from hisdb.algorithms.targets.records import (
     NOT_ACQUIRED,
     TRACE,
     Finding,
-    RunFacts,
     masses_text,
     minutes_text,
 )
 from hisdb.algorithms.targets.settings import ShapeSettings
-from hisdb.algorithms.targets.traces import Stretch
+from hisdb.algorithms.targets.traces import RunTraces, Stretch
 from hisdb.algorithms.targets.verdicts import judge
 
 ASSUMED_FWHM_SCANS = 5.0
@@ -47,15 +48,15 @@ NEAR_HIGHEST = 0.5  # only counts this near the run's highest can have been comp
 LINEAR_SHARES = (0.5, 0.2)  # of the top, up to which such a detector is tried as linear
 
 
-def find_peaks(stretch: Stretch, facts: RunFacts, highest_count: float, settings: ShapeSettings) -> list[Finding]:
+def find_peaks(stretch: Stretch, run: RunTraces, settings: ShapeSettings) -> list[Finding]:
     """A Finding for each peak in or beside the window, the highest first; at least one."""
     if len(stretch.rt_s) < MIN_STRETCH_SCANS:
         return [Finding(NOT_ACQUIRED, f"the ions were acquired together in fewer than {MIN_STRETCH_SCANS} scans")]
-    found = _search(stretch, facts, settings)
+    found = _search(stretch, run, settings)
     top = stretch.around(0).counts.max(initial=0)
-    if top >= NEAR_HIGHEST * highest_count and _doubtful(found[0]):
+    if top >= NEAR_HIGHEST * run.highest_count and _doubtful(found[0]):
         for share in LINEAR_SHARES:
-            again = _search(stretch, replace(facts, saturation_level=share * top), settings)
+            again = _search(replace(stretch, clipped=stretch.counts >= share * top), run, settings)
             if again[0].detected and not _doubtful(again[0]) and "saturated" not in again[0].flags:
                 return again
     return found
@@ -70,36 +71,34 @@ class _View(NamedTuple):
 
     stretch: Stretch
     cleaned: Cleaned
-    clipped: np.ndarray
     inside: list[Outline]
     beside: list[Outline]
 
 
-def _search(whole: Stretch, facts: RunFacts, settings: ShapeSettings) -> list[Finding]:
+def _search(whole: Stretch, run: RunTraces, settings: ShapeSettings) -> list[Finding]:
     middle = np.searchsorted(whole.rt_s, (whole.start_s + whole.end_s) / 2).clip(2, len(whole.rt_s) - 3)
     interval_s = float(whole.rt_s[middle + 2] - whole.rt_s[middle - 2]) / 4 or 1.0
-    usual = max(facts.fwhm_s / interval_s if facts.fwhm_s else ASSUMED_FWHM_SCANS, MIN_FWHM_SCANS)
-    skew = None if facts.sim else facts.skew_s_per_mz  # SIM reads its ions in turn, whatever their masses
-    lags = (skew or 0) * (whole.mz - whole.mz[0]) / interval_s
+    figures = run.figures
+    usual = max(figures.fwhm_s / interval_s if figures.fwhm_s else ASSUMED_FWHM_SCANS, MIN_FWHM_SCANS)
+    deskewed = figures.skew_s_per_mz is not None or figures.sim_skew_scans is not None
 
     def view(fwhm: float) -> _View:
         stretch = whole.around(MARGIN_FWHM * fwhm * interval_s)
-        counts, clipped = mend_saturation(stretch.counts, facts.saturation_level)
-        cleaned = clean(stretch, counts, facts, fwhm, lags)
+        cleaned = clean(stretch, run.noise, fwhm)
         nearby_s = NEARBY_FWHM * usual * interval_s
         first, stop = np.searchsorted(stretch.rt_s, [stretch.start_s - nearby_s, stretch.end_s + nearby_s])
         sd = (cleaned.smooth_sd**-2).sum(axis=0) ** -0.5
         peaks = list(islice(outlines(cleaned.least_affected(), sd, first, stop), MAX_PEAKS))
         inside = [peak for peak in peaks if stretch.start_s <= stretch.rt_s[peak.top] <= stretch.end_s]
-        return _View(stretch, cleaned, clipped, inside, [peak for peak in peaks if peak not in inside])
+        return _View(stretch, cleaned, inside, [peak for peak in peaks if peak not in inside])
 
     def measure(seen: _View, peaks: list[Outline]) -> list[Finding]:
-        slack = UNKNOWN_LAG_SCANS if skew is None else KNOWN_LAG_SCANS
+        slack = KNOWN_LAG_SCANS if deskewed else UNKNOWN_LAG_SCANS
         return [_measure(seen, peak, slack, settings.min_scans or max(2, round(usual / 2)), settings) for peak in peaks]
 
     narrow, fwhm = view(usual), usual
-    if skew is None and narrow.inside and narrow.inside[0].fwhm < LAG_MATTERS_SCANS:
-        lags = _lags(narrow.cleaned, narrow.inside[0])
+    if not deskewed and narrow.inside and narrow.inside[0].fwhm < LAG_MATTERS_SCANS:
+        whole = _aligned(whole, _lags(narrow.cleaned, narrow.inside[0]), run.noise.floor)
         narrow = view(usual)
     wide = narrow
     for _ in range(MAX_WIDENINGS):
@@ -116,7 +115,7 @@ def _search(whole: Stretch, facts: RunFacts, settings: ShapeSettings) -> list[Fi
 
 
 def _lags(cleaned: Cleaned, outline: Outline) -> Floats:
-    """Where the run's skew is unknown: how much earlier each clear ion seems to peak than the main ion, in scans."""
+    """Where the run cannot tell its skew: how much earlier than the main ion each clear ion peaks, in scans."""
     at = np.arange(outline.first, outline.last + 1)
     net = cleaned.net[:, at]
     upper = (net - net.max(axis=1, keepdims=True) / 4).clip(0)
@@ -124,6 +123,12 @@ def _lags(cleaned: Cleaned, outline: Outline) -> Floats:
     clear = (cleaned.net / cleaned.smooth_sd)[:, outline.top] > CLEAR_SNR
     lags = middles[0] - middles
     return np.where(clear & clear[0] & (np.abs(lags) < 1), lags, 0)
+
+
+def _aligned(stretch: Stretch, lags: Floats, floor: float) -> Stretch:
+    counts, flags = stretch.counts.copy(), np.ascontiguousarray(stretch.clipped * np.uint8(SATURATED))
+    resample(counts, flags, -lags, floor)
+    return replace(stretch, counts=counts, clipped=flags > 0)
 
 
 def _nothing(stretch: Stretch, cleaned: Cleaned) -> Finding:
@@ -135,7 +140,7 @@ def _nothing(stretch: Stretch, cleaned: Cleaned) -> Finding:
 
 
 def _measure(seen: _View, outline: Outline, lag_scans: float, min_scans: int, settings: ShapeSettings) -> Finding:
-    stretch, cleaned, clipped = seen.stretch, seen.cleaned, seen.clipped
+    stretch, cleaned, clipped = seen.stretch, seen.cleaned, seen.stretch.clipped
     fitted = fitted_scans(outline, len(stretch.rt_s))
     cleaned = cleaned.straightened(min(fitted.start, outline.first), max(fitted.stop - 1, outline.last))
     trace = cleaned.least_affected()

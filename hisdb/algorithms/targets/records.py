@@ -1,14 +1,15 @@
 """What a search for targets is given, and what it gives back."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
-from hisdb.algorithms.mass_axis import MassAxis
 from hisdb.algorithms.scans import Floats
+from hisdb.algorithms.signal.figures import Figures
 
-DETECTED, ABSENT, TRACE, MISMATCH = "DETECTED", "ABSENT", "TRACE", "MISMATCH"
+DETECTED, REVIEW, ABSENT, TRACE, MISMATCH = "DETECTED", "REVIEW", "ABSENT", "TRACE", "MISMATCH"
 OUTSIDE_WINDOW, NOT_ACQUIRED, NO_RI = "OUTSIDE_WINDOW", "NOT_ACQUIRED", "NO_RI"
 
 
@@ -22,20 +23,25 @@ class Target:
     group: str | None = None
     expected_s: float | None = None  # where the standards have it
     standards_abundance: Sequence[float] | None = None  # where it differs from the list's
+    accurate_mz: Sequence[float] | None = None
+    mz_tolerance: Sequence[float] | None = None  # of each accurate mass, on either side
+    tolerance_percent: float | None = None  # of its ion ratios, in place of the search's
 
 
 @dataclass(frozen=True)
 class RunFacts:
     """What was measured of a run when it was stored."""
 
-    axis: MassAxis = field(default_factory=MassAxis)
+    figures: Figures = field(default_factory=Figures)
     sim: bool = False
     acquired_mz: Sequence[tuple[int, int]] = ((0, 1 << 30),)
-    noise_factor: float | None = None
-    noise_floor: float | None = None
-    fwhm_s: float | None = None
-    skew_s_per_mz: float | None = None
-    saturation_level: float | None = None
+    sequence_mz: Sequence[int] | None = None  # the range that its sequence shows, if the run declares none
+
+    @classmethod
+    def from_row(cls, row: Mapping[str, Any]) -> "RunFacts":
+        """From the JSON of the view `run_facts`."""
+        acquired = [(masses["low"], masses["high"]) for masses in row["acquired_mz"]]
+        return cls(Figures.from_row(row["figures"]), row["sim"], acquired, row["sequence_mz"])
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import scipy
 
-from hisdb.algorithms.scans import Scans
+from hisdb.algorithms.scans import Floats, Scans
 from hisdb.algorithms.targets.ion_ratios import find_published
 from hisdb.algorithms.targets.peaks import find_peaks
 from hisdb.algorithms.targets.records import (
@@ -25,7 +25,7 @@ from hisdb.algorithms.targets.records import (
     minutes_text,
 )
 from hisdb.algorithms.targets.settings import PublishedSettings, Settings, ShapeSettings
-from hisdb.algorithms.targets.traces import RunTraces, Stretch
+from hisdb.algorithms.targets.traces import RunTraces, Stretch, traces_by_target
 
 MINOR_SHARE = 0.1  # a matching peak this much smaller than another in the window does not compete with it
 SAME_PEAK_FWHM = 0.5
@@ -33,10 +33,12 @@ UNAVAILABLE = 1e30
 TELLING_FIRST = (OUTSIDE_WINDOW, NO_RI, NOT_ACQUIRED, MISMATCH, TRACE, ABSENT)
 
 
-def find_targets(scans: Scans, facts: RunFacts, targets: Sequence[Target], settings: Settings) -> dict[str, Finding]:
+def find_targets(
+    scans: Scans, facts: RunFacts, targets: Sequence[Target], settings: Settings, sim_scans: Scans | None = None
+) -> dict[str, Finding]:
     """A Finding for each target; the members of a group share one, under the group's name."""
-    traces = RunTraces(scans, facts, targets)
-    peaks = {target.name: _peaks(target, traces, facts, settings) for target in targets}
+    traces = traces_by_target(scans, sim_scans, facts, targets, repaired=isinstance(settings, ShapeSettings))
+    peaks = {target.name: _peaks(target, traces[target.name], settings) for target in targets}
     rivals, groups = defaultdict(list), defaultdict(list)
     for target in targets:
         if target.group:
@@ -49,27 +51,38 @@ def find_targets(scans: Scans, facts: RunFacts, targets: Sequence[Target], setti
     return {name: found[name] for name in dict.fromkeys(target.group or target.name for target in targets)}
 
 
-def _peaks(target: Target, traces: RunTraces, facts: RunFacts, settings: Settings) -> list[Finding]:
-    stretch = traces.stretch(target)
-    if isinstance(stretch, Finding):
-        return [stretch]
-    if isinstance(settings, PublishedSettings):
-        found = [find_published(stretch, settings)]
-    else:
-        found = _by_shape(target, stretch, facts, traces.highest_count, settings)
-    return [_qualified(finding, stretch) for finding in found]
+def _peaks(target: Target, traces: RunTraces, settings: Settings) -> list[Finding]:
+    stretches = traces.stretches(target)
+    if isinstance(stretches, Finding):
+        return [stretches]
+    if target.tolerance_percent:
+        settings = replace(settings, tolerance_percent=target.tolerance_percent)
+    found = []
+    for stretch in stretches:
+        if isinstance(settings, PublishedSettings):
+            own = [find_published(stretch, settings)]
+        else:
+            own = _by_shape(target, stretch, traces, settings)
+        found += [_qualified(finding, stretch) for finding in own]
+    due_s = target.expected_s or (stretches[0].start_s + stretches[0].end_s) / 2
+    reach_s = (traces.figures.fwhm_s or 0) / 2
+    if not any(finding.detected for finding in found) and not any(
+        stretch.rt_s[0] <= due_s - reach_s and due_s + reach_s <= stretch.rt_s[-1] for stretch in stretches
+    ):
+        return [Finding(NOT_ACQUIRED, f"the ions were not acquired at {minutes_text(due_s)}, where it is due")]
+    if target.mz_tolerance is not None and not traces.by_accurate_mass(target):
+        return [_noted(finding, "nominal_mass", "the run has no accurate masses") for finding in found]
+    return found
 
 
-def _by_shape(
-    target: Target, stretch: Stretch, facts: RunFacts, highest_count: float, settings: ShapeSettings
-) -> list[Finding]:
+def _by_shape(target: Target, stretch: Stretch, traces: RunTraces, settings: ShapeSettings) -> list[Finding]:
     """By the standards' ratios, where they have their own. Ratios change with load, so the list's still count."""
     if target.standards_abundance is None:
-        return find_peaks(stretch, facts, highest_count, settings)
+        return find_peaks(stretch, traces, settings)
     shares = dict(zip(target.mz, np.divide(target.standards_abundance, max(target.abundance)), strict=True))
     theirs = replace(stretch, abundance=np.array([shares[mz] for mz in stretch.mz]))
-    found = find_peaks(theirs, facts, highest_count, settings)
-    if found[0].status == MISMATCH and (listed := find_peaks(stretch, facts, highest_count, settings))[0].detected:
+    found = find_peaks(theirs, traces, settings)
+    if found[0].status == MISMATCH and (listed := find_peaks(stretch, traces, settings))[0].detected:
         return listed
     return [replace(f, reason=f"{f.reason} (by the standards' ratios)") if f.rt_s else f for f in found]
 
@@ -105,7 +118,7 @@ def _apart(alike: Sequence[Target], peaks: Mapping[str, list[Finding]]) -> dict[
     offers: dict[tuple[int, int], Finding] = {}
     for row, target in enumerate(seekers):
         for peak in matches[target.name]:
-            near = (k for k, t in enumerate(times) if abs(t - peak.rt_s) <= SAME_PEAK_FWHM * (peak.fwhm_s or 0))  # type: ignore[operator]
+            near = (k for k, t in enumerate(times) if abs(t - (peak.rt_s or 0)) <= SAME_PEAK_FWHM * (peak.fwhm_s or 0))
             column = next(near, len(times))
             times[column : column + 1] = [peak.rt_s or 0]
             offers[row, column] = peak
@@ -155,7 +168,7 @@ def _together(members: Sequence[Target], peaks: Mapping[str, list[Finding]]) -> 
     if not matches:
         return _refusal([peak for member in members for peak in peaks[member.name]])
     rt_s = np.unique(np.concatenate([peak.elution_rt_s for _, peak in matches]))
-    by_ion: dict[int, np.ndarray] = defaultdict(lambda: np.zeros(len(rt_s)))
+    by_ion: dict[int, Floats] = defaultdict(lambda: np.zeros(len(rt_s)))
     covered = np.zeros(len(rt_s) - 1, dtype=bool)
     for member, peak in matches:
         elution, scans = by_ion[member.mz[int(np.argmax(member.abundance))]], np.searchsorted(rt_s, peak.elution_rt_s)

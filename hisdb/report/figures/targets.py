@@ -9,7 +9,7 @@ from hisdb.report.figures import parts
 from hisdb.report.figures.parts import Trace
 from hisdb.report.figures.peaks import COUNTS_AXIS, ION_STYLES
 from hisdb.report.page import Figure, Record
-from hisdb.report.statuses import BLUE, GREEN, GREY, INK, PURPLE, RED, SLATE
+from hisdb.report.statuses import AMBER, BLUE, GREEN, GREY, INK, PURPLE, RED, SLATE
 
 ROLE_STYLES = {
     "sample": (GREEN, "diamond"),
@@ -17,9 +17,13 @@ ROLE_STYLES = {
     "qc": (PURPLE, "square"),
     "blank": (SLATE, "triangle-down"),
     "ladder": (GREY, "cross"),
+    "spike": (AMBER, "star"),
+    "duplicate": (GREEN, "hexagon"),
+    "mdl": (GREY, "triangle-up"),
 }
 LOGARITHMIC_FROM_FOLD = 50.0  # a curve that spans more would crowd its low standards into the corner
 CURVE_POINTS = 60
+FAILED_BOX = {"symbol": "square-open", "size": 14, "color": RED, "line": {"width": 1.5}}
 WINDOW_COLOUR = "#f1f4f7"
 
 
@@ -43,6 +47,16 @@ def curve(fit: Record, results: Sequence[Record]) -> Figure:
         errors = parts.rounded([point["error_percent"] for point in own], 3)
         data.append(
             parts.points(amounts, errors, texts, yaxis="y2", showlegend=False, **shared) | {"hoverinfo": "text+y"}
+        )
+    if failed := [point for point in standards if point["passed"] is False]:
+        amounts, heights = (
+            [point["known_amount"] for point in failed],
+            parts.rounded([point["response"] for point in failed]),
+        )
+        data.append(
+            parts.points(
+                amounts, heights, [parts.hover(point["run"]) for point in failed], name="failed", marker=FAILED_BOX
+            )
         )
     for role, (colour, symbol) in ROLE_STYLES.items():
         if own := [result for result in others if result["role"] == role]:
@@ -92,8 +106,7 @@ def by_run(
         data.append(dots(own, role, {"color": colour, "symbol": symbol, "size": 6.5}) | stems)
     cross = {"symbol": "x-thin", "size": 5, "line": {"width": 1.2, "color": GREY}}
     data.append(dots([result for result in results if result[key] is None], "no value", cross))
-    box = {"symbol": "square-open", "size": 14, "color": RED, "line": {"width": 1.5}}
-    data.append(dots([result for result in results if result["failure"]], "failed", box))
+    data.append(dots([result for result in results if result["failure"]], "failed", FAILED_BOX))
     beyond = {"autorangeoptions": {"include": [1.2 * limits[0], 1.2 * limits[2]]}} if limits else {}
     return {
         "data": [trace for trace in data if trace["x"]],
@@ -109,7 +122,7 @@ def by_run(
 def ions(traces: Sequence[Record], result: Record, *, scaled: bool) -> Figure:
     """The ions as recorded, over the reconstructed peak; or scaled to the main ion (f in Gankin et al. 1998)."""
     data = []
-    if result["detected"] and result["elution"] and not scaled:
+    if result["signal"] and result["elution"] and not scaled:
         peak = parts.line(parts.in_minutes(result["elution_rt_s"]), parts.rounded(result["elution"], 3), "#9fc2e3", 0.5)
         data.append(peak | {"fill": "tozeroy", "fillcolor": "#cfe1f2"})
     masses = list(dict.fromkeys(trace["mz"] for trace in traces))

@@ -1,100 +1,133 @@
-"""A sequence's quality checks, as their views judge them."""
+"""A sequence's quality checks, as the view `qc_results` judges them, and the limits in force."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from hisdb.report import words
 from hisdb.report.figures import targets
 from hisdb.report.page import Column, Plot, Record, Section, Table
-from hisdb.session import Session
 
-RUN, TARGET, UNIT = Column("run", "Run"), Column("target", "Target"), Column("unit", "Unit")
-PASSED = Column("verdict", "Verdict")
-CHECK_COLUMNS = (
-    *(PASSED, RUN, TARGET),
-    Column("known_amount", "Known", words.number),
-    Column("amount", "Found", words.number),
-    UNIT,
-    Column("error_percent", "Error %", words.signed),
-    Column("rpd", "RPD", words.signed, "Relative percent difference; positive when too little is found"),
-    Column("repeat_rpd", "Repeat RPD", words.signed, "Against the last check at this level"),
-)
-BLANK_COLUMNS = (
-    *(PASSED, RUN, TARGET),
-    Column("signal", "Signal", words.number),
-    Column("amount", "Amount", words.number),
-    UNIT,
-    Column("previous_run", "After"),
-    Column("carry_over_percent", "Carry-over %", words.number),
-)
-RECOVERY_COLUMNS = (
-    *(PASSED, RUN, Column("internal_standard", "Internal standard"), Column("role", "Role")),
-    Column("recovery_percent", "Recovery %", words.whole),
-    Column("shift_s", "Shift (s)", words.signed),
-)
 VERDICTS = {True: "✓ passed", False: "✕ FAILED", None: "not judged"}
+# The kinds of check under each heading, what their value is, and the ideal one if they are plotted.
+GROUPS = (
+    ("Standards read back", ("standard",), "Error %", None),
+    ("Curves", ("rse", "loq", "levels", "units"), "Value", None),
+    ("Check standards", ("check",), "Error %", 0),
+    ("Blanks", ("blank",), "Amount", None),
+    ("Internal standards", ("internal standard",), "Recovery %", 100),
+    ("Surrogates", ("surrogate",), "Recovery %", 100),
+    ("Matrix spikes", ("spike",), "Recovery %", 100),
+    ("Duplicates", ("duplicate",), "RPD", None),
+)
+PLOT_NAMES = {"check": "checks", "internal standard": "recoveries", "surrogate": "surrogates", "spike": "spikes"}
+LIMIT_COLUMNS = (
+    Column("meaning", "Limit on the"),
+    Column("method_shown", "Method"),
+    Column("for", "Target"),
+    Column("range", "Passes"),
+    Column("source", "Set by"),
+    Column("name", "Key"),
+)
+MDL_COLUMNS = (
+    Column("target", "Target"),
+    Column("known_amount", "Spiked", words.number),
+    Column("n", "Replicates"),
+    Column("mean", "Mean", words.number),
+    Column("sd", "SD", words.number),
+    Column("mdl_spiked", "MDL, spikes", words.number),
+    Column("mdl_blanks", "MDL, blanks", words.number),
+    Column("mdl", "MDL", words.number),
+    Column("unit", "Unit"),
+    Column("valid", "Valid", lambda valid: "yes" if valid else "no"),
+)
 
 
 class Checks:
-    """Gives each of `results` its `failure`, its `error_percent` or `recovery_percent`, and `is_internal`."""
+    """Gives each of `results` its `failure`, in words or None."""
 
-    def __init__(self, session: Session, sequence: str, results: Sequence[Record]) -> None:
-        def ask(view: str) -> list[Record]:
-            rows = session.rows(f"from {view} where sequence = $sequence", sequence=sequence)
-            return [
-                row | {"verdict": VERDICTS[row["passed"]]}
-                for row in sorted(rows, key=lambda r: r["passed"] is not False)
-            ]
-
-        self._checks, self._blanks, self._recoveries = ask("qc_checks"), ask("qc_blanks"), ask("qc_recoveries")
+    def __init__(self, rows: Sequence[Record], results: Sequence[Record]) -> None:
+        self.rows = [
+            row | {"verdict": VERDICTS[row["passed"]], "range": range_text(row["low"], row["high"])} for row in rows
+        ]
+        self.failed = [row for row in self.rows if row["passed"] is False]
         self._results = {(result["run"], result["target"]): result for result in results}
-        for result in results:
-            result.update(failure=None, is_internal=False)
-        for row in self._checks:
-            off = f"the check is off by {words.signed(row['error_percent'])}%" if row["error_percent"] else None
-            self._mark(row, row["target"], off or f"the check is {'' if row['known_amount'] == 0 else 'not '}detected")
-            self._results[row["run"], row["target"]]["error_percent"] = row["error_percent"]
-        for row in self._blanks:
-            self._mark(row, row["target"], "found in a blank")
-        for row in self._recoveries:
-            percent = row["recovery_percent"]
-            self._mark(row, row["internal_standard"], "not found" if percent is None else f"recovery {percent:.0f}%")
-            self._results[row["run"], row["internal_standard"]].update(is_internal=True, recovery_percent=percent)
-
-    def _mark(self, row: Record, target: str, failure: str) -> None:
-        if row["passed"] is False:
-            self._results[row["run"], target]["failure"] = failure
+        failures = {(row["run"], row["target"]): row["finding"] for row in self.failed}
+        for key, result in self._results.items():
+            result["failure"] = failures.get(key)
 
     def verdict(self) -> str:
-        judged = [
-            row["passed"] for row in (*self._checks, *self._blanks, *self._recoveries) if row["passed"] is not None
-        ]
+        judged = sum(row["passed"] is not None for row in self.rows)
         if not judged:
             return "There are no quality checks."
-        total = words.counted(len(judged), "quality check")
-        return (
-            f"{judged.count(False)} of {total} failed."
-            if False in judged
-            else f"{'All ' * (len(judged) > 1)}{total} passed."
-        )
+        total = words.counted(judged, "quality check")
+        return f"{len(self.failed)} of {total} failed." if self.failed else f"{'All ' * (judged > 1)}{total} passed."
+
+    def groups(self) -> Iterator[tuple[str, str, list[Record]]]:
+        """Each heading, what its values are, and its rows, the failed ones first."""
+        for title, kinds, quantity, _ in GROUPS:
+            if rows := [row for row in self.rows if row["kind"] in kinds]:
+                yield title, quantity, sorted(rows, key=lambda row: row["passed"] is not False)
 
     def section(self, runs: Sequence[Record]) -> Section:
-        plots = []
-        for name, key, title, axis_title, limits in (
-            ("checks", "error_percent", "Check standards against their known amounts", "Error (%)", (-20, 0, 20)),
-            ("recoveries", "recovery_percent", "Recovery of the internal standards", "Recovery (%)", (50, 100, 200)),
-        ):
-            if own := [r for r in self._results.values() if key in r and (r[key] is not None or limits[1])]:
-                plots.append(
-                    Plot(name, f"{title}; the band passes", targets.by_run(runs, own, key, axis_title, limits))
-                )
-        held = [row for row in self._blanks if row["detected"]]
-        blanks = len({row["run"] for row in self._blanks})
+        tables = []
+        for title, quantity, rows in self.groups():
+            shown = [row for row in rows if row["kind"] != "blank" or row["finding"] != "not detected"]
+            columns = [Column("verdict", "Verdict"), Column("run", "Run"), Column("target", "Target")]
+            columns += [
+                Column("value", quantity, words.number),
+                Column("range", "Passes"),
+                Column("finding", "Finding"),
+            ]
+            tables.append(Table(title, columns, shown))
+        blanks = [row for row in self.rows if row["kind"] == "blank"]
+        held = {row["run"] for row in blanks if row["finding"] != "not detected"}
         text = (
-            f"Blanks that hold a target: {len({row['run'] for row in held})} of {blanks}." if blanks else "No blanks."
+            f"Blanks that hold a target: {len(held)} of {len({r['run'] for r in blanks})}." if blanks else "No blanks."
         )
-        tables = [
-            Table("Check standards", CHECK_COLUMNS, self._checks),
-            Table("Targets in blanks", BLANK_COLUMNS, held),
-            Table("Internal standards", RECOVERY_COLUMNS, self._recoveries),
-        ]
-        return Section("Quality checks", f"{self.verdict()} {text}", plots, tables)
+        return Section("Quality checks", f"{self.verdict()} {text}", list(self._plots(runs)), tables)
+
+    def _plots(self, runs: Sequence[Record]) -> Iterator[Plot]:
+        for title, [kind, *_], quantity, ideal in GROUPS:
+            rows = [row for row in self.rows if row["kind"] == kind and (row["value"] is not None or ideal)]
+            if rows and ideal is not None:
+                # Where targets have their own limits, the band is what all of them pass.
+                limits = max(row["low"] for row in rows), ideal, min(row["high"] for row in rows)
+                points = [self._results[row["run"], row["target"]] | {"value": row["value"]} for row in rows]
+                figure = targets.by_run(runs, points, "value", quantity.replace("%", "(%)"), limits)
+                yield Plot(PLOT_NAMES[kind], f"{title}; the band passes", figure)
+
+
+def computed_text(result: Record) -> str | None:
+    """What hisdb would give without people's decisions, or for a doubtful peak, where that differs."""
+    computed, amount = result["computed_amount"], result["amount"]
+    if computed is not None and (amount is None or words.number(computed) != words.number(amount)):
+        return f"computed {words.number(computed)} {result['unit'] or ''}".strip()
+    if not result["changed"]:
+        return None
+    signal = result["computed_signal"]
+    return f"computed signal {words.number(signal)}" if signal else f"computed {result['computed_status']}"
+
+
+def range_text(low: float | None, high: float | None) -> str | None:
+    def plain(value: float) -> str:
+        return f"{value:g}" if value == round(value, 2) else words.number(value)
+
+    if low is None:
+        return None if high is None else f"≤ {plain(high)}"
+    if high is None:
+        return f"≥ {plain(low)}"
+    return f"± {plain(high)}" if low == -high else f"{plain(low)} to {plain(high)}"
+
+
+def limits_table(limits: Sequence[Record]) -> Table:
+    """From rows of `acceptance_limits`."""
+    several = len({limit["method"] for limit in limits}) > 1
+    records = [
+        limit
+        | {"range": range_text(limit["low"], limit["high"]) or "–", "for": limit["target"] or "all"}
+        | {
+            "source": "default" if limit["is_default"] else "method",
+            "method_shown": limit["method"] if several else None,
+        }
+        for limit in limits
+    ]
+    return Table("Acceptance limits", LIMIT_COLUMNS, records)

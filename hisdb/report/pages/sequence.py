@@ -5,31 +5,35 @@ import logging
 import os
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import PureWindowsPath
-from typing import Any
-
-import pyarrow as pa
+from typing import Any, NamedTuple
 
 from hisdb.errors import InputError, NotFoundError
 from hisdb.report import words
 from hisdb.report.figures import targets
 from hisdb.report.page import DETAIL_HEIGHT_PX, Column, Detail, Page, Plot, Record, Section, Status, Table
 from hisdb.report.pages import columns
+from hisdb.report.pages.decided import REVIEW, review_tally, review_words, sign_off_lines
 from hisdb.report.pages.provenance import provenance
-from hisdb.report.pages.quality import Checks
-from hisdb.report.statuses import AMBER, GREEN, OK, RED, undecided
+from hisdb.report.pages.quality import MDL_COLUMNS, VERDICTS, Checks, computed_text, limits_table
+from hisdb.report.statuses import AMBER, GREEN, OK, PURPLE, RED, undecided
 from hisdb.session import Session, query
 from hisdb.workflows.runs.listing import list_runs
+from hisdb.workflows.targets.results import detection_limits
 
 FAILED = Status("FAILED", "✕", "x", RED, True)
 FLAGGED = Status("FLAGGED", "▲", "triangle-up", AMBER, True)
+DOUBTFUL = Status("REVIEW", "?", "star", PURPLE, True)
 DETECTED = OK._replace(word="DETECTED", colour=GREEN)
+SAMPLE_ROLES = ("sample", "spike", "duplicate")
 MAX_ROWS = 3000  # keeps the file small enough to mail
 OVERVIEW_HEIGHT_PX = 225
 
 COLUMNS = (
     columns.STATUS,
     Column("run", "Run"),
+    Column("sample_name", "Sample"),
     Column("role", "Role"),
     Column("target", "Target"),
     Column("amount", "Amount", words.number, "Read from the curve, times the run's dilution"),
@@ -37,8 +41,10 @@ COLUMNS = (
     Column("known_amount", "Known", words.number, "What the sample sheet says"),
     Column("signal", "Signal", words.number, "Counts × seconds of the main ion"),
     Column("remarks", "Flags"),
+    REVIEW,
 )
 CURVE_COLUMNS = (
+    Column("verdict", "Verdict"),
     Column("target", "Target"),
     Column("curve", "Curve"),
     Column("weighting", "Weighting"),
@@ -57,53 +63,106 @@ CURVE_COLUMNS = (
 log = logging.getLogger("hisdb")
 
 
-def sequence_page(session: Session, sequence: str, command: str) -> Page:
+class SequenceFacts(NamedTuple):
+    """What both the page and the printed document show."""
+
+    name: str
+    runs: list[Record]  # in order of injection
+    results: list[Record]  # by target, then in that order
+    curves: list[Record]
+    checks: Checks
+    limits: Table
+    detection_limits: Table
+
+
+def sequence_page(session: Session, sequence: str, command: str, open_only: bool = False) -> Page:
+    facts = sequence_facts(session, sequence)
+    page = _outline(session, facts, open_only)
+    traces = {run: _traces(session, run) for run in dict.fromkeys(result["run"] for result in page.table.records)}
+    details = [
+        replace(detail, plots=_plots(result, traces[result["run"]][result["target"]]))
+        for detail, result in zip(page.details, page.table.records, strict=True)
+    ]
+    standards = [point["run"] for fit in facts.curves for point in fit["points"]]
+    batches = session.rows(query("report/batch_settings"), batches=sorted({r["batch"] for r in facts.results}))
+    sources = provenance(
+        session, command, runs=[*(run["run"] for run in facts.runs), *standards], settings=list(_settings(batches))
+    )
+    return replace(page, details=details, provenance=sources)
+
+
+def sequence_outline(session: Session, sequence: str, open_only: bool = False) -> Page:
+    """The page without each result's plots, and without its provenance."""
+    return _outline(session, sequence_facts(session, sequence), open_only)
+
+
+def result_plots(session: Session, result: Record) -> list[Plot]:
+    """The ions of one record of the outline's table."""
+    return _plots(result, _traces(session, result["run"])[result["target"]])
+
+
+def sequence_facts(session: Session, sequence: str) -> SequenceFacts:
     sequence = _find(session, sequence)
-    results = session.rows(query("report/sequence_results"), sequence=sequence)
-    runs = list_runs(session, list({result["run"] for result in results})).to_pylist()
-    checks = Checks(session, sequence, results)
-    by_target: defaultdict[str, list[Record]] = defaultdict(list)
+    names = session.column(query("report/sequence_runs"), sequence=sequence)
+    runs = list_runs(session, names).to_pylist()
+    [found] = session.rows(query("report/sequence_results"), runs=names)
+    results, checks = found["results"], Checks(found["checks"], found["results"])
     for result in results:
         look = _look(result)
-        result.update(look=look, status=look.word, remarks=_remarks(result["flags"]), row=None)
+        named = result["sample_name"] if result["sample_name"] != result["run"] else None
+        result.update(look=look, outcome=result["status"], status=look.word, row=None, sample_name=named)
+        result["remarks"] = _remarks(result["flags"])
+    curves = [fit | {"remarks": _remarks(fit["flags"]), "verdict": VERDICTS[fit["passed"]]} for fit in found["curves"]]
+    targets = list({result["target"] for result in results})
+    limits = session.rows(query("report/sequence_limits"), methods=list({r["method"] for r in runs}), targets=targets)
+    replicated = detection_limits(session).to_pylist() if any(run["role"] == "mdl" for run in runs) else []
+    own = [row for row in replicated if row["target"] in targets and row["method"] in {run["method"] for run in runs}]
+    mdl = Table("Method detection limits", MDL_COLUMNS, own)
+    return SequenceFacts(sequence, runs, results, curves, checks, limits_table(limits), mdl)
+
+
+def _outline(session: Session, facts: SequenceFacts, open_only: bool) -> Page:
+    sequence, runs, results, curves, checks = facts[:5]
+    by_target: defaultdict[str, list[Record]] = defaultdict(list)
+    for result in results:
         by_target[result["target"]].append(result)
-    listed = sorted(results, key=_importance)[:MAX_ROWS]
-    if len(listed) < len(results):
+    asked = [result for result in results if not open_only or result["review"] in (None, "outdated")]
+    listed = sorted(asked, key=_importance)[:MAX_ROWS]
+    if len(listed) < len(asked):
         log.warning(
-            "The table lists the %d most important of %d results; the view `quantify` has all.", MAX_ROWS, len(results)
+            "The table lists the %d most important of %d results; the view `quantify` has all.", MAX_ROWS, len(asked)
         )
     for row, result in enumerate(listed):
         result["row"] = row
-    wanted = pa.Table.from_pylist([{key: r[key] for key in ("batch", "calibration", "target")} for r in results])
-    curves: list[Record] = [
-        fit | {"remarks": _remarks(fit["flags"])}
-        for fit in session.rows(query("report/sequence_curves"), wanted=wanted)
-    ]
-    curves.sort(key=lambda fit: list(by_target).index(fit["target"]))
-    standards = [point["run"] for fit in curves for point in fit["points"]]
-    uncalibrated = any(r["detected"] and r["amount"] is None and not r["is_internal"] for r in results)
+    uncalibrated = any(r["detected"] and r["amount"] is None and _is_sought(r) for r in results)
+    signed, outdated = sign_off_lines(session, [run["run"] for run in runs], sequence)
     return Page(
-        name=_short(sequence),
-        title=f"Sequence {_short(sequence)}",
-        subtitle=_subtitle(runs, [name for name, own in by_target.items() if not own[0]["is_internal"]]),
+        name=short_name(sequence),
+        title=f"Sequence {short_name(sequence)}",
+        subtitle=words.joined(
+            _subtitle(runs, [name for name, own in by_target.items() if _is_sought(own[0])]), *signed
+        ),
         headline=_headline(results, checks),
-        warnings=[*_list_warnings(results), *_curve_warnings(curves)],
+        warnings=[*outdated, *_list_warnings(results), *_curve_warnings(curves)],
         overviews={name: list(_overview(name, runs, own, curves)) for name, own in by_target.items()},
         group_label="Target",
         table=Table("Results", [c for c in COLUMNS if c.key != "signal" or uncalibrated], listed),
-        details=_details(session, listed),
-        statuses=(FAILED, FLAGGED, DETECTED),
+        details=[_detail(result) for result in listed],
+        statuses=(FAILED, DOUBTFUL, FLAGGED, DETECTED),
         sections=[
             checks.section(runs),
-            *([Section("Curves", tables=[Table("Curves", CURVE_COLUMNS, curves)])] if curves else []),
+            *(
+                [Section("Curves", tables=[Table("Curves", CURVE_COLUMNS, curves), facts.detection_limits])]
+                * bool(curves)
+            ),
+            Section(facts.limits.title, tables=[facts.limits]),
         ],
-        provenance=provenance(
-            session,
-            command,
-            runs=[*(run["run"] for run in runs), *standards],
-            settings=list(_settings(session, sorted({result["batch"] for result in results}))),
-        ),
+        provenance=Section(""),
     )
+
+
+def _is_sought(result: Record) -> bool:
+    return not result["is_internal"] and not result["is_surrogate"]
 
 
 def _find(session: Session, text: str) -> str:
@@ -114,17 +173,17 @@ def _find(session: Session, text: str) -> str:
     for spelling in (text, os.path.realpath(text)):
         if spelling in known:
             return spelling
-    alike = [sequence for sequence in known if _short(sequence) == text]
+    alike = [sequence for sequence in known if short_name(sequence) == text]
     if len(alike) > 1:
         raise InputError(f"{text!r} may be {' or '.join(map(repr, alike))}. Give one of these.")
     if not alike:
         raise NotFoundError(
-            f"There is no quantified sequence {text!r}. Choose from {words.listed(map(repr, map(_short, known)))}."
+            f"There is no quantified sequence {text!r}. Choose from {words.listed(map(repr, map(short_name, known)))}."
         )
     return alike[0]
 
 
-def _short(sequence: str) -> str:
+def short_name(sequence: str) -> str:
     path = PureWindowsPath(sequence)  # it knows both kinds of slash
     return path.name if path.root and path.name else sequence
 
@@ -137,14 +196,17 @@ def _look(result: Record) -> Status:
     """A standard or check at the edge of the range is routine, so only samples are flagged; the others pass or fail."""
     if result["failure"]:
         return FAILED
+    if result["status"] == "REVIEW":
+        return DOUBTFUL
     if not result["detected"]:
         return undecided(result["status"])
-    return FLAGGED if result["flags"] and result["role"] == "sample" else DETECTED
+    return FLAGGED if result["role"] in SAMPLE_ROLES and result["flags"] else DETECTED
 
 
 def _importance(result: Record) -> tuple[bool, ...]:
     look = result["look"]
-    return look != FAILED, look != FLAGGED, result["is_internal"], not result["detected"], result["role"] != "sample"
+    first = look != FAILED, look != DOUBTFUL, look != FLAGGED
+    return *first, not _is_sought(result), not result["detected"], result["role"] not in SAMPLE_ROLES
 
 
 def _subtitle(runs: Sequence[Record], names: Sequence[str]) -> str:
@@ -156,17 +218,19 @@ def _subtitle(runs: Sequence[Record], names: Sequence[str]) -> str:
 
 
 def _headline(results: Sequence[Record], checks: Checks) -> str:
-    sought = [result for result in results if result["role"] == "sample" and not result["is_internal"]]
+    sought = [result for result in results if result["role"] == "sample" and _is_sought(result)]
     found = [result for result in sought if result["detected"]]
     flagged = sum(result["look"] == FLAGGED for result in found)
     samples = f" Samples: {len(found)} of {words.counted(len(sought), 'result')} detected, {flagged} of them flagged."
-    return checks.verdict() + samples * bool(sought)
+    doubtful = sum(result["look"] == DOUBTFUL for result in sought)
+    tally = review_tally([result for result in sought if result["look"].needs_attention])
+    return checks.verdict() + samples * bool(sought) + f" {doubtful} more to review." * bool(doubtful) + tally
 
 
 def _list_warnings(results: Sequence[Record]) -> Iterator[str]:
     """Targets whose absence from the samples means nothing."""
     unseen = dict.fromkeys(result["target"] for result in results if "not_in_standards" in result["flags"])
-    unsought = dict.fromkeys(result["target"] for result in results if result["status"] in ("NOT_ACQUIRED", "NO_RI"))
+    unsought = dict.fromkeys(result["target"] for result in results if result["outcome"] in ("NOT_ACQUIRED", "NO_RI"))
     if unseen:
         yield f"no standard shows {words.listed(unseen, 4)}, so check the window and the ions."
     if unsought:
@@ -199,50 +263,50 @@ def _overview(name: str, runs: Sequence[Record], results: Sequence[Record], curv
     yield Plot("amounts", title, targets.by_run(runs, results, key, axis_title), OVERVIEW_HEIGHT_PX)
 
 
-def _details(session: Session, listed: Sequence[Record]) -> list[Detail]:
-    traces = defaultdict(list)
-    for run in dict.fromkeys(result["run"] for result in listed):
-        for trace in session.rows(query("report/target_traces"), run=run):
-            traces[run, trace["target"]].append(trace)
-    return [_detail(result, traces[result["run"], result["target"]]) for result in listed]
+def _traces(session: Session, run: str) -> defaultdict[str, list[Record]]:
+    by_target = defaultdict(list)
+    for trace in session.rows(query("report/target_traces"), run=run):
+        by_target[trace["target"]].append(trace)
+    return by_target
 
 
-def _detail(result: Record, traces: Sequence[Record]) -> Detail:
+def _detail(result: Record) -> Detail:
     amount = None if result["amount"] is None else f"{words.number(result['amount'])} {result['unit'] or ''}".strip()
-    measured = result["detected"] and f"signal {words.number(result['signal'])} at {words.minutes(result['rt_s'])} min"
-    filled = " and the measured peak filled" if result["detected"] else ""
-    interfered = "; * is interfered with" if result["interfered_mz"] else ""
-    height_px = DETAIL_HEIGHT_PX - 16
-    concern = words.shortened(result["failure"] or result["remarks"], 44)
+    measured = result["signal"] and f"signal {words.number(result['signal'])} at {words.minutes(result['rt_s'])} min"
+    concern = words.shortened(result["failure"] or result["remarks"], 56)
+    needs_attention = result["look"].needs_attention and result["review"] in (None, "outdated")
     return Detail(
         title=f"{result['target']} in {result['run']}" + (f": {amount}" if amount else ""),
-        text=words.joined(result["failure"], measured or "not detected", result["reason"], result["remarks"]),
-        plots=[
-            Plot(
-                "ion_traces",
-                f"Ions as recorded, with the window shaded{filled}{interfered}",
-                targets.ions(traces, result, scaled=False),
-                height_px,
-                wide=True,
-            ),
-            Plot(
-                "ion_ratios",
-                "Each ion over its expected share: those of a pure target coincide",
-                targets.ions(traces, result, scaled=True),
-                height_px,
-                wide=True,
-            ),
-        ],
+        text=words.joined(
+            result["failure"],
+            measured or "not detected",
+            result["reason"],
+            result["remarks"],
+            computed_text(result),
+            review_words(result),
+        ),
+        plots=(),
         status=result["look"],
         group=result["target"],
         brief=words.joined(words.shortened(result["run"]), words.shortened(result["target"]), concern)
-        if result["look"].needs_attention
-        else "",
+        * needs_attention,
     )
 
 
-def _settings(session: Session, batches: Sequence[int]) -> Iterator[tuple[str, Any]]:
-    for batch in session.rows(query("report/batch_settings"), batches=batches):
+def _plots(result: Record, traces: Sequence[Record]) -> list[Plot]:
+    filled = " and the measured peak filled" if result["signal"] else ""
+    interfered = "; * is interfered with" if result["interfered_mz"] else ""
+    return [
+        Plot(name, title, targets.ions(traces, result, scaled=scaled), DETAIL_HEIGHT_PX - 16, wide=True)
+        for name, title, scaled in (
+            ("ion_traces", f"Ions as recorded, with the window shaded{filled}{interfered}", False),
+            ("ion_ratios", "Each ion over its expected share: those of a pure target coincide", True),
+        )
+    ]
+
+
+def _settings(batches: Sequence[Record]) -> Iterator[tuple[str, Any]]:
+    for batch in map(dict, batches):
         number, lines = batch.pop("batch"), batch.pop("lines")
         yield f"Quantify, batch {number}", json.loads(batch.pop("settings")) | batch
         for line in lines:

@@ -25,21 +25,16 @@ _SCHEMA = pa.schema(
 
 def make_targets(
     session: Session,
-    compounds: str | int | Sequence[str | int] = (),
+    compounds: str | int | Sequence[str | int],
     *,
-    library: str | None = None,
-    history: str | None = None,
-    run: str | None = None,
-    internal_standard: str | int | None = None,
-    ions: int = 4,
-    window_min: float | None = None,
-    window_ri: float | None = None,
+    library: str | None,
+    history: str | None,
+    run: str | None,
+    internal_standard: str | int | None,
+    ions: int,
+    window_min: float | None,
+    window_ri: float | None,
 ) -> pa.Table:
-    """A target list with selective ions, from a library's spectra or a history's entries; all, if none is named.
-
-    With `run`, library compounds are located in that run, which then gives their windows and abundances.
-    `window_min` or `window_ri` is the full width of every window, and chooses its unit.
-    """
     _check(library, history, run, ions, window_min, window_ri)
     words = [str(word) for word in ([compounds] if isinstance(compounds, str | int) else compounds)] or ["*"]
     standard_word = None if internal_standard is None else str(internal_standard)

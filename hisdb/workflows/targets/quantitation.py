@@ -14,82 +14,103 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from hisdb.algorithms.targets.settings import resolve_settings
-from hisdb.errors import InputError, NotFoundError, did_you_mean
+from hisdb.errors import BatchError, InputError, NotFoundError
 from hisdb.readers.content import read_bytes
 from hisdb.readers.target_lists import TargetRow, read_target_list
 from hisdb.session import Session, query
 from hisdb.version import __version__
 from hisdb.workflows.runs.selection import RunNames, all_runs, run_table, select_runs
-from hisdb.workflows.runs.sheets import some
-from hisdb.workflows.runs.workers import Progress
-from hisdb.workflows.targets.cautions import warn_of_results
+from hisdb.workflows.runs.workers import Progress, start_workers
+from hisdb.workflows.targets.cautions import warn_of_checks, warn_of_inputs, warn_of_results
+from hisdb.workflows.targets.decisions import integrate_again
+from hisdb.workflows.targets.results import checks, results
 from hisdb.workflows.targets.searching import Search
 
 CURVES = ("auto", "response-factor", "linear", "quadratic")
 WEIGHTINGS = ("auto", "none", "1/x", "1/x2")
-BATCH_TABLES = ("quantify_batches", "target_lists", "target_references", "target_signals")
+BATCH_TABLES = ("quantify_batches", "target_lists", "target_references", "target_signals", "hand_signals")
+READING_IN_TARGETS, PARALLEL_FROM_TARGETS = 20, 3000  # work, counted in searches for one target in one run
 
 log = logging.getLogger("hisdb")
 
 
 def quantify(
     session: Session,
-    runs: RunNames = (),
+    runs: RunNames,
     *,
     targets: str | os.PathLike[str],
-    where: str | None = None,
-    standards: RunNames = (),
-    curve: str = "auto",
-    weighting: str = "auto",
-    algorithm: str = "shape",
-    settings: Mapping[str, Any] | None = None,
-    progress: Progress | None = None,
+    where: str | None,
+    standards: RunNames,
+    curve: str,
+    weighting: str,
+    algorithm: str,
+    settings: Mapping[str, Any] | None,
+    progress: Progress | None,
+    jobs: int | None,
+    scheduler: str | None,
+    encoding: str | None,
 ) -> pa.Table:
-    """Look for the targets of a list in stored runs, and store the results. Returns a row for each run and target.
-
-    Each run is calibrated by the standards of its own sequence, or by the runs named as `standards`. `algorithm` is
-    "shape" or "published", and `settings` are its own, such as {"tolerance_percent": 20}.
-    """
     curve, weighting = _choice("curve", curve, CURVES), _choice("weighting", weighting, WEIGHTINGS)
     complete = resolve_settings({"algorithm": algorithm, **(settings or {})})
     chosen = select_runs(session, runs, where)
-    target_list = read_target_list(Path(targets))
-    checksum = hashlib.sha256(read_bytes(Path(targets))).hexdigest()
+    target_list = read_target_list(Path(targets), encoding)
     for note in target_list.notes:
         log.warning("%s", note)
     named = select_runs(session, standards) if standards else None
-    calibrating = named or session.column(query("targets/own_standards"), chosen=run_table(chosen))
-    _check_amounts(session, calibrating, target_list.rows, asked=bool(named))
+    measured = session.rows(query("targets/batch_runs"), chosen=run_table(chosen), named=named)
+    calibrating = [run["run"] for run in measured if run["is_standard"]]
+    limits = session.rows(query("targets/own_limits"), chosen=run_table(chosen))
+    warn_of_inputs(session, measured, target_list.rows, limits, standards_named=bool(named))
 
-    listed = _listed(session, target_list.rows)
-    search = Search(session, _with_calibrations(session, chosen, calibrating, bool(named)), listed, complete, progress)
-    signals = search.signals()
-    with session.write("quantify"):
-        batch = session.value(query("targets/next_batch"))
-        record = {
-            "batch": batch,
-            "quantified_at": datetime.now(UTC).replace(tzinfo=None),
-            "source_path": str(Path(targets).absolute()),
-            "source_sha256": checksum,
-            "settings": json.dumps(asdict(complete)),
-            "curve": curve,
-            "weighting": weighting,
-            "standards": named,
-            "hisdb_version": __version__,
-        }
-        session.append("quantify_batches", [record])
-        still_stored = signals.filter(pc.field("run").isin(pa.array(all_runs(session), pa.string())))
-        tables = {"target_lists": listed, "target_references": search.references, "target_signals": still_stored}
-        for table, rows in tables.items():
-            session.append(table, rows.append_column("batch", pa.repeat(batch, len(rows))))
-    results = session.table(query("targets/results"), batch=batch)
-    warn_of_results(results, calibrating)
-    order = pc.index_in(results["run"], pa.array(chosen))
-    return results.take(pc.sort_indices(order)[: len(order) - order.null_count])
+    tolerances = {} if "tolerance_percent" in (settings or {}) else _tolerances(limits, target_list.rows)
+    by_target = {"tolerance_by_target": {name: own for (_, name), own in tolerances.items()}} if tolerances else {}
+    record = {
+        "quantified_at": datetime.now(UTC).replace(tzinfo=None),
+        "source_path": str(Path(targets).absolute()),
+        "source_sha256": hashlib.sha256(read_bytes(Path(targets))).hexdigest(),
+        "settings": json.dumps(asdict(complete) | by_target),
+        "curve": curve,
+        "weighting": weighting,
+        "standards": named,
+        "hisdb_version": __version__,
+    }
+    batch = _Batch(session, record, _listed(session, target_list.rows))
+    worthwhile = (
+        jobs is not None or len(measured) * (len(target_list.rows) + READING_IN_TARGETS) >= PARALLEL_FROM_TARGETS
+    )
+    with start_workers(len(measured) if worthwhile else 1, jobs, scheduler) as workers:
+        search = Search(session, workers, batch.listed, complete, tolerances, progress)
+        search.run(measured, batch.keep)
+    rows = results(session, batch.number, chosen)
+    warn_of_results(rows, calibrating)
+    if any(run["role"] != "sample" for run in measured) or any(r.role or r.internal_standard for r in target_list.rows):
+        warn_of_checks(checks(session, batch.number, [run["run"] for run in measured]))
+    if search.errors:
+        raise BatchError(search.errors, rows)
+    return rows
+
+
+class _Batch:
+    """Stores results as they come. The first of them take the next number."""
+
+    def __init__(self, session: Session, record: dict[str, Any], listed: pa.Table) -> None:
+        self._session, self._record, self.listed, self.number = session, record, listed, 0
+
+    def keep(self, signals: pa.Table, references: pa.Table) -> None:
+        session = self._session
+        with session.write("quantify"):
+            number, first = self.number or session.value(query("targets/next_batch")), not self.number
+            if first:
+                session.append("quantify_batches", [self._record | {"batch": number}])
+            signals = signals.filter(pc.field("run").isin(pa.array(all_runs(session), pa.string())))
+            tables = {"target_signals": signals, "target_references": references}
+            for table, rows in (tables | {"target_lists": self.listed} if first else tables).items():
+                session.append(table, rows.append_column("batch", pa.repeat(number, len(rows))))
+            integrate_again(session, number, set(signals["run"].to_pylist()), set(self.listed["target"].to_pylist()))
+        self.number = number
 
 
 def forget_batch(session: Session, batch: int) -> pa.Table:
-    """Delete what one call of `quantify` stored, so that earlier results hold again. Returns its batch's row."""
     session.store.require()
     with session.write("quantify --forget"):
         record = session.table("from quantify_batches where batch = $batch", batch=batch)
@@ -117,26 +138,12 @@ def _listed(session: Session, rows: Sequence[TargetRow]) -> pa.Table:
     return pa.Table.from_pylist(records, schema.remove(schema.get_field_index("batch")))
 
 
-def _with_calibrations(session: Session, chosen: Sequence[str], standards: Sequence[str], named: bool) -> pa.Table:
-    runs = pa.array(dict.fromkeys([*standards, *chosen]), pa.string())
-    requested, is_standard = (pc.is_in(runs, pa.array(names, pa.string())) for names in (chosen, standards))
-    everything = pa.table({"run": runs, "requested": requested, "is_standard": is_standard})
-    return session.table(query("targets/calibrations"), chosen=everything, named=named)
-
-
-def _check_amounts(session: Session, standards: Sequence[str], rows: Sequence[TargetRow], asked: bool) -> None:
-    if not standards:
-        return
-    known = session.rows(query("targets/known_amounts"), chosen=run_table(standards))
-    if lacking := [run["run"] for run in known if not run["has_amount"] and not run["named"]]:
-        message = f"The sample sheet gives no amount for the standard{'s' * (len(lacking) > 1)} {some(lacking)}."
-        if asked:
-            raise InputError(f"{message} Add it with `hisdb runs update --samples FILE`.")
-        log.warning("%s", message)
-    names = [name for row in rows for name in (row.name, row.target)]
-    folded = {name.lower() for name in names}
-    columns = dict.fromkeys(column for run in known for column in run["named"])
-    without_column = [name for name in names if name.lower() not in {column.lower() for column in columns}]
-    for column in columns:
-        if column.lower() not in folded and (hint := did_you_mean(column, without_column)):
-            log.warning("The sample sheet's column 'amount:%s' names no target of this list.%s", column, hint)
+def _tolerances(limits: Sequence[Mapping[str, Any]], rows: Sequence[TargetRow]) -> dict[tuple[str, str], float]:
+    """The methods' limits of ion ratios, by method and target. A target's own comes before that of all."""
+    given = sorted((row for row in limits if row["name"] == "ion_ratio_percent"), key=lambda row: bool(row["target"]))
+    return {
+        (limit["method"], row.target): limit["high"]
+        for limit in given
+        for row in rows
+        if limit["target"] is None or limit["target"].lower() == row.target.lower()
+    }

@@ -14,6 +14,7 @@ from hisdb.session import Session, query
 from hisdb.workflows.histories.lookup import find_history
 from hisdb.workflows.libraries import require_library
 from hisdb.workflows.runs.sheets import some
+from hisdb.workflows.targets.replicates import replicate_sets
 
 ASSUMED_FWHM_S = 3.0
 MARGIN_FWHM, MIN_MARGIN_S = 2.0, 4.0  # beyond the times at which a compound was seen
@@ -49,17 +50,18 @@ def from_library(session: Session, library: str, compounds: Sequence[str], run: 
     require_library(session, library)
     keys = session.rows(query("targets/library_keys"), library=library)
     names = [key["name"] for key in keys]
-    replicates = defaultdict(list)
-    asked: dict[str, tuple[str, ...]] = defaultdict(tuple)
-    for k, words in _choose(compounds, names, [key["words"] for key in keys], f"the library {library!r}").items():
-        replicates[keys[k]["alike"]].append(keys[k]["spectrum"])
-        asked[keys[k]["alike"]] += words
-    numbers = [number for own in replicates.values() for number in own]
+    chosen = _choose(compounds, names, [key["words"] for key in keys], f"the library {library!r}")
+    asked = {keys[k]["spectrum"]: words for k, words in chosen.items()}
+    replicates = [[key["spectrum"] for key in own] for own in replicate_sets([keys[k] for k in chosen])]
+    numbers = list(asked)
     stored = session.rows(query("targets/library_chosen"), library=library, spectra=numbers, margin=LIBRARY_MARGIN_RI)
     records = {record["spectrum"]: record for record in stored}
     common = {row["ion"]: row["share"] for row in session.rows(query("targets/library_mean"), library=library)}
     [lab] = session.rows(query("targets/lab_facts"))
-    sources = [_published([records[n] for n in own], common, lab, asked[alike]) for alike, own in replicates.items()]
+    sources = [
+        _published([records[n] for n in own], common, lab, tuple(w for n in own for w in asked[n]))
+        for own in replicates
+    ]
     return _located(session, sources, run) if run else _among_themselves(sources)
 
 

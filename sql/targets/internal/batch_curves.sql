@@ -1,6 +1,6 @@
--- The rows of target_curves, for one batch.
-create macro batch_curves(only_batch) as table
-with measured as materialized (
-    from target_responses(only_batch)
+-- The rows of fitted_curves, for one batch. `only_runs` keeps those that these runs' sequences need.
+create macro batch_curves(only_batch, only_runs := null) as table
+with responses_found as materialized (
+    from target_responses(only_batch, only_runs)
 )
-select * exclude (first_at, last_at) from fitted_curves('measured');
+from fitted_curves('responses_found');

@@ -1,115 +1,128 @@
--- One row per batch, calibration and target that has a usable standard: its curve. `responses` names a relation with
--- the rows of target_responses.
---
--- Every model is fitted with every weighting, by orthogonal polynomials, which stay exact over many decades. A curve
--- must rise over its whole range. Unless one was asked for, it also needs more levels than coefficients, and the least
--- relative standard error wins, with each further coefficient having to cut it by a fifth. Errors under 2%
--- count as 2%, since injections do not repeat better.
+-- One row per batch, calibration and target that has standards: its curve, if any is usable, with its limits, its
+-- verdict and its `points`. `responses` names a relation with the rows of target_responses.
 create macro fitted_curves(responses) as table
-with given as (
+with given as materialized (
     select
-        batch, calibration, target, curve_asked, weighting_asked, unit, acquired_at, snr, detected, used,
+        batch, calibration, target, position, run, sequence, ingest_order, curve_asked, weighting_asked, unit,
+        acquired_at, snr, status, limits, exclusion, is_surrogate, computed_response,
+        by_hand or internal_by_hand or exclusion is not null as touched,
         known_amount / dilution as x,
         response as y,
-        status in ('NOT_ACQUIRED', 'NO_RI') as unmeasured
+        x > 0 and exclusion is null as counts,
+        counts and y is not null as usable,
+        usable and not list_contains(flags, 'saturated') as sound,
+        usable and (sound or not bool_or(sound) over alike) as used,
+        x > 0 and computed_response is not null as computed_usable,
+        computed_usable and (not computed_saturated or bool_and(computed_saturated) filter (computed_usable) over alike)
+            as computed_used
     from query_table(responses)
-    where is_standard and known_amount > 0
+    where is_standard and known_amount is not null
+    window alike as (partition by batch, calibration, target)
 ),
-ranges as (
+gathered as (
     select
         batch, calibration, target,
+        any_value(position) as position,
+        any_value(is_surrogate) as is_surrogate,
         any_value(curve_asked) as curve_asked,
+        any_value(weighting_asked) as weighting_asked,
+        arg_min(limits, ingest_order) as limits,
+        bool_or(touched) as touched,
         min(x) filter (used) as lowest,
         max(x) filter (used) as highest,
         count(*) filter (used) as n,
         count(distinct x::float) filter (used) as levels,
-        max(unit) as unit,
-        count(distinct plain_unit(unit)) > 1 as mixed_units,
+        max(unit) filter (counts) as unit,
+        count(distinct plain_unit(unit)) filter (counts) > 1 as mixed_units,
         min(acquired_at) filter (used) as first_at,
         max(acquired_at) filter (used) as last_at,
-        arg_min(3 * x / snr, x) filter (used) as noise_limit,
-        list(x) filter (not detected and not unmeasured) as missed,
-        list(x) filter (used) as xs,
-        list(y) filter (used) as ys,
-        any_value(weighting_asked) as weighting_asked
+        arg_min(y / snr, x) filter (used) as noise_response,
+        list(x) filter (counts and status not in ('DETECTED', 'NOT_ACQUIRED', 'NO_RI')) as missed,
+        list(distinct sequence) as sequences,
+        list(run order by ingest_order) filter (used) as fitted_runs,
+        list({x: x, y: y} order by ingest_order) filter (used) as fitted_to,
+        list({x: x, y: computed_response} order by ingest_order) filter (computed_used) as computed_from
     from given
+    group by batch, calibration, target
+),
+fitted as materialized (
+    select
+        *,
+        calibration_curve(fitted_to, [limits.standard_error, limits.lowest_error], curve_asked, weighting_asked) as fit,
+        calibration_curve(
+            if(touched, computed_from, null), [limits.standard_error, limits.lowest_error], curve_asked, weighting_asked
+        ) as computed_fit
+    from gathered
+),
+-- What most blanks hold is background, above which a sample must stand. What few hold is carry-over.
+backgrounds as (
+    select batch, calibration, target, median(found) as blank_level, 1.4826 * mad(found) as blank_sd
+    from (
+        select c.batch, c.calibration, c.target, curve_amount(b.response, c.fit.coefficients) as found
+        from fitted as c
+        join query_table(responses) as b on b.batch = c.batch and b.calibration = c.calibration and b.target = c.target
+        where b.role = 'blank' and not b.is_surrogate and list_contains(c.sequences, b.sequence)
+    )
     group by all
-    having n > 0
+    having 2 * count(found) > count(*)
 ),
-weighted as (
-    select r.*, k.weighting, k.exponent, unnest(xs) as x, unnest(ys) as y, pow(lowest / x, k.exponent) as w
-    from ranges as r
-    join (values ('none', 0), ('1/x', 1), ('1/x2', 2)) as k (weighting, exponent)
-        on r.weighting_asked in ('auto', k.weighting)
-),
-centred as (
-    select *, sum(w * x) over fit / sum(w) over fit as mean_x, x - mean_x as u
-    from weighted
-    window fit as (partition by batch, calibration, target, weighting)
-),
-orthogonal as (
+read_back as (
     select
-        *,
-        sum(w * u * u * u) over fit / nullif(sum(w * u * u) over fit, 0) as alpha,
-        sum(w * u * u) over fit / sum(w) over fit as beta,
-        u * u - alpha * u - beta as q
-    from centred
-    window fit as (partition by batch, calibration, target, weighting)
+        g.batch, g.calibration, g.target, g.run, g.ingest_order, g.x as known_amount, g.y as response, g.exclusion,
+        coalesce(g.used, false) as used,
+        if(c.mixed_units, null, curve_amount(g.y, c.fit.coefficients)) as amount,
+        100 * (amount / nullif(g.x, 0) - 1) as error_percent,
+        c.fit.error_by_others_percent[list_position(c.fitted_runs, g.run)] as by_others,
+        if(g.x::float <= c.lowest::float, c.limits.lowest_error, c.limits.standard_error) as limit_percent,
+        case
+            when g.used then abs(coalesce(by_others, error_percent)) <= limit_percent
+            -- One that is too weak to show gives the limit of detection, and a saturated one ends the range.
+            when g.counts and g.y is null and g.x >= coalesce(c.lowest, 0) then false
+        end as passed
+    from given as g
+    join fitted as c on c.batch = g.batch and c.calibration = g.calibration and c.target = g.target
 ),
-projected as (
+tested as (
     select
-        *,
-        sum(w * x * y) over fit / sum(w * x * x) over fit as factor,
-        sum(w * y) over fit / sum(w) over fit as b0,
-        sum(w * u * y) over fit / nullif(sum(w * u * u) over fit, 0) as b1,
-        sum(w * q * y) over fit / nullif(sum(w * q * q) over fit, 0) as b2
-    from orthogonal
-    window fit as (partition by batch, calibration, target, weighting)
+        batch, calibration, target,
+        coalesce(bool_and(passed), true) as standards_passed,
+        list(
+            struct_pack(run, known_amount, response, amount, error_percent, used, passed, by_others, limit_percent, exclusion)
+            order by known_amount, ingest_order
+        ) as points
+    from read_back
+    group by all
 ),
-modelled as (
+limited as (
     select
-        batch, calibration, target, weighting, exponent, curve_asked, x, y, w, n, levels, lowest, highest,
-        m.curve, m.terms,
-        if(m.terms = 3, b2, 0) as c2,
-        if(m.terms = 1, factor, b1 - c2 * (2 * mean_x + coalesce(alpha, 0))) as c1,
-        if(m.terms = 1, 0, b0 - b1 * mean_x + c2 * (mean_x * mean_x + alpha * mean_x - beta)) as c0
-    from projected
-    join (values ('response-factor', 1), ('linear', 2), ('quadratic', 3)) as m (curve, terms) on levels >= m.terms
-),
-scored as (
-    select
-        batch, calibration, target, weighting, exponent, curve, terms, curve_asked, levels,
-        any_value(c0) as intercept, any_value(c1) as slope, any_value(c2) as curvature,
-        nullif(count(*) - terms, 0) as freedom,
-        100 * sqrt(sum(pow(curve_amount(y, c0, c1, c2, lowest) / x - 1, 2)) / freedom) as rse_percent,
-        sum(w * pow(y - c0 - c1 * x - c2 * x * x, 2)) as squares,
-        1 - squares / nullif(sum(w * y * y) - pow(sum(w * y), 2) / sum(w), 0) as r_squared,
-        sqrt(squares / freedom) / any_value(c1 + 2 * c2 * lowest) as lowest_sd  -- w is 1 at the lowest standard
-    from modelled
-    where c1 + 2 * c2 * lowest > 0 and c1 + 2 * c2 * highest > 0
-    group by batch, calibration, target, weighting, exponent, curve, terms, curve_asked, levels
-),
-chosen as (
-    select *
-    from scored
-    where curve = curve_asked or terms = 1 or (levels > terms and curve_asked in ('auto', 'quadratic'))
-    qualify row_number() over (
-        partition by batch, calibration, target
-        order by curve != curve_asked, greatest(coalesce(rse_percent, 2), 2) * pow(1.25, terms), terms, exponent desc
-    ) = 1
+        c.*, t.standards_passed, t.points,
+        curve_amount(0, c.fit.coefficients) as zero_amount,  -- above 0 where the least amounts give no response
+        greatest(c.fit.lowest_sd, 3 / 3.3 * c.noise_response / c.fit.lowest_slope) as sd,
+        greatest(zero_amount + 3.3 * sd, list_max(list_filter(c.missed, lambda m: m < c.lowest)), c.limits.lod)
+            as standards_lod,
+        greatest(standards_lod, b.blank_level + 3.3 * greatest(sd, b.blank_sd)) as lod,
+        greatest(lod, zero_amount + 10 * sd, b.blank_level + 10 * greatest(sd, b.blank_sd), c.limits.loq) as loq
+    from fitted as c
+    join tested as t on t.batch = c.batch and t.calibration = c.calibration and t.target = c.target
+    left join backgrounds as b on b.batch = c.batch and b.calibration = c.calibration and b.target = c.target
 )
 select
-    c.batch, c.calibration, c.target, c.curve, c.weighting, c.intercept, c.slope, c.curvature,
-    r.n, r.levels, r.lowest, r.highest, r.unit, c.rse_percent,
-    if(r.levels > 1, c.r_squared, null) as r_squared,
-    greatest(3.3 * c.lowest_sd, r.noise_limit, list_max(list_filter(r.missed, lambda m: m < r.lowest))) as lod,
-    greatest(10 * c.lowest_sd, r.noise_limit * 10 / 3, lod) as loq,
-    list_filter([
-        if(r.levels < 3 or r.levels <= c.terms, 'few_levels', null),
-        if(c.curve_asked not in ('auto', c.curve), 'other_curve', null),
-        if(c.rse_percent > 20, 'poor_fit', null),
-        if(r.mixed_units, 'mixed_units', null)
-    ], lambda flag: flag is not null) as flags,
-    r.first_at, r.last_at
-from chosen as c
-join ranges as r on r.batch = c.batch and r.calibration = c.calibration and r.target = c.target;
+    batch, calibration, target, fit.curve, fit.weighting,
+    fit.coefficients[1] as intercept, fit.coefficients[2] as slope, fit.coefficients[3] as curvature,
+    n, levels, lowest, highest, unit, fit.rse_percent, fit.r_squared, lod, loq,
+    fit.rse_percent <= limits.rse as rse_passed,
+    if(is_surrogate, null, loq <= highest) as loq_passed,
+    if(is_surrogate, null, levels >= limits.levels) as levels_passed,
+    raised_flags([
+        if(not is_surrogate and (levels < greatest(limits.levels, 3) or levels <= fit.terms), 'few_levels', null),
+        if(not is_surrogate and curve_asked not in ('auto', fit.curve), 'other_curve', null),
+        if(not rse_passed, 'poor_fit', null),
+        if(not standards_passed, 'standard_failed', null),
+        if(not loq_passed, 'loq_above_range', null),
+        if(mixed_units, 'mixed_units', null),
+        if(touched, 'curve_changed', null)
+    ]) as flags,
+    list_bool_and([standards_passed, rse_passed, loq_passed, levels_passed, not mixed_units]) as passed,
+    position, points, limits, standards_lod, first_at, last_at, mixed_units, fit.coefficients,
+    if(touched, computed_fit, fit).coefficients as computed_coefficients
+from limited;

@@ -1,5 +1,6 @@
-select c.*
-from batch_curves($batch) as c
-order by
-    c.calibration,
-    (select min(t.position) from stored.target_lists as t where t.batch = c.batch and t.target = c.target);
+select
+    batch, calibration, target, curve, weighting, intercept, slope, curvature, n, levels, lowest, highest, unit,
+    rse_percent, r_squared, lod, loq, flags, passed
+from batch_curves($batch::integer, only_runs := $runs::varchar[])
+where curve is not null
+order by batch, calibration, position;

@@ -1,7 +1,6 @@
--- The words by which each spectrum of a library can be asked for. Replicates of one compound and derivative share `alike`.
+-- What tells each spectrum of a library from others of its compound, and the words by which it can be asked for.
 select
-    spectrum, name,
-    compound || coalesce(' ' || derivative, '') as alike,
+    spectrum, name, compound, derivative, cas, inchikey[16:23] as layers, ri, ri_scale, column_class,
     list_filter([accession, cas, inchikey, compound] || coalesce(synonyms, []), lambda word: word is not null) as words
 from library_spectra
 where library = $library

@@ -11,5 +11,9 @@ create table stored.target_lists (
     rt_end_s double,
     ri_start double,
     ri_end double,
-    internal_standard varchar
+    internal_standard varchar,
+    role varchar,
+    surrogate varchar,
+    accurate_mz double[],
+    mz_tolerance double[]
 );

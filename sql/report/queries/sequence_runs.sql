@@ -1,0 +1,1 @@
+select run from stored.runs semi join stored.target_signals using (run) where sequence = $sequence;

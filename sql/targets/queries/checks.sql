@@ -1,0 +1,1 @@
+from checks_made($batch::integer, only_runs := $runs::varchar[]);

@@ -1,0 +1,1 @@
+select run from stored.runs semi join chosen using (run) order by sequence, ingest_order;

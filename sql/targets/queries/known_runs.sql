@@ -1,0 +1,1 @@
+select run from stored.runs where role in ('mdl', 'qc', 'spike', 'blank');
