@@ -11,7 +11,7 @@
 --   ri: its members' retention indices, ascending
 --   rt_s: their times
 --   area: their areas; null for a table
---   evidence: how each was numbered: `spectrum`, `spacing` or `given`
+--   evidence: how each was numbered: `spectrum`, `spacing` or `given`; `doubtful` if it may be an isomer
 --   source_path: the table's file
 create view ladders as
 with placed as (

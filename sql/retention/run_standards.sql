@@ -7,7 +7,7 @@
 --   rt_s: its observed time
 --   ri: its retention index in this run
 --   expected_ri: the one that the method gives
---   area: counts x seconds, over all ions
+--   area: counts x seconds, over all ions; an internal standard's leaves out a compound that elutes with it
 create view run_standards as
 select
     s.run, s.kind, s.name, s.component is not null as found, s.component, s.rt_s,

@@ -110,7 +110,7 @@ def test_quality_and_signal_to_noise_rise_with_amount():
 
 
 def test_settings_gate_the_components():
-    peaks = [peak(30, 3e4, 1), peak(60, 5e6, 2), Peak(90, 6e3, [91, 92], [3, 2], 2.3)]
+    peaks = [peak(30, 3e4, 1), peak(60, 5e6, 2), Peak(90, 2.5e3, [91, 92], [3, 2], 2.3)]
     assert [round(c.rt_s) for c in resolve(peaks)] == [30, 60]
     assert [round(c.rt_s) for c in resolve(peaks, min_snr=100)] == [60]
     assert [round(c.rt_s) for c in resolve(peaks, min_ions=2)] == [30, 60, 90]

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from datetime import datetime
 from itertools import count
 
@@ -249,3 +250,18 @@ def test_real_ladders(db, reference_data, path, scale, members):
     assert (rows[0]["carbons"], rows[-1]["carbons"]) == (min(members), max(members))
     found = {row["carbons"]: row["rt_s"] / 60 for row in rows if row["carbons"] in members}
     assert found == pytest.approx(members, abs=0.012)
+
+
+@pytest.mark.parametrize("odd_first", [False, True])
+def test_a_compound_under_the_internal_standard_dilutes_nothing(db, ingest, caplog, odd_first):
+    method = 'name = "m"\n' + STANDARD.replace("ri = 1320", "rt_min = 3")
+    standard = Peak(180, 1e6, [51, 77, 105, 206, 236], [30, 100, 50, 70, 48])
+    intruder = Peak(180, 2e6, [77, 91, 150], [10, 100, 80])
+    usual = {f"usual_{k}": [unknown(120), standard] for k in range(3)} | {"spilt": [replace(standard, area=3e5)]}
+    for runs in [usual, {"odd": [unknown(120), standard, intruder]}][:: -1 if odd_first else 1]:
+        ingest(method, **runs)
+    assert column(db, "select rel_conc from profiles where rt_s < 130") == pytest.approx([100] * 4, rel=0.02)
+    assert [message for message in caplog.messages if "internal standard" in message][:: -1 if odd_first else 1] == [
+        "The internal standard 'first' is far from its usual area in spilt (30%). Every rel_conc there rests on it.",
+        "The internal standard 'first' elutes with another compound in odd. It was measured on its own ions.",
+    ]

@@ -3,10 +3,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from hisdb.algorithms.deconvolution import deconvolve
 from hisdb.algorithms.retention.eluent import Eluent
 from hisdb.algorithms.retention.isothermal import fit_dead_time
 from hisdb.algorithms.retention.ladder import find_ladder, uneven_members
 from hisdb.errors import InputError
+from hisdb.readers.runs import read_run
 from hisdb.simulate import alkane_spectrum, fame_spectrum, random_spectrum
 
 SPECTRA = {"alkane": alkane_spectrum, "fame": fame_spectrum}
@@ -140,3 +142,27 @@ def test_a_mistyped_time_shows_in_the_spacing():
     for program in PROGRAMS.values():
         assert uneven_members(100 * carbons, program(carbons)) == []
     assert 1500 in uneven_members(100 * carbons, PROGRAMS["ramp"](carbons + 0.4 * (carbons == 15)))
+
+
+def test_larger_branched_isomers_do_not_stand_for_the_straight_chains():
+    isomers = [
+        eluent(PROGRAMS["ramp"](c - early), alkane_spectrum(c), 2e6) for c in range(8, 13) for early in (0.3, 0.4)
+    ]
+    ladder = find_ladder(members(range(8, 14)) + isomers, "run", carbons=range(8, 14))
+    assert {marker.carbons: marker.eluent.rt_s for marker in ladder.markers} == truth(range(8, 14))
+    assert {marker.evidence for marker in ladder.markers} == {"spectrum"}
+
+
+def test_a_member_with_no_molecular_ion_and_a_twin_is_doubtful():
+    twin = eluent(PROGRAMS["ramp"](16.1), alkane_spectrum(16), mz_range=(40, 205))
+    ladder = find_ladder([*members(range(10, 18), mz_range=(40, 205)), twin], "run")
+    assert [marker.evidence for marker in ladder.markers[4:]] == ["spectrum", "spacing", "doubtful", "spacing"]
+
+
+@pytest.mark.slow
+def test_the_n_alkanes_of_petrol(reference_data):
+    found = deconvolve(read_run(reference_data / "runs/formats/petrol.cdf.gz").scans.between(0, 1100)).components
+    run = [Eluent(0, c.rt_s, c.area, c.mz, c.intensity) for c in found]
+    assert numbered(run, carbons=range(6, 13)) == pytest.approx(
+        {6: 131, 7: 184, 8: 291, 9: 453, 10: 640, 11: 828, 12: 1007}, abs=1
+    )

@@ -2,13 +2,15 @@
 
 1. Keep the components whose spectra belong to the series.
 2. Among those with a molecular ion, take the heaviest chain whose times rise smoothly with carbon number.
+   A straight chain elutes after all of its branched isomers, so of several the last is preferred.
 3. Fill its gaps and extend its ends with those that lack one, where a member is due by the spacing.
 4. Drop traces, and ask that what is left stands out in the run.
+5. A member that another peak could as well be is marked as doubtful.
 """
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import get_args
 
@@ -24,6 +26,9 @@ ENOUGH_MEMBERS = 8  # so many make a ladder even in a sample that outweighs them
 LEAST_PROMINENCE = 0.34  # else the members' share of the peaks that are as large as their median
 LEAST_ANCHOR_AREA = 0.02  # of the third largest homologue
 TRACE_AREA = 0.08  # of a neighbouring member
+RIVAL_AREA = 0.25  # of a candidate: a smaller peak is its tail, or an impurity
+RIVAL_CARBONS = 0.2  # from a member that only the spacing numbers
+EARLY_ISOMER_COST = 0.6  # members' worth
 MOST_ANCHORS = 80
 FREE_BEND = 0.25  # change in log seconds per carbon, for each carbon, that any oven program may give
 BEND_COST = 4.0  # members' worth, for each unit of change beyond that
@@ -37,7 +42,7 @@ GROWTH_RANGE = (0.85, 1.9)  # of the spacing from one carbon to the next: a ramp
 class Marker:
     carbons: int
     eluent: Eluent
-    evidence: str  # spectrum, spacing or given
+    evidence: str  # spectrum, spacing, given or doubtful
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +91,31 @@ def _number(homologues: list[Homologue]) -> list[Marker]:
         return markers
     markers = _fill_gaps(markers, homologues)
     markers = _extend(_extend(markers, homologues)[::-1], homologues)[::-1]
-    return [marker for index, marker in enumerate(markers) if not _is_trace(markers, index)]
+    markers = [marker for index, marker in enumerate(markers) if not _is_trace(markers, index)]
+    return [
+        replace(marker, evidence="doubtful") if _is_doubtful(markers, index, homologues) else marker
+        for index, marker in enumerate(markers)
+    ]
+
+
+def _is_doubtful(markers: list[Marker], index: int, homologues: list[Homologue]) -> bool:
+    """Whether an isomer elutes after it; or, with no molecular ion, it has a like peak beside it or is out of step."""
+    marker, around = markers[index], markers[max(index - 1, 0) : index + 2]
+    if len(around) < 2:
+        return False
+    spacing_s = _spacing_s(around[0], around[-1])
+    rivals = [
+        (one, (one.eluent.rt_s - marker.eluent.rt_s) / spacing_s)
+        for one in homologues
+        if one.eluent is not marker.eluent and one.eluent.area > RIVAL_AREA * marker.eluent.area
+    ]
+    if any(one.carbons == marker.carbons and 0 < later < 1 for one, later in rivals):
+        return True
+    uneven = uneven_members([m.carbons for m in markers], [m.eluent.rt_s for m in markers])
+    return marker.evidence == "spacing" and (
+        marker.carbons in uneven
+        or any(one.may_have(marker.carbons) and abs(later) < RIVAL_CARBONS for one, later in rivals)
+    )
 
 
 def _prominent(homologues: list[Homologue]) -> list[Homologue]:
@@ -106,6 +135,9 @@ def _smoothest_chain(anchors: list[Marker]) -> list[Marker]:
         return []
     largest = max(anchor.eluent.area for anchor in anchors)
     worth = [1 + 0.15 * math.log(max(anchor.eluent.area / largest, 0.01)) for anchor in anchors]
+    for index, anchor in enumerate(anchors):
+        later = [one.eluent.area for one in anchors[index + 1 :] if one.carbons == anchor.carbons]
+        worth[index] -= EARLY_ISOMER_COST * (max(later, default=0) > RIVAL_AREA * anchor.eluent.area)
     ending_at: list[list[tuple[float, list[Marker]]]] = []
     for index, anchor in enumerate(anchors):
         chains = [(worth[index], [anchor])]

@@ -97,6 +97,11 @@ def _from_run(session: Session, run: str, scale: str | None, carbons: Sequence[i
     found = find_ladder(read_eluents(session, [run])[run], f"Run {run!r}", scale=cast(Scale, scale), carbons=carbons)
     if unseen := sorted(set(carbons) - {marker.carbons for marker in found.markers}):
         log.warning("Run %r lacks %s of --carbons.", run, ", ".join(f"C{number}" for number in unseen))
+    if doubtful := [f"C{m.carbons} at {m.eluent.rt_s / 60:.2f} min" for m in found.markers if m.evidence == "doubtful"]:
+        log.warning(
+            "In %r, a branched isomer may stand for %s. Check, and leave a wrong member out of --carbons.",
+            *(run, ", ".join(doubtful)),
+        )
     return {
         "ladder": run,
         "run": run,

@@ -13,6 +13,7 @@ from hisdb.algorithms.retention.eluent import Eluent
 from hisdb.errors import InputError
 from hisdb.session import Session, query
 from hisdb.version import __version__
+from hisdb.workflows.retention.standard_areas import measure_standards
 from hisdb.workflows.runs.selection import run_table
 from hisdb.workflows.runs.sheets import some
 
@@ -49,6 +50,8 @@ def locate_standards(session: Session, runs: Sequence[str]) -> None:
     if located:
         session.append("standards", located)
         _drop_strays(session, runs, located)
+        if any(row["kind"] == "internal" and "component" in row for row in located):
+            measure_standards(session, runs)
         _warn_of_absences(session, runs)
 
 
