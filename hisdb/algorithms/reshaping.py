@@ -50,7 +50,7 @@ class Shape(NamedTuple):
 
     @property
     def main_mz(self) -> Integers:
-        return self.mz[self.intensity >= MAIN_ION * self.intensity.max()]
+        return np.compress(self.intensity >= MAIN_ION * self.intensity.max(), self.mz)
 
     def profile_at(self, rt_s: Floats) -> Floats:
         return np.interp(rt_s, self.elution_rt_s, self.elution, left=0, right=0)
@@ -127,7 +127,7 @@ def split_by_ions(signal: "Signal", peak: Shape, others: Sequence[Shape], ions: 
     strong = ~theirs & (peak.intensity >= MAIN_ION * peak.intensity[~theirs].max()) & own.any(axis=1)
     apart_s = strong * np.abs(centres_s - second @ rt_s / max(second.sum(), 1e-30))
     if not second.any() or apart_s.max() < RESOLVED_WIDTHS * peak.fwhm_s:
-        return _shared_out(peak, [(peak.elution_rt_s, peak.elution)] * 2, 1.0 * ~theirs)
+        return _shared_out(peak, [(peak.elution_rt_s, peak.elution)] * 2, np.where(theirs, 0.0, 1.0))
     first = own[apart_s >= 0.9 * apart_s.max()].sum(axis=0)
     profiles = np.array([first / first.sum(), second / second.sum()])
     amounts = np.linalg.lstsq(profiles.T, own.T)[0].clip(0)

@@ -30,6 +30,8 @@ class Decisions(Operations):
     ) -> Table:
         """Who decided what, when and why: rows of the view `decisions`, in order.
 
+        Here `lapsed` also tells of sign-offs, and of reviews of results, that are outdated.
+
         Args:
             runs: Only those about these runs, given as names or globs. A removed run is found by its name.
             where: Only those about the runs that meet this SQL condition on `runs`.

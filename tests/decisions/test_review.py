@@ -62,6 +62,7 @@ def test_a_result_that_changes_is_open_again(lab, tmp_path):
     lab.runs.update(samples=sheet)
     assert reviews(lab, "run_02", open_only=True) == [("result", "DETECTED", "outdated"), ("run", None, "outdated")]
     assert rows(lab, "select changes from sign_offs") == [("run_02 has other results for its targets",)]
+    assert [cause[:8] for cause in lab.decisions.list()["lapsed"].to_pylist()] == ["outdated"] * 2
 
 
 @pytest.mark.slow

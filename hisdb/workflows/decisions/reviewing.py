@@ -94,11 +94,23 @@ def review(
         return listed(session, [_judge(session, item, action, signed) for item in items])
 
 
-def sign_offs(session: Session, runs: Sequence[str]) -> list[Row]:
-    """The rows of the view `sign_offs` that cover any of these runs."""
+def sign_offs(session: Session, runs: Sequence[str] | None) -> list[Row]:
+    """The rows of the view `sign_offs` that cover any of these runs; with None, all."""
     if not standing(session, "run") and not standing(session, "sequence"):  # the view is slow to plan
         return []
+    if runs is None:
+        return session.rows("from sign_offs")
     return session.rows(query("decisions/sign_offs"), run_names=list(runs))
+
+
+def outdated(session: Session) -> pa.Table:
+    """The sign-offs and the reviews of results that later changes have overtaken: `decision` and `cause`."""
+    reviewed = list({decision.run for decision in standing(session, "result") if decision.run})
+    results = [row for row in _results(session, reviewed) if row["review"] == "outdated"] if reviewed else []
+    causes = {row["decision"]: "the result has changed" for row in results}
+    causes |= {row["decision"]: row["changes"] for row in sign_offs(session, None) if row["outdated"]}
+    rows = [{"decision": number, "cause": f"outdated, since {cause}"} for number, cause in causes.items()]
+    return pa.Table.from_pylist(rows, pa.schema({"decision": WHOLE, "cause": TEXT}))
 
 
 def _runs(session: Session, runs: RunNames, where: str | None, sequence: str | None) -> list[str]:

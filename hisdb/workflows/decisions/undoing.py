@@ -7,6 +7,7 @@ import pyarrow as pa
 
 from hisdb.errors import InputError, NotFoundError
 from hisdb.session import Session, query
+from hisdb.workflows.decisions.reviewing import outdated
 from hisdb.workflows.decisions.trail import Decision, listed, record
 from hisdb.workflows.runs.selection import RunNames, select_runs
 
@@ -28,7 +29,8 @@ def list_decisions(
         others = [name for name in asked if name not in on_record]
         names = [name for name in asked if name in on_record]
         names += select_runs(session, others, where) if others or where else []
-    return session.table(query("decisions/listing"), run_names=names, history=history, by=by, standing=standing)
+    trail = session.table(query("decisions/listing"), run_names=names, history=history, by=by)
+    return session.table(query("decisions/with_outdated"), trail=trail, outdated=outdated(session), standing=standing)
 
 
 def undo(session: Session, decisions: int | Sequence[int], why: str | None, by: str | None) -> pa.Table:
