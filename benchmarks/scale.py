@@ -82,9 +82,7 @@ def ask(work: Path) -> None:
         ("seen", ["seen", "run_00050", "--component", 5], lambda db: db.seen("run_00050", component=5), 2),
     ]
     for label, command, call, limit in cases:
-        large, small = (
-            hisdb_cost(*command, "--db", work / size, repeats=REPEATS).cpu_s for size in ("large", "small")
-        )
+        large, small = (hisdb_cost(*command, "--db", work / size, repeats=REPEATS).cpu_s for size in ("large", "small"))
         print_ratio(f"{label}: the command, large / small", large, small, "s", f"{limit} or less")
         large, small = (in_session(work / size, call) for size in ("large", "small"))
         print_ratio(f"{label}: in a session, large / small", large, small, "s", "10 or less")

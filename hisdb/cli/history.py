@@ -1,13 +1,14 @@
 """hisdb history"""
 
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from hisdb.cli import study
 from hisdb.cli.compare import FLAGS, NOTHING_FLAGGED, AllOption, heading
 from hisdb.cli.frame import RunsArgument, Shown, WhereOption, command
-from hisdb.cli.messages import harmless, tell
+from hisdb.cli.messages import harmless
+from hisdb.cli.study import NameArgument
 from hisdb.cli.tables import table_text
 
 if TYPE_CHECKING:
@@ -17,10 +18,8 @@ if TYPE_CHECKING:
 
 RUNS_LISTED = 25
 
-NameArgument = Annotated[str, typer.Argument(metavar="NAME", help="The history.")]
-MinimumOption = Annotated[int, typer.Option("--min-n", metavar="N", help="Only entries that this many runs hold.")]
-
 app = typer.Typer(name="history", help="Build and look at histories of related runs.", no_args_is_help=True)
+app.add_typer(study.app)
 
 _ENTRY_COLUMNS = ["entry", "rt_s", "ri", "ri_sd", "n", "rel_conc", "rel_conc_rsd", "base_mz", "name"]
 _DIFF_COLUMNS = [
@@ -115,40 +114,6 @@ def diff(
         return f"{heading(second, first, lines)}\n{table}"
 
     return Shown(db.history.diff(first, second), text)
-
-
-@command(app, "table")
-def table(
-    db: "Database",
-    name: NameArgument,
-    long: Annotated[bool, typer.Option("--long", help="A row for each run and entry, with its state.")] = False,
-    fill: Annotated[bool, typer.Option("--fill", help="Look for absent entries in the raw scans.")] = False,
-    min_n: MinimumOption = 1,
-) -> "pa.Table":
-    """Give amounts by run and entry, for R or pandas: 0 if absent, empty if not acquired.
-
-    Example: hisdb history table controls --output controls.csv
-    """
-    return db.history.table(name, long=long, fill=fill, min_n=min_n)
-
-
-@command(app, "export", rows=False)
-def export(
-    db: "Database",
-    name: NameArgument,
-    output: Annotated[Path | None, typer.Option("--output", "-o", metavar="FILE", help="An MSP file to write.")] = None,
-    library: Annotated[str | None, typer.Option(metavar="NAME", help="A spectral library to add them to.")] = None,
-    replace: Annotated[bool, typer.Option("--replace", help="Drop the library's spectra of the same names.")] = False,
-    named: Annotated[bool, typer.Option("--named", help="Only entries that have a name.")] = False,
-    min_n: MinimumOption = 1,
-) -> None:
-    """Write the mean spectra with their RIs as MSP, or add them to a library.
-
-    Example: hisdb history export controls --output controls.msp
-    """
-    count = db.history.export(name, output, library=library, replace=replace, min_n=min_n, named=named)
-    places = [str(output)] * (output is not None) + [f"the library {library}"] * (library is not None)
-    tell(f"Wrote {_counted(count, 'spectrum', 'spectra')} to {' and '.join(places)}.")
 
 
 def _urgency(line: dict[str, Any]) -> tuple[int, float]:

@@ -1,37 +1,17 @@
-"""Taking a history away: its amounts as a table, and its mean spectra as a library."""
+"""Taking a history away: its mean spectra as a library."""
 
-import re
 from pathlib import Path
 from typing import Any
 
 import pyarrow as pa
 
 from hisdb.errors import InputError
-from hisdb.session import Session, query
+from hisdb.session import Session
 from hisdb.workflows.histories.listing import show_history
-from hisdb.workflows.histories.lookup import find_history
 from hisdb.workflows.libraries import add_spectra, write_msp
 
 BASE_PEAK = 999.0  # as in NIST's libraries
 TABLE_ENDINGS = (".csv", ".json", ".parquet", ".xlsx")
-
-
-def history_table(
-    session: Session, history: str, *, long: bool = False, fill: bool = False, min_n: int = 1
-) -> pa.Table:
-    """A row for each run and a column for each entry: its amount, 0 if absent, and null if it was not acquired.
-
-    `long` gives the rows of the macro `history_table`. `fill` looks for absent entries in the raw scans.
-    """
-    find_history(session, history)
-    cells = session.table(query("histories/table"), history=history, fill=fill, min_n=min_n)
-    if long:
-        return cells
-    members = session.column(query("histories/members"), history=history)
-    first_run = cells.slice(0, len(cells) // len(members)).to_pylist()
-    amounts = cells["rel_conc"].to_numpy().reshape(len(members), len(first_run))
-    columns = {_heading(cell): pa.array(amounts[:, k], from_pandas=True) for k, cell in enumerate(first_run)}
-    return pa.table({"run": members} | columns)
 
 
 def export_history(
@@ -67,11 +47,6 @@ def export_history(
             rows = pa.Table.from_pylist([spectrum | {"source": source} for spectrum in spectra])
             add_spectra(session, library, rows, replace=replace and "name")
     return len(spectra)
-
-
-def _heading(cell: dict[str, Any]) -> str:
-    """A name that R, pandas and spreadsheets all leave as it is."""
-    return "_".join([f"entry_{cell['entry']}", *re.findall(r"[A-Za-z0-9]+", cell["name"] or "")])
 
 
 def _spectrum(entry: dict[str, Any]) -> dict[str, Any]:

@@ -1,0 +1,1 @@
+"""From a history's amounts to a result: tables, drift correction, tests and principal components."""

@@ -1,0 +1,71 @@
+"""Which entries differ, and how the runs lie to each other."""
+
+import logging
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import pyarrow as pa
+
+from hisdb.errors import InputError
+from hisdb.session import Session, query
+from hisdb.workflows.studies.members import Amounts
+
+FALSE_DISCOVERY_RATE = 0.05  # under which commands and reports say that an entry differs
+RUNS_NAMED = 6
+
+log = logging.getLogger("hisdb")
+
+
+class Question(NamedTuple):
+    by: str
+    paired: str | None = None
+    reference: str | None = None
+    as_groups: bool = False
+
+
+def design(session: Session, amounts: Amounts, question: Question) -> list[dict[str, Any]]:
+    """The rows of `study_design`, with a warning of the samples that it leaves out."""
+    among = amounts.parameters(session)["among"]
+    rows = session.rows(query("studies/design"), history=amounts.history, among=among, **question._asdict())
+    placed = {row["run"] for row in rows}
+    if left := [m["run"] for m in amounts.members(session) if m["role"] == "sample" and m["run"] not in placed]:
+        more = f" and {len(left) - RUNS_NAMED} more" * (len(left) > RUNS_NAMED)
+        partner = " or of a partner in every group" * (question.paired is not None)
+        log.warning(f"Left out, for want of a value of {question.by!r}{partner}: {', '.join(left[:RUNS_NAMED])}{more}.")
+    return rows
+
+
+def study(session: Session, amounts: Amounts, question: Question) -> pa.Table:
+    design(session, amounts, question)
+    return session.table(query("studies/study"), **amounts.parameters(session), **question._asdict())
+
+
+def group_means(session: Session, amounts: Amounts, question: Question) -> pa.Table:
+    if question.paired is not None or question.reference is not None:
+        raise InputError("--means describes each group alone, so it takes neither --paired nor --reference.")
+    design(session, amounts, question._replace(as_groups=True))
+    return session.table(query("studies/groups"), **amounts.parameters(session), by=question.by)
+
+
+def principal_components(session: Session, amounts: Amounts, *, loadings: bool, pcs: int, scaling: str) -> pa.Table:
+    asked = query("studies/loadings" if loadings else "studies/scores")
+    return session.table(asked, **amounts.parameters(session), pcs=pcs, scaling=scaling)
+
+
+def differs(line: dict[str, Any]) -> bool:
+    """Of a row of `history_study`."""
+    return line["q_value"] is not None and line["q_value"] < FALSE_DISCOVERY_RATE
+
+
+def headline(lines: Sequence[dict[str, Any]], by: str) -> str:
+    tested, found = [line for line in lines if line["p_value"] is not None], sum(map(differs, lines))
+    is_trend = bool(tested) and tested[0]["log2_slope"] is not None
+    verb = f"follow{'s' * (found < 2)} {by}" if is_trend else f"differ{'s' * (found < 2)} by {by}"
+    text = (
+        f"{found or 'None'} of {len(tested)} entries {verb}, at a false discovery rate of {FALSE_DISCOVERY_RATE:.0%}."
+    )
+    if len(tested) < len(lines):
+        text += f" {len(lines) - len(tested)} more could not be tested."
+    if is_trend:
+        text += f" This is a trend from {tested[0]['reference']} to {tested[0]['level']}; --as-groups compares groups."
+    return text

@@ -1,0 +1,16 @@
+-- One row per member run and entry: `history_table`, with each entry's drift taken out by the members whose role is `qc`
+-- (Dunn et al. 2011). A batch is a value of the column `batch_by`, else of `batch`, else of `sequence`. Each QC is corrected
+-- by the others alone, so the QCs' spread is an honest measure of what is left.
+--   run: the member run
+--   entry: the entry's number
+--   name: the entry's name
+--   rt_s: the entry's time
+--   ri: the entry's retention index
+--   state: as in `history_table`
+--   rel_conc: the corrected amount
+--   detection_limit: corrected alike
+--   area: as measured
+--   drift_factor: what the amount was multiplied by; null in blanks, and where fewer than 4 of the batch's QCs hold the entry
+create macro history_corrected(history_name, batch_by := null) as table
+select run, entry, name, rt_s, ri, state, rel_conc, detection_limit, area, drift_factor
+from study_cells(history_name, false, true, batch_by);

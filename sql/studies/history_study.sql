@@ -1,0 +1,57 @@
+-- One row per entry of a history: whether its amount depends on a column of `runs`, the most certain first.
+-- A column of numbers or dates with three values or more gives a trend, unless `as_groups`. `paired_by` names the column
+-- that ties runs of different groups together, and `reference_level` the group to compare with. `among` is a list of runs.
+-- Amounts are taken as log-normal, and those under the detection limit as censored.
+--   entry: the entry's number
+--   name: its name
+--   rt_s: its time
+--   ri: its retention index
+--   base_mz: mass of its largest ion
+--   n: runs in the study that acquired it
+--   detected: how many of those hold it
+--   level: the group that `fold` is of: of several, the highest, or the furthest from `reference_level`. For a trend, its end
+--   reference: the group that it is compared with; of several, the lowest. For a trend, its start
+--   fold: ratio of their geometric means
+--   fold_low: its 95% confidence interval, widened for the choice among groups; null where there is no lower end
+--   fold_high: the upper end; null where there is none
+--   bound: `at least` or `at most` where one side has nothing detected, so that `fold` rests on its limits
+--   log2_slope: for a trend, doublings for each unit of the column, or for each day
+--   effect_size: log of `fold`, in standard deviations within a group or about the line (Cohen's d)
+--   p_value: of no difference among all the groups, or of no trend
+--   q_value: false discovery rate among the entries with a `p_value` this small (Benjamini and Hochberg 1995)
+--   note: why it was not tested
+create macro history_study(
+    history_name, by_column, paired_by := null, reference_level := null, as_groups := false,
+    among := null, correct_drift := false, batch_by := null
+) as table
+with design as materialized (
+    from study_design(history_name, by_column, paired_by, reference_level, as_groups, among)
+),
+layout as (
+    select list(level order by level_number) as levels, any_value(span) as span
+    from (select distinct level, level_number, span from design)
+),
+tests as materialized (
+    select
+        entry as line, fit,
+        f_tail(fit.f_ratio, fit.model_df, fit.error_df) as p_value,
+        t_quantile(1 - 0.025 / fit.comparisons, fit.log_fold_df) * fit.log_fold_se as margin
+    from study_fits(history_name, 'design', reference_level, correct_drift, batch_by)
+)
+select
+    e.entry, e.name, e.rt_s, e.ri, e.base_mz, coalesce(t.fit.n, 0) as n, coalesce(t.fit.detected, 0) as detected,
+    if(span is not null and t.p_value is not null, levels[-1], levels[t.fit.level + 1]) as level,
+    if(span is not null and t.p_value is not null, levels[1], levels[t.fit.reference + 1]) as reference,
+    exp(t.fit.log_fold) as fold,
+    if(t.fit.bound >= 0, exp(t.fit.log_fold - t.margin), null) as fold_low,
+    if(t.fit.bound <= 0, exp(t.fit.log_fold + t.margin), null) as fold_high,
+    case t.fit.bound when 1 then 'at least' when -1 then 'at most' end as bound,
+    t.fit.log_fold / ln(2) / span as log2_slope,
+    t.fit.log_fold / t.fit.sd as effect_size,
+    t.p_value, q.q_value,
+    if(t.line is null, 'acquired in too few runs', t.fit.note) as note
+from described_entries(history_name) as e
+left join tests as t on t.line = e.entry
+left join q_values('tests') as q on q.line = e.entry
+cross join layout
+order by t.p_value nulls last, e.rt_s, e.entry;
