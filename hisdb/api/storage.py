@@ -11,7 +11,7 @@ from hisdb.api.operations import Operations
 from hisdb.api.table import Table
 from hisdb.report.export import export
 from hisdb.workflows import queries, views
-from hisdb.workflows.maintenance import checking, compaction
+from hisdb.workflows.maintenance import backup, checking, compaction
 from hisdb.workflows.runs.selection import RunNames
 from hisdb.workflows.runs.workers import Progress
 
@@ -89,6 +89,16 @@ class StorageMethods(Operations):
             progress: Called with the number of files done, and of all files.
         """
         return checking.check(self._latest(), discard_damaged=discard_damaged, progress=progress)
+
+    def backup(self, folder: str | os.PathLike[str], *, quick: bool = False, progress: Progress | None = None) -> Table:
+        """Copy the latest commit to a folder that opens as a database, while others go on writing.
+
+        Args:
+            folder: A new one, or an earlier backup of this database, which gets only the files that it lacks.
+            quick: Trust the files that the backup has already if their size is right, and do not read them.
+            progress: Called with the number of files done, and of all files.
+        """
+        return backup.backup(self._latest(), folder, quick=quick, progress=progress)
 
     def compact(self) -> Table:
         """Merge small files, and delete orphans and the replaced files that no open reader can need."""

@@ -24,7 +24,11 @@ DatabaseOption = Annotated[
 ]
 FormatOption = Annotated[
     Format | None,
-    typer.Option("--format", help="Every row and column in this form; else by the ending of --output, else a table."),
+    typer.Option(
+        "--format",
+        metavar="|".join(Format),
+        help="Every row and column in this form; else by the ending of --output, else a table.",
+    ),
 ]
 OutputOption = Annotated[Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write the rows to a file.")]
 RunsArgument = Annotated[

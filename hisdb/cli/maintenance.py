@@ -1,5 +1,6 @@
-"""hisdb check, hisdb compact"""
+"""hisdb backup, hisdb check, hisdb compact"""
 
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -13,6 +14,21 @@ if TYPE_CHECKING:
     from hisdb import Database
 
 app = typer.Typer()
+
+
+@command(app, "backup")
+def backup(
+    db: "Database",
+    folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="A new folder, or an earlier backup.")],
+    quick: Annotated[bool, typer.Option("--quick", help="Do not read the files that the backup has already.")] = False,
+) -> Shown:
+    """Make or update a checked copy of the database, even while others write.
+
+    Example: hisdb backup /backup/lab.hisdb
+    """
+    with progress_bar("Backing up") as progress:
+        rows = db.backup(folder, quick=quick, progress=progress)
+    return Shown(rows, lambda rows: facts_text(rows.to_pylist()[0]))
 
 
 @command(app, "check")

@@ -62,10 +62,11 @@ class Catalog:
         self.path = folder / CATALOG_NAME
         self._turn = threading.Lock()  # UDFs ask from DuckDB's threads
         try:
-            self._db = sqlite3.connect(self.path, BUSY_TIMEOUT_S, isolation_level=None, check_same_thread=False)
+            self._db = sqlite3.connect(self.path, timeout=BUSY_TIMEOUT_S, isolation_level=None, check_same_thread=False)
         except sqlite3.Error as error:
             raise self._failure(error) from error
         self._ask("pragma synchronous = extra")
+        self._ask("pragma fullfsync = on")  # for macOS; see parquet.sync
         self._ask("pragma cache_spill = off")  # a spill would lock readers out until the commit
 
     def format_version(self) -> int:
@@ -80,6 +81,11 @@ class Catalog:
 
     def latest_commit(self) -> int:
         return self._ask("select coalesce(max(id), 0) from commits")[0][0]
+
+    def commits(self, up_to: int) -> list[tuple[Any, ...]]:
+        return self._ask(
+            "select id, unix_time, operation, hisdb_version from commits where id <= ? order by id", (up_to,)
+        )
 
     def files(self, at: int, table: str | None = None, run: str | None = None) -> list[File]:
         query = _LIVE + (" and table_name = :table" if table else "") + (" and run = :run" if run is not None else "")
@@ -137,6 +143,18 @@ class Catalog:
 
     def retire(self, file: File, commit: int) -> None:
         self._ask("update files set retired = ? where path = ?", (commit, file.path))
+
+    def adopt(self, format_version: int, commits: list[tuple[Any, ...]], files: list[File]) -> None:
+        """Move on to the last of another catalog's `commits`, which holds `files`."""
+        latest, held = commits[-1][0], set(self.files(self.latest_commit()))
+        for commit in commits[len(self.commits(latest)) :]:
+            self._ask("insert into commits values (?, ?, ?, ?)", commit)
+        for file in held - set(files):
+            self.retire(file, latest)
+        for file in files:
+            if file not in held:
+                self.add(file, latest)
+        self._ask(f"pragma user_version = {format_version}")
 
     def forget(self, paths: Iterable[str]) -> None:
         for path in paths:

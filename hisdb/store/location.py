@@ -9,6 +9,7 @@ from hisdb.store.lease import LEASE_NAME
 
 DEFAULT_FOLDER = "lab.hisdb"
 TABLES_FOLDER = "tables"
+UNFINISHED_BACKUP = "backup.unfinished"
 
 
 def database_folder(path: str | os.PathLike[str] | None) -> Path:

@@ -1,7 +1,9 @@
 """Arrow tables to Parquet bytes and back, and bytes safely to disk."""
 
+import errno
 import hashlib
 import os
+import sys
 from pathlib import Path
 
 import pyarrow as pa
@@ -10,6 +12,8 @@ import pyarrow.parquet as pq
 from hisdb.errors import StoreError
 
 ROW_GROUP_BYTES = 4 << 20  # in memory; a query for one run decodes about this much
+
+_NO_FULL_SYNC = (errno.ENOTSUP, errno.EOPNOTSUPP, errno.EINVAL, errno.ENOTTY)  # as network shares answer
 
 
 def encode(rows: pa.Table) -> bytes:
@@ -50,7 +54,20 @@ def write_synced(path: Path, content: bytes) -> None:
     with path.open("xb") as handle:
         handle.write(content)
         handle.flush()
-        os.fsync(handle.fileno())
+        sync(handle.fileno())
+
+
+def sync(descriptor: int) -> None:
+    if sys.platform == "darwin":  # there fsync stops at the drive's cache, which a power cut empties
+        import fcntl
+
+        try:
+            fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)
+            return
+        except OSError as error:
+            if error.errno not in _NO_FULL_SYNC:
+                raise
+    os.fsync(descriptor)
 
 
 def sync_folder(folder: Path) -> None:
@@ -60,7 +77,7 @@ def sync_folder(folder: Path) -> None:
     except OSError:
         return
     try:
-        os.fsync(descriptor)
+        sync(descriptor)
     except OSError:
         pass
     finally:

@@ -11,7 +11,7 @@ from pathlib import Path
 from hisdb.errors import NotFoundError, StoreError
 from hisdb.store.catalog import CATALOG_NAME, Catalog, File
 from hisdb.store.lease import LEASE_NAME, Lease
-from hisdb.store.location import TABLES_FOLDER
+from hisdb.store.location import TABLES_FOLDER, UNFINISHED_BACKUP
 
 GRACE_S = 24 * 3600  # how long a replaced file is kept for a reader that is still open
 
@@ -36,6 +36,11 @@ class Store:
         return self._commit > 0
 
     @property
+    def commit_id(self) -> int:
+        """Of the commit that is shown."""
+        return self._commit
+
+    @property
     def writing(self) -> bool:
         return self._written is not None
 
@@ -48,6 +53,8 @@ class Store:
         """Raise if there is no database to read."""
         if not self.exists:
             self._refuse_foreign_folder()
+            if (self.folder / UNFINISHED_BACKUP).exists():
+                raise StoreError(f"{self.folder} is a backup that was never finished. Run `hisdb backup` again.")
             raise NotFoundError(
                 f"There is no database at {self.folder}. `hisdb ingest` makes one; --db or HISDB_DB names another."
             )
@@ -68,15 +75,19 @@ class Store:
         """The file's path for DuckDB, which takes every path as a glob."""
         return f"{self.folder_pattern}/{file.path}"
 
-    @contextmanager
-    def commit(self, operation: str) -> Iterator[None]:
-        """Hold the write lock. What the block adds and retires is kept whole, or not at all."""
-        with self._explaining_os_errors():
+    def create(self) -> Catalog:
+        """Make the folder and an empty catalog, unless they exist."""
+        with self.explaining_os_errors():
             if not self._is_initialised():
                 self._refuse_foreign_folder()
                 self.folder.mkdir(parents=True, exist_ok=True)
                 self._open().initialise()
-        catalog, before = self._open(), self._commit
+        return self._open()
+
+    @contextmanager
+    def commit(self, operation: str) -> Iterator[None]:
+        """Hold the write lock. What the block adds and retires is kept whole, or not at all."""
+        catalog, before = self.create(), self._commit
         written: list[Path] = []
         try:
             catalog.lock()
@@ -105,7 +116,7 @@ class Store:
         assert self._written is not None, "outside a commit"
         relative = f"{TABLES_FOLDER}/{table}/{self._commit:08}-{os.urandom(6).hex()}.parquet"
         self._written.append(self.folder / relative)
-        with self._explaining_os_errors():
+        with self.explaining_os_errors():
             write_synced(self.folder / relative, content)
         file = File(relative, table, run, rows, len(content), hashlib.sha256(content).hexdigest())
         self.catalog.add(file, self._commit)
@@ -143,6 +154,8 @@ class Store:
         pattern = f"{TABLES_FOLDER}/*/{'[0-9]' * 8}-*.parquet"
         on_disk = {path.relative_to(self.folder).as_posix() for path in self.folder.glob(pattern)}
         paths = sorted(on_disk - self.catalog.listed_paths())
+        if (self.folder / UNFINISHED_BACKUP).exists():  # they were on their way in
+            return paths, []
         next_commit = self.catalog.latest_commit() + 1
         later = [path for path in paths if int(Path(path).name.partition("-")[0]) > next_commit]
         return [] if later else paths, later
@@ -188,7 +201,7 @@ class Store:
             raise StoreError(f"{self.folder} holds other files and is no hisdb database. Name a new or empty folder.")
 
     @contextmanager
-    def _explaining_os_errors(self) -> Iterator[None]:
+    def explaining_os_errors(self) -> Iterator[None]:
         try:
             yield
         except OSError as error:

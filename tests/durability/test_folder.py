@@ -135,7 +135,7 @@ def test_check_finds_rows_of_a_run_that_does_not_exist(lab):
     with session.write("test"):
         session.append("sheet_cells", [{"run": "ghost", "name": "age", "type": "bigint", "value": "1"}])
     session.close()
-    with pytest.raises(hisdb.BatchError, match="sheet_cells: rows belong to runs that do not exist: ghost"):
+    with pytest.raises(hisdb.BatchError, match="sheet_cells: rows refer to a run that does not exist .run ghost"):
         lab.check()
 
 

@@ -5,6 +5,7 @@ import shutil
 import pyarrow.parquet as pq
 import pytest
 
+import hisdb
 from tests.small_runs import rows
 
 
@@ -60,3 +61,28 @@ def test_check_finds_a_history_whose_sums_and_members_disagree(lab, hisdb_cli):
     with lab._session.write("test"):
         lab._session.delete("history_assignments", "run = 'run_02' and entry = 3")
     assert "history: parts of these are lost: usual" in hisdb_cli.error("check")
+
+
+@pytest.mark.parametrize(
+    ("table", "row", "fault"),
+    [
+        ("lapsed_decisions", {"decision": 7, "lapsed": "x"}, "lapsed_decisions: rows refer to a decision .*7"),
+        ("history_names", {"history": "usual", "entry": 99, "name": "x"}, "history: parts of these are lost: usual"),
+        ("sheet_cells", {"run": "gone", "name": "x", "type": "varchar", "value": "x"}, "refer to a run .*gone"),
+    ],
+)
+def test_a_row_that_refers_to_nothing_is_found_and_can_be_given_up(lab, table, row, fault):
+    with lab._session.write("test"):
+        lab._session.append(table, [row])
+    with pytest.raises(hisdb.BatchError, match=fault):
+        lab.check()
+    assert len(lab.check(discard_damaged=True)) == 0
+
+
+@pytest.mark.parametrize(("table", "names"), [("decided_peaks", [("mine",)]), ("decisions", [])])
+def test_decided_peaks_follow_the_decisions_that_are_left(lab, table, names):
+    [(rt_s,)] = rows(lab, "select min(rt_s) from components where run = 'run_01'")
+    lab.peaks.name("run_01", "mine", at=rt_s / 60)
+    ruin(lab, table)
+    lab.check(discard_damaged=True)
+    assert rows(lab, "select name from given_names") == names

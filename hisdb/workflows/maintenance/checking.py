@@ -8,8 +8,8 @@ import pyarrow as pa
 
 from hisdb.errors import BatchError, StoreError
 from hisdb.session import Session, query
-from hisdb.session.definitions import stored_tables
 from hisdb.store.catalog import CATALOG_NAME, File
+from hisdb.workflows.maintenance.references import broken_collections, collection_of, strays
 from hisdb.workflows.maintenance.salvage import contents, discard
 from hisdb.workflows.runs.selection import run_table
 from hisdb.workflows.runs.sheets import some
@@ -19,6 +19,7 @@ log = logging.getLogger("hisdb")
 
 _FINDINGS = pa.schema([(name, pa.string()) for name in ("place", "fault", "remedy")])
 _FROM_BACKUP = "Copy this file back from any backup that has it."
+_RESTORE_OR_GIVE_UP = "Restore the database from a backup. Else give them up with `hisdb check --discard-damaged`."
 
 
 def check(session: Session, *, discard_damaged: bool, progress: Progress | None) -> pa.Table:
@@ -74,12 +75,10 @@ def _broken_references(session: Session) -> Iterator[tuple[str, str, str]]:
     scanned = run_table([file.run for file in session.store.files("scans") if file.run is not None])
     for row in session.rows(query("maintenance/broken_references"), scanned=scanned):
         yield row["place"], f"{row['fault']}: {some(row['items'])}", row["remedy"]
-    for table in stored_tables():
-        if table not in ("runs", "scans") and "run" in session.schema(table).names:
-            sql = f"select distinct run from stored.{table} anti join stored.runs using (run) where run is not null"
-            if strays := sorted(session.column(sql)):
-                yield (
-                    table,
-                    f"rows belong to runs that do not exist: {some(strays)}",
-                    "Restore the database from a backup.",
-                )
+    found = list(strays(session))
+    for stray in found:
+        if not collection_of(stray.table):
+            fault = f"rows refer to a {stray.columns[-1]} that does not exist ({stray.columns[0]} {some(stray.items)})"
+            yield stray.table, fault, _RESTORE_OR_GIVE_UP
+    for collection, items in broken_collections(session, found).items():
+        yield collection.kind, f"parts of these are lost: {some(items)}", _RESTORE_OR_GIVE_UP

@@ -29,11 +29,6 @@ faults (place, fault, remedy, item) as (
     select 'methods', 'these methods are lost', 'Give their files again with `hisdb runs update --method`.', method
     from stored.runs
     anti join stored.methods using (method)
-
-    union all
-    select kind, 'parts of these are lost',
-        'Restore the database from a backup. Else give them up with `hisdb check --discard-damaged`.', item
-    from broken_collections
 )
 select place, fault, remedy, list(distinct item order by item) as items
 from faults
