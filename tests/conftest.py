@@ -11,6 +11,18 @@ import pytest
 import hisdb
 from hisdb import cli
 
+# A test that needs one of these is slow. So is one whose fixture builds files once for many tests, such as a database.
+SLOW_FIXTURES = {"db", "hisdb_cli", "reference_data", "browser"}
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        fixtures = [definitions[-1] for definitions in item._fixtureinfo.name2fixturedefs.values()]
+        shares_files = any(f.scope != "function" and "tmp_path_factory" in f.argnames for f in fixtures)
+        if shares_files or SLOW_FIXTURES & set(item.fixturenames):
+            item.add_marker(pytest.mark.slow)
+
 
 class Answer(NamedTuple):
     status: int

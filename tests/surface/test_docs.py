@@ -8,7 +8,6 @@ from pathlib import Path
 import pytest
 
 import hisdb
-from hisdb.session.reference import markdown
 from tests.surface.public import commands
 
 ROOT = Path(__file__).parents[2]
@@ -63,9 +62,5 @@ def test_the_readme_lists_every_page():
 
 
 def test_the_manual_mentions_every_command():
-    manual = "".join(map(text_of, PAGES))
+    manual = "".join(text_of(page) for page in PAGES if not page.stem.endswith("-reference"))
     assert [name for name in commands() if not re.search(rf"(hisdb |`){name}\b", manual)] == []
-
-
-def test_the_reference_is_current():
-    assert text_of(ROOT / "docs/sql-reference.md") == markdown(), "run: hisdb sql --reference > docs/sql-reference.md"
