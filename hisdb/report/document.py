@@ -63,7 +63,7 @@ class Report:
 
     def save(self, path: str | os.PathLike[str] | None = None) -> Path:
         """Write the HTML file, by default under the report's own name in the current folder."""
-        target = checked_target(path) or Path(f"report_{_file_name(self._page.name)}.html")
+        target = checked_target(path) or Path(f"report_{file_name(self._page.name)}.html")
         content = _render(self._page).encode("utf-8", "replace")
         with replacing(target) as handle:
             handle.write(content)
@@ -89,7 +89,7 @@ def checked_target(path: str | os.PathLike[str] | None) -> Path | None:
     return target
 
 
-def _file_name(name: str) -> str:
+def file_name(name: str) -> str:
     return re.sub(r"[^\w.-]+", "_", name).strip("._")[:FILE_NAME_LENGTH]
 
 

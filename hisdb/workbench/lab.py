@@ -1,0 +1,21 @@
+"""The Python API, with its session at hand for the queries that only the workbench asks."""
+
+from typing import Any
+
+from hisdb.database import Database
+from hisdb.report.page import Record
+from hisdb.session import Session, query
+
+
+class Lab(Database):
+    @property
+    def session(self) -> Session:
+        return self._session
+
+    def ask(self, name: str, /, **values: Any) -> list[Record]:
+        """The rows of sql/workbench/queries/NAME.sql."""
+        return self._session.rows(query(f"workbench/{name}"), **values)
+
+    def holds(self, table: str) -> bool:
+        """Whether a stored table has rows. It spares planning a view that must be empty."""
+        return self._session.store.exists and bool(self._session.store.files(table))
