@@ -13,14 +13,16 @@ from typing import TYPE_CHECKING, Any
 import pyarrow as pa
 
 from hisdb.errors import InputError
-from hisdb.report.page import Figure, Page, Plot
+from hisdb.report.page import Figure, Page, Plot, status_counts
 from hisdb.store.outputs import replacing
 from hisdb.version import __version__
 
 if TYPE_CHECKING:
+    import jinja2
     import plotly.graph_objects as go
 
 ASSETS = Path(__file__).parent / "assets"
+SCRIPTS = ("plots.js", "table.js", "page.js")
 FINDINGS_SHOWN = 5
 WARNINGS_SHOWN = 2
 FILE_NAME_LENGTH = 60
@@ -63,18 +65,23 @@ class Report:
 
     def save(self, path: str | os.PathLike[str] | None = None) -> Path:
         """Write the HTML file, by default under the report's own name in the current folder."""
-        target = checked_target(path) or Path(f"report_{file_name(self._page.name)}.html")
-        content = _render(self._page).encode("utf-8", "replace")
+        name, content = as_file(self)
+        target = checked_target(path) or Path(name)
         with replacing(target) as handle:
             handle.write(content)
         return target
 
     def _repr_html_(self) -> str:
-        frame = _environment().get_template("notebook.html.j2")
+        frame = environment().get_template("notebook.html.j2")
         return frame.render(title=self._page.title, document=_render(self._page), height_px=NOTEBOOK_HEIGHT_PX)
 
     def __repr__(self) -> str:
         return f"<Report {self._page.title!r}: {self.headline!r}>"
+
+
+def as_file(report: Report) -> tuple[str, bytes]:
+    """Its own file name, and its HTML."""
+    return f"report_{file_name(report._page.name)}.html", _render(report._page).encode("utf-8", "replace")
 
 
 def checked_target(path: str | os.PathLike[str] | None) -> Path | None:
@@ -111,11 +118,11 @@ def _standalone(plot: Plot, figure: Figure) -> "go.Figure":
     return go.Figure(figure["data"], layout)
 
 
-def _environment() -> Any:
+def environment(*further_folders: Path) -> "jinja2.Environment":
     import jinja2
 
     return jinja2.Environment(
-        loader=jinja2.FileSystemLoader(ASSETS),
+        loader=jinja2.FileSystemLoader([*further_folders, ASSETS]),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
@@ -126,18 +133,17 @@ def _environment() -> Any:
 def _render(page: Page) -> str:
     from plotly.offline import get_plotlyjs
 
-    scripts = [text.replace("\r\n", "\n") for text in (get_plotlyjs(), _asset("table.js"), _asset("page.js"))]
-    present = [detail.status for detail in page.details if detail.status]
+    scripts = [text.replace("\r\n", "\n") for text in (get_plotlyjs(), *map(_asset, SCRIPTS))]
     findings = [(row, detail) for row, detail in enumerate(page.details) if detail.brief]
     return (
-        _environment()
+        environment()
         .get_template("page.html.j2")
         .render(
             page=page,
             findings=findings[:FINDINGS_SHOWN],
             further_findings=len(findings[FINDINGS_SHOWN:]),
             warnings_shown=WARNINGS_SHOWN,
-            counts={s: present.count(s) for s in dict.fromkeys([*page.statuses, *present]) if s in present},
+            counts=status_counts([detail.status for detail in page.details], page.statuses),
             has_ri=any(plot.by_ri for plots in page.overviews.values() for plot in plots),
             style=_asset("page.css"),
             scripts=scripts,

@@ -1,5 +1,6 @@
 """What a page holds. Every kind of report fills this one frame, and all text in it is plain text."""
 
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -37,6 +38,7 @@ class Column(NamedTuple):
     heading: str
     text: Callable[[Any], str] = str
     meaning: str = ""
+    link: Callable[[Record], str] | None = None  # the address that a record's cell leads to
 
 
 @dataclass(frozen=True)
@@ -44,13 +46,18 @@ class Table:
     title: str
     columns: Sequence[Column]
     records: Sequence[Record]
+    keeps_empty_columns: bool = False
 
     @property
     def filled_columns(self) -> list[Column]:
         def filled(value: Any) -> bool:
             return value is not None and value is not False and value != ""
 
-        return [c for c in self.columns if any(filled(record.get(c.key)) for record in self.records)]
+        return [
+            c
+            for c in self.columns
+            if self.keeps_empty_columns or any(filled(record.get(c.key)) for record in self.records)
+        ]
 
 
 @dataclass(frozen=True)
@@ -89,3 +96,9 @@ class Page:
     sections: Sequence[Section] = ()
     group_label: str = ""
     statuses: Sequence[Status] = ()  # the order of the table's filters
+    printed: Record | None = None  # a document that takes the page's place on paper
+
+
+def status_counts(statuses: Sequence[Status | None], order: Sequence[Status] = ()) -> dict[Status, int]:
+    counts = Counter(status for status in statuses if status)
+    return {status: counts[status] for status in (*order, *counts) if counts[status]}

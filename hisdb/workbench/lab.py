@@ -6,6 +6,8 @@ from hisdb.database import Database
 from hisdb.report.page import Record
 from hisdb.session import Session, query
 
+COMPARED_ROLES = ("sample", "qc")  # blanks, standards and ladders are meant to differ from a history
+
 
 class Lab(Database):
     @property

@@ -23,14 +23,13 @@ from hisdb.readers.text import STRAY_BYTES
 from hisdb.report.document import file_name
 from hisdb.store.location import refuse_path_in_database
 from hisdb.store.scans import read_scans
-from hisdb.workbench.lab import Lab
+from hisdb.workbench.lab import COMPARED_ROLES, Lab
 from hisdb.workbench.settling import Item, Settling
 from hisdb.workflows.histories.lookup import find_history
 from hisdb.workflows.libraries.contents import require_library
 from hisdb.workflows.runs import sheets
 from hisdb.workflows.runs.methods import find_method
 
-COMPARED_ROLES = ("sample", "qc")
 REST_PER_LOOK = 4  # a large share is left alone for this many times as long as a look at it took
 LOOKS_IF_ONCE = 3  # one finds a file, one reads it, and one proves that it stayed the same
 

@@ -130,11 +130,11 @@ def test_print_shows_every_finding_and_fits_the_paper(run_page):
     assert run_page.locator("#evidence *").count() == 0
 
 
-def test_print_shows_every_targets_overview(browser, lab):
-    with opened(browser, lab.files["sequence"]) as page:
+def test_print_shows_every_runs_overview(browser, lab):
+    with opened(browser, lab.files["runs"]) as page:
         page.wait_for_selector("body[data-ready]")
         page.evaluate("dispatchEvent(new Event('beforeprint'))")
-        assert page.locator("figure[data-name=amounts]").count() == page.locator("#group option").count() > 1
+        assert page.locator("figure[data-name=chromatogram]").count() == page.locator("#group option").count() > 1
 
 
 def test_it_shows_itself_in_a_notebook(browser, lab, tmp_path):

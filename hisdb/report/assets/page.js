@@ -1,14 +1,8 @@
-// Draws the figures that hisdb made, and ties them to the main table. Text is only ever set as text.
+// The report: its figures tied to its main table, on the screen and on paper.
 "use strict";
 
 const PRINTED_FINDINGS = 12;
 const PRINTED_OVERVIEWS = 40;
-const LAPTOP_HEIGHT_PX = 768; // the plots' heights are made for this, and grow on a taller screen
-const MAX_GROWTH = 1.5;
-const DOWNLOAD_SIZE = { width: 900, height: 380 };
-
-const element = (tag, properties) => Object.assign(document.createElement(tag), properties);
-const isPrinting = () => document.body.classList.contains("printing");
 
 async function readPayload() {
   const bytes = Uint8Array.from(atob(document.getElementById("payload").textContent), (c) => c.charCodeAt(0));
@@ -20,63 +14,20 @@ async function readPayload() {
   return JSON.parse(body, (_, value) => (value?.$shared === undefined ? value : shared[value.$shared]));
 }
 
-// Rings around the points that stand for a row.
-function rings(traces, row) {
-  return traces.filter((trace) => trace.customdata?.includes(row)).map((trace) => {
-    const at = trace.customdata.indexOf(row);
-    return {
-      x: [trace.x[at]], y: [trace.y[at]], xaxis: trace.xaxis, yaxis: trace.yaxis, meta: "ring",
-      mode: "markers", marker: { symbol: "circle-open", size: 19, color: "#1c2630", line: { width: 1.5 } },
-      hoverinfo: "skip", showlegend: false, cliponaxis: trace.cliponaxis,
-    };
-  });
-}
-
 function start({ theme, overviews, details, sections }) {
   const groupChoice = document.getElementById("group");
   const table = document.getElementById("rows");
   let row = null;
   let choose = () => {};
 
-  function addFigure(holder) {
-    const figure = holder.appendChild(element("figure"));
-    figure.append(element("figcaption"), element("div", { role: "group" }));
-    return figure;
+  function onClick(point) {
+    const clicked = point.customdata ?? point.data.meta?.rows?.[point.x];
+    if (Number.isInteger(clicked)) choose(clicked);
   }
 
-  // A plot keeps its zoom for as long as `revision` stays the same.
   function draw(holder, plots, revision, ringed = null) {
-    for (const spare of [...holder.children].slice(plots.length)) {
-      Plotly.purge(spare.lastChild);
-      spare.remove();
-    }
-    const growth = isPrinting() ? 1 : Math.min(MAX_GROWTH, Math.max(1, innerHeight / LAPTOP_HEIGHT_PX));
-    const heights = plots.map((plot) => Math.round(growth * plot.height_px));
-    const figures = plots.map((plot, index) => {
-      const figure = holder.children[index] ?? addFigure(holder);
-      figure.classList.toggle("wide", plot.wide);
-      figure.dataset.name = plot.name;
-      figure.firstChild.textContent = figure.lastChild.ariaLabel = plot.title;
-      figure.lastChild.style.cssText = `height: ${heights[index]}px; contain: size`;
-      return figure;
-    });
     const byRi = document.querySelector("input[name=axis]:checked")?.value === "ri";
-    plots.forEach((plot, index) => {
-      const area = figures[index].lastChild;
-      const { data, layout } = structuredClone((byRi && plot.by_ri) || plot.figure);
-      const isNew = !area.on;
-      Object.assign(layout, { template: theme, uirevision: `${revision} ${byRi}`, width: area.clientWidth, height: heights[index] });
-      Plotly.react(area, [...data, ...(ringed === null ? [] : rings(data, ringed))], layout, {
-        displaylogo: false,
-        showTips: false,
-        modeBarButtons: [["toImage", "resetScale2d"]],
-        toImageButtonOptions: { format: "svg", filename: plot.name, ...DOWNLOAD_SIZE },
-      });
-      if (isNew) area.on("plotly_click", ({ points: [point] }) => {
-        const clicked = point.customdata ?? point.data.meta?.rows?.[point.x];
-        if (Number.isInteger(clicked)) choose(clicked);
-      });
-    });
+    drawPlots(holder, plots, { theme, revision, onClick, ringed, byRi });
   }
 
   function describe(holder, position) {

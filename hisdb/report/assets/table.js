@@ -24,6 +24,7 @@ function makeSortable(table) {
 }
 
 // Calls onChoice(position) when a row is chosen, and returns the function that chooses one.
+// The page has one such table at a time, with its #search, .filters and #count.
 function makeChoosable(table, onChoice) {
   const body = table.tBodies[0];
   const rows = [...body.rows];
@@ -43,7 +44,7 @@ function makeChoosable(table, onChoice) {
     document.getElementById("count").textContent = `${visible().length} of ${rows.length} rows.`;
   }
 
-  function choose(position, { focus = false } = {}) {
+  function choose(position, { focus = false, quietly = false } = {}) {
     const row = rows[position];
     if (row.hidden) {
       search.value = "";
@@ -54,8 +55,9 @@ function makeChoosable(table, onChoice) {
     Object.assign(row, { ariaSelected: "true", tabIndex: 0 });
     reveal(row);
     if (focus) row.focus({ preventScroll: true });
-    if (row !== chosen) onChoice(position);
+    const isOther = row !== chosen;
     chosen = row;
+    if (isOther && !quietly) onChoice(position);
   }
 
   // scrollIntoView would move the whole page, and with it the plot that was just clicked.
@@ -68,12 +70,12 @@ function makeChoosable(table, onChoice) {
 
   function narrow() {
     filter();
-    if (chosen.hidden && visible().length) choose(+visible()[0].dataset.row);
+    if (chosen?.hidden && visible().length) choose(+visible()[0].dataset.row);
   }
 
   search.addEventListener("input", narrow);
   search.addEventListener("keydown", (event) => {
-    if (!["Enter", "ArrowDown"].includes(event.key) || chosen.hidden) return;
+    if (!["Enter", "ArrowDown"].includes(event.key) || !chosen || chosen.hidden) return;
     event.preventDefault();
     chosen.focus();
   });
@@ -90,12 +92,16 @@ function makeChoosable(table, onChoice) {
     const next = Math.max(0, Math.min(shown.length - 1, shown.indexOf(chosen) + steps[event.key]));
     choose(+shown[next].dataset.row, { focus: true });
   });
-  document.addEventListener("keydown", (event) => {
-    if (event.key !== "/" || event.target === search) return;
-    event.preventDefault();
-    search.select();
-    search.focus();
-  });
   filter();
   return choose;
 }
+
+const isTyping = (event) => event.target.matches("textarea, select, input:not([type=radio], [type=checkbox])");
+
+document.addEventListener("keydown", (event) => {
+  const search = document.getElementById("search") ?? document.querySelector("input[type=search]");
+  if (event.key !== "/" || !search || isTyping(event)) return;
+  event.preventDefault();
+  search.select();
+  search.focus();
+});

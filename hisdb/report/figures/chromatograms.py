@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hisdb.algorithms.scans import Floats
+from hisdb.algorithms.scans import Floats, Integers
 from hisdb.report import words
 from hisdb.report.figures import parts
 from hisdb.report.figures.naming import bar_names
@@ -18,7 +18,9 @@ MAX_TIC_POINTS = 6000
 def chromatogram(position: Floats, tic: Floats, records: Sequence[Record], amount_title: str, *, by_ri: bool) -> Figure:
     """`position` is each scan's time in seconds, or its RI. `records` come with the most important first."""
     scale = 1 if by_ri else 60
-    position, tic = _envelope(position / scale, tic)
+    known = np.flatnonzero(np.isfinite(position))
+    kept = known[envelope(tic[known], MAX_TIC_POINTS)]
+    position, tic = position[kept] / scale, tic[kept]
     key = "ri" if by_ri else "rt_s"
     placed = [record | {"x": record[key] / scale} for record in records if record[key] is not None]
     top = max((record["bar"] for record in placed), default=0) or 1
@@ -72,15 +74,14 @@ def _span(position: Floats) -> dict[str, list[float]]:
     return {"range": [float(position.min()), float(position.max())]} if len(position) > 1 else {}
 
 
-def _envelope(position: Floats, tic: Floats) -> tuple[Floats, Floats]:
-    """The lowest and highest scan of each stretch, so that thinning loses no peak."""
-    known = np.isfinite(position)
-    position, tic = position[known], tic[known]
-    if len(tic) <= MAX_TIC_POINTS:
-        return position, tic
-    stretches = np.array_split(np.arange(len(tic)), MAX_TIC_POINTS // 2)
-    kept = np.unique([(scans[tic[scans].argmin()], scans[tic[scans].argmax()]) for scans in stretches])
-    return position[kept], tic[kept]
+def envelope(values: Floats, at_most: int) -> Integers:
+    """The positions of both ends, and of the lowest and highest value of each stretch: thinning that loses no peak."""
+    if len(values) <= at_most:
+        return np.arange(len(values))
+    length = -(-2 * len(values) // at_most)
+    stretches = np.pad(values, (0, -len(values) % length), mode="edge").reshape(-1, length)
+    extremes = length * np.arange(len(stretches)) + np.stack([stretches.argmin(axis=1), stretches.argmax(axis=1)])
+    return np.unique(np.append(extremes, [0, len(values) - 1]))
 
 
 def by_status(records: Sequence[Record]) -> list[tuple[Status, list[Record]]]:

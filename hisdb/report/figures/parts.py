@@ -87,6 +87,12 @@ def band(low: float, high: float) -> Trace:
     return {"type": "rect", "fillcolor": "#e9edf2", "line": {"width": 0}, **place}
 
 
+def stretch(start: float | None, end: float | None, fill: str) -> Trace:
+    """A shape: a shaded span of the horizontal axis."""
+    place = {"x0": start, "x1": end, "yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
+    return {"type": "rect", "fillcolor": fill, "line": {"width": 0}, **place}
+
+
 def remark(text: str) -> dict[str, Any]:
     """An annotation in the middle of a plot that has nothing to draw."""
     return {"text": literal(text), "xref": "paper", "yref": "paper", "x": 0.5, "y": 0.5, "bgcolor": "white"}

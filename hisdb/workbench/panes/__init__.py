@@ -1,0 +1,1 @@
+"""A page is a frame of panes. Each is asked for by itself, again whenever its part of the address changes."""

@@ -1,0 +1,1 @@
+from library_spectra where library = $name and spectrum = $number;

@@ -1,0 +1,1 @@
+from seen_spectrum($mz, $intensity, at_ri := $ri);
