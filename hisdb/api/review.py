@@ -11,6 +11,8 @@ from hisdb.workflows.decisions import reviewing, undoing
 from hisdb.workflows.decisions.choosing import Which
 from hisdb.workflows.decisions.trail import Signature
 from hisdb.workflows.runs.selection import RunNames
+from hisdb.workflows.studies.members import Amounts
+from hisdb.workflows.studies.questions import Question
 
 if TYPE_CHECKING:
     from hisdb.report.document import Report
@@ -124,6 +126,13 @@ class ReviewMethods(Operations):
         sequence: str | None = None,
         compound: str | None = None,
         open_only: bool = False,
+        by: str | None = None,
+        paired: str | None = None,
+        reference: str | None = None,
+        as_groups: bool = False,
+        correct_drift: bool = False,
+        batch: str | None = None,
+        health: bool = False,
     ) -> "Report":
         """A page on runs, a history, a sequence or a compound, to `save` as one HTML file or show in a notebook.
 
@@ -135,7 +144,15 @@ class ReviewMethods(Operations):
             sequence: Show this quantified sequence.
             compound: Show this compound's literature retention indices.
             open_only: List only the flags or results that nobody has reviewed.
+            by: Show which entries of `history` differ by this column of `runs`, among the members that meet `where`.
+            paired: As for `history.study`.
+            reference: As for `history.study`.
+            as_groups: As for `history.study`.
+            correct_drift: As for `history.study`.
+            batch: As for `history.study`.
+            health: Show the instrument's response, peak width, retention and bleed by date, in the runs or in all.
         """
+        study = Amounts(history or "", where, correct_drift, batch), Question(by or "", paired, reference, as_groups)
         return choice.report(
             self._latest(),
             runs,
@@ -145,4 +162,6 @@ class ReviewMethods(Operations):
             sequence=sequence,
             compound=compound,
             open_only=open_only,
+            study=study if any(study[1]) or correct_drift or batch else None,
+            health=health,
         )

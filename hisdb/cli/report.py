@@ -7,6 +7,7 @@ import typer
 
 from hisdb.cli.frame import RunsArgument, WhereOption, command
 from hisdb.cli.messages import harmless, tell
+from hisdb.cli.study import AsGroupsOption, BatchOption, DriftOption, PairedOption, ReferenceOption
 
 if TYPE_CHECKING:
     from hisdb import Database
@@ -25,6 +26,15 @@ def report(
     against: Annotated[
         str | None, typer.Option(metavar="NAME", help="Show how --history differs from this one.")
     ] = None,
+    by: Annotated[
+        str | None, typer.Option(metavar="COLUMN", help="Show which entries of --history differ by this column.")
+    ] = None,
+    paired: PairedOption = None,
+    reference: ReferenceOption = None,
+    as_groups: AsGroupsOption = False,
+    correct_drift: DriftOption = False,
+    batch: BatchOption = None,
+    health: Annotated[bool, typer.Option("--health", help="Show the instrument's figures by date.")] = False,
     sequence: Annotated[
         str | None,
         typer.Option(metavar="NAME", help="Show a quantified sequence: the sheet's `sequence`, else its folder."),
@@ -44,6 +54,8 @@ def report(
       hisdb report patient
       hisdb report --history controls
       hisdb report --history cases --against controls
+      hisdb report --history controls --by batch
+      hisdb report --health
       hisdb report --sequence march
       hisdb report --compound limonene
     """
@@ -58,6 +70,13 @@ def report(
         sequence=sequence,
         compound=compound,
         open_only=open_only,
+        by=by,
+        paired=paired,
+        reference=reference,
+        as_groups=as_groups,
+        correct_drift=correct_drift,
+        batch=batch,
+        health=health,
     )
     path = made.save(target).absolute()
     tell(made.headline)

@@ -20,7 +20,7 @@ _READINGS = (
 _EFFECT = {
     **dict.fromkeys(("n", "detected", "model_df", "error_df", "level", "reference", "log_fold_df"), "INTEGER"),
     **dict.fromkeys(("bound", "comparisons"), "INTEGER"),
-    **dict.fromkeys(("f_ratio", "log_fold", "log_fold_se", "sd"), "DOUBLE"),
+    **dict.fromkeys(("f_ratio", "log_reference", "log_fold", "log_fold_se", "sd"), "DOUBLE"),
     **dict.fromkeys(("means", "mean_ses"), "DOUBLE[]"),
     **dict.fromkeys(("sizes", "detections"), "INTEGER[]"),
     "note": "VARCHAR",

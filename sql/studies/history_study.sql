@@ -11,6 +11,7 @@
 --   detected: how many of those hold it
 --   level: the group that `fold` is of: of several, the highest, or the furthest from `reference_level`. For a trend, its end
 --   reference: the group that it is compared with; of several, the lowest. For a trend, its start
+--   reference_rel_conc: the amount there, as a geometric mean; the detection limit if nothing was detected
 --   fold: ratio of their geometric means
 --   fold_low: its 95% confidence interval, widened for the choice among groups; null where there is no lower end
 --   fold_high: the upper end; null where there is none
@@ -42,6 +43,7 @@ select
     e.entry, e.name, e.rt_s, e.ri, e.base_mz, coalesce(t.fit.n, 0) as n, coalesce(t.fit.detected, 0) as detected,
     if(span is not null and t.p_value is not null, levels[-1], levels[t.fit.level + 1]) as level,
     if(span is not null and t.p_value is not null, levels[1], levels[t.fit.reference + 1]) as reference,
+    exp(t.fit.log_reference) as reference_rel_conc,
     exp(t.fit.log_fold) as fold,
     if(t.fit.bound >= 0, exp(t.fit.log_fold - t.margin), null) as fold_low,
     if(t.fit.bound <= 0, exp(t.fit.log_fold + t.margin), null) as fold_high,

@@ -32,6 +32,7 @@ class Effect(NamedTuple):
     error_df: int | None = None
     level: int | None = None
     reference: int | None = None
+    log_reference: float | None = None
     log_fold: float | None = None
     log_fold_se: float | None = None
     log_fold_df: int | None = None
@@ -91,6 +92,7 @@ def group_effect(
         error_df=error_df,
         level=level,
         reference=against,
+        log_reference=float(means[against]) + centre,
         log_fold=float(means[level] - means[against]),
         log_fold_se=math.sqrt(variance),
         log_fold_df=fold_df,
@@ -113,7 +115,8 @@ def trend_effect(logs: Floats, detected: Flags, positions: Floats) -> Effect:
     if _fits_exactly(logs[detected], design[detected]):
         return counts._replace(note=CONSTANT)
 
-    logs = logs - logs[detected].mean()
+    centre = float(logs[detected].mean())
+    logs = logs - centre
     # If all is detected at one end, no slope is too steep. The limits next to that end give the least.
     bound = int(held.min() == positions.max()) - int(held.max() == positions.min())
     if bound:
@@ -131,6 +134,7 @@ def trend_effect(logs: Floats, detected: Flags, positions: Floats) -> Effect:
         f_ratio=_f_ratio(_level_fit(logs, detected), full, counts.detected, 1, error_df),
         model_df=1,
         error_df=error_df,
+        log_reference=centre + float(full.coefficients[0]) - slope * (bound > 0),
         log_fold=slope,
         log_fold_se=math.sqrt(unbiasing * variance),
         log_fold_df=error_df,

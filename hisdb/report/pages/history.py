@@ -57,12 +57,11 @@ def history_page(session: Session, history: str, command: str) -> Page:
     for run, delays_s in zip(runs, members.delays_s.T, strict=True):
         run["delay_s"] = float(np.nanmedian(delays_s)) if np.isfinite(delays_s).any() else None
     odd = [run for run in runs if run["oddity"]]
+    not_acquired = [{"entry": entry, "run": run["run"]} for run in runs for entry in run["not_acquired"] or ()]
     heat_map = Plot(
         "heat_map",
         "Mean amount of each entry (bars), and each run's amount against it; white where a run does not hold it",
-        histories.heat_map(
-            entries, members.names, members.amounts, session.rows(query("report/not_acquired"), history=history)
-        ),
+        histories.heat_map(entries, members.names, members.amounts, not_acquired),
         height_px=min(380, max(200, 90 + 14 * len(runs))),
         wide=True,
     )

@@ -37,14 +37,27 @@ def design(session: Session, amounts: Amounts, question: Question) -> list[dict[
 
 def study(session: Session, amounts: Amounts, question: Question) -> pa.Table:
     design(session, amounts, question)
+    return tests(session, amounts, question)
+
+
+def tests(session: Session, amounts: Amounts, question: Question) -> pa.Table:
     return session.table(query("studies/study"), **amounts.parameters(session), **question._asdict())
 
 
 def group_means(session: Session, amounts: Amounts, question: Question) -> pa.Table:
     if question.paired is not None or question.reference is not None:
         raise InputError("--means describes each group alone, so it takes neither --paired nor --reference.")
-    design(session, amounts, question._replace(as_groups=True))
-    return session.table(query("studies/groups"), **amounts.parameters(session), by=question.by)
+    runs = [row["run"] for row in design(session, amounts, question._replace(as_groups=True))]
+    return means_among(session, amounts, question.by, runs)
+
+
+def means_among(session: Session, amounts: Amounts, by: str, runs: list[str]) -> pa.Table:
+    return session.table(query("studies/groups"), **amounts.parameters(session) | {"among": runs}, by=by)
+
+
+def principal_axes(session: Session, amounts: Amounts, runs: list[str], pcs: int) -> list[dict[str, Any]]:
+    """Scores and loadings at once, a row for each component."""
+    return session.rows(query("studies/axes"), **amounts.parameters(session) | {"among": runs}, pcs=pcs)
 
 
 def principal_components(session: Session, amounts: Amounts, *, loadings: bool, pcs: int, scaling: str) -> pa.Table:

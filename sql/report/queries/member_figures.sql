@@ -1,13 +1,17 @@
 -- How each member of a history stands beside the others. The report's own summary: it feeds no flag.
-with held as materialized (
+with cells as materialized (
+    select entry, run, state, rel_conc from history_table($history)
+),
+held as materialized (
     select
         entry, run, rel_conc,
         count(*) over (partition by entry) as n,
-        ln(rel_conc) - median(ln(rel_conc)) over (partition by entry) as log_fold
-    from member_amounts($history, null)
+        ln(nullif(rel_conc, 0)) - median(ln(nullif(rel_conc, 0))) over (partition by entry) as log_fold
+    from cells
+    where state = 'PRESENT'
 ),
 members as materialized (
-    select run, entry_count, scale, count(*) over () as run_count from described_runs($history)
+    select run, entry_count, scale, count(*) over () as run_count from history_runs where history = $history
 ),
 figures as (
     select
@@ -23,6 +27,7 @@ figures as (
 -- Odd is a modified z-score above 3.5 (Iglewicz and Hoaglin 1993), by a margin that matters, among four runs or more.
 select
     run, entry_count, scale, usual_held, own_share, scatter,
+    (select list(c.entry) from cells as c where c.run = figures.run and c.state = 'NOT_ACQUIRED') as not_acquired,
     run_count >= 4 and median(usual_held) over () - usual_held
         > greatest(3.5 / 0.6745 * mad(usual_held) over (), 0.2) as lacks_usual,
     run_count >= 4 and own_share - median(own_share) over ()

@@ -7,7 +7,7 @@ with facts as materialized (
     qualify role = 'sample' or column_name = 'role' or not bool_or(role = 'sample') over (partition by column_name)
 ),
 paired as materialized (
-    select f.run, f.content, f.number, p.content as pair
+    select f.run, f.content, f.number, f.is_date, p.content as pair
     from facts as f
     left join facts as p on p.run = f.run and lower(p.column_name) = lower(paired_by::varchar)
     where lower(f.column_name) = lower(by_column)
@@ -94,6 +94,6 @@ complete as (
 select
     run, content as level, (list_position(levels, content) - 1)::integer as level_number,
     pair, if(pair is not null, dense_rank() over (order by pair) - 1, null)::integer as pair_number,
-    number, if(is_trend, max(number) over () - min(number) over (), null) as span,
+    number, is_date, if(is_trend, max(number) over () - min(number) over (), null) as span,
     (number - min(number) over ()) / span as position
 from complete;

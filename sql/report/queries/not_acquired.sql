@@ -1,1 +1,0 @@
-select entry, run from history_table($history) where state = 'NOT_ACQUIRED';
