@@ -17,6 +17,7 @@ CYCLES_OF_PROOF = 12  # in a row; by chance, a few noisy runs in a million have 
 CYCLES_OF_A_GROUP = 6  # enough for a further group, once the run is known to interleave
 MIN_SURPLUS_POINTS = 5
 MIN_REGULAR_SHARE = 0.9
+SCANS_AT_A_TIME = 256  # bounds the memory
 
 
 def interleaved_sim(scans: Scans) -> Mask:
@@ -112,7 +113,10 @@ def _fitting(scans: Scans, known: Integers, further: Integers) -> int:
 
 def _signatures(scans: Scans) -> Integers:
     """A number for each scan that is equal where the nominal masses are."""
-    nominal = np.rint(scans.mz).astype(np.int64)
-    codes = np.random.default_rng(0).integers(0, 2**63, int(nominal.max(initial=0)) + 1)
-    sums = np.concatenate(([0], np.cumsum(codes[nominal])))  # overflow wraps round, which does no harm
-    return np.diff(sums[scans.offsets])
+    codes = np.random.default_rng(0).integers(0, 2**63, int(scans.mz.max(initial=0)) + 2)
+    signatures = []
+    for first in range(0, len(scans), SCANS_AT_A_TIME):
+        offsets = scans.offsets[first : first + SCANS_AT_A_TIME + 1]
+        own = codes[np.rint(scans.mz[offsets[0] : offsets[-1]]).astype(np.int64)]
+        signatures.append(np.diff(np.concatenate(([0], own.cumsum()))[offsets - offsets[0]]))  # sums may wrap round
+    return np.concatenate(signatures)

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 app = typer.Typer(name="runs", help="List, correct, reprocess and remove stored runs.", no_args_is_help=True)
 
 _LISTED = ["run", "method", "role", "acquired_at", "amount", "end_s", "scan_count", "component_count"]
-_LAST_BUILT_IN = "hisdb_version"
+_LAST_BUILT_IN = "sim_scan_count"
 
 
 @command(app, "list")

@@ -5,13 +5,8 @@ import pyarrow as pa
 
 from hisdb.algorithms.signal.mass_axis import MassAxis, ion_traces
 from hisdb.store import Store
-from hisdb.store.scans import read_scans, scan_file
+from hisdb.store.scans import read_scans
 from hisdb.udfs import udf
-
-
-@udf(["VARCHAR"], "VARCHAR", reads_store=True)
-def scan_file_pattern(store: Store, runs: pa.ChunkedArray) -> pa.Array:
-    return pa.array([store.pattern(scan_file(store, run)) for run in runs.to_pylist()], pa.string())
 
 
 @udf(

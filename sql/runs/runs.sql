@@ -29,6 +29,8 @@
 --   ingest_order: rises with each run stored
 --   ingested_at: when it was stored, in UTC
 --   hisdb_version: the version that read it
+--   unexplained_share: 0 to 1, the part of its signal in peaks that is in no component
+--   sim_scan_count: cycles with SIM scans, in a SIM/scan run
 create view runs as
 with built_in as (
     select
@@ -36,7 +38,8 @@ with built_in as (
         r.acquisition, r.acquired_mz, r.scan_count, r.point_count, r.start_s, r.end_s,
         t.component_count, d.saturated_count, d.fwhm_s,
         q.standards_expected, q.standards_found, q.standard_area, q.drift_s,
-        r.format, r.source_path, r.sha256, r.repairs, r.ingest_order, r.ingested_at, r.hisdb_version
+        r.format, r.source_path, r.sha256, r.repairs, r.ingest_order, r.ingested_at, r.hisdb_version,
+        d.unexplained_share, r.sim_scan_count
     from stored.runs as r
     left join stored.deconvolutions as d on d.run = r.run
     left join decided_totals as t on t.run = r.run

@@ -144,3 +144,9 @@ def test_reading_commands_make_no_database(hisdb_cli, tmp_path):
     for arguments in (("list",), ("window", "a"), ("check", "a", 900), ("remove", "a.csv")):
         assert "no database" in hisdb_cli.error("ri", *arguments)
     assert not (tmp_path / "lab.hisdb").exists()
+
+
+def test_greek_letters_however_they_are_typed(db, load):
+    load({".alpha.-Pinene": [1020], ".epsilon.-Caprolactam": [2190]})
+    typed = ("alpha-pinene", "α-Pinene", "ａｌｐｈａ－ｐｉｎｅｎｅ", "ε-caprolactam")
+    assert [db.ri.window(name)["ri"][0].as_py() for name in typed] == [1020, 1020, 1020, 2190]

@@ -30,6 +30,8 @@ def split_text(text: str, separator: str, source: str, max_rows: int | None = No
         numbered = list(islice(_filled(_records(text, separator)), max_rows))
     except csv.Error:
         numbered = list(islice(_filled(_lines(text, separator, source if max_rows is None else None)), max_rows))
+    if not text.isascii():
+        numbered = [(line, tuple(half_width(cell).strip() for cell in cells)) for line, cells in numbered]
     return Grid([cells for _, cells in numbered], [line for line, _ in numbered], separator)
 
 
@@ -56,6 +58,6 @@ def _lines(text: str, separator: str, source: str | None) -> Iterator[tuple[int,
 
 def _filled(records: Iterator[tuple[int, list[str]]]) -> Iterator[tuple[int, Row]]:
     for line, cells in records:
-        trimmed = tuple(map(str.strip, cells if "".join(cells).isascii() else map(half_width, cells)))
+        trimmed = tuple(map(str.strip, cells))
         if any(trimmed):
             yield line, trimmed

@@ -19,6 +19,7 @@ from hisdb.store.scans import scan_file
 from hisdb.workflows import histories, retention
 from hisdb.workflows.decisions.applying import reapply_decisions
 from hisdb.workflows.runs import sheets
+from hisdb.workflows.runs.doubts import warn_of_doubts
 from hisdb.workflows.runs.listing import list_runs
 from hisdb.workflows.runs.methods import MethodRow, deconvolution_settings, find_method, keep_method
 from hisdb.workflows.runs.processing import Resolved, process_stored
@@ -129,6 +130,7 @@ def append_components(session: Session, resolved: Sequence[Resolved]) -> None:
         session.append("components", pa.concat_tables(tables, promote_options="permissive"))
     session.append("deconvolutions", [part.deconvolution for part in resolved])
     reapply_decisions(session, [part.deconvolution["run"] for part in resolved])
+    warn_of_doubts(resolved)
 
 
 def _replace_components(session: Session, results: list[tuple[dict[str, Any], Resolved]]) -> None:
