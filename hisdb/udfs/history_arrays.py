@@ -1,5 +1,6 @@
 """Between the Arrow structs of sql/histories and the arrays of algorithms/matching."""
 
+from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from itertools import pairwise
 from typing import Any
@@ -10,7 +11,6 @@ import pyarrow as pa
 from hisdb.algorithms.matching.history import NO_ENTRY, History
 from hisdb.algorithms.matching.peaks import MAX_MZ, MassRanges, Peaks
 from hisdb.algorithms.matching.settings import as_settings
-from hisdb.algorithms.matching.sums import EntrySums
 from hisdb.algorithms.scans import Floats
 from hisdb.algorithms.similarity import Matrix, Spectrum
 from hisdb.errors import InputError

@@ -9,7 +9,7 @@ import numpy as np
 
 from hisdb.algorithms.matching.drift import Drift
 from hisdb.algorithms.matching.order import best_in_order
-from hisdb.algorithms.matching.peaks import Booleans, Pairs, Peaks
+from hisdb.algorithms.matching.peaks import SAME_PLACE_WIDTHS, Booleans, Pairs, Peaks
 from hisdb.algorithms.matching.settings import AlignedSettings
 from hisdb.algorithms.matching.spectra import SpectrumPairs
 from hisdb.algorithms.scans import Floats, Integers
@@ -20,7 +20,6 @@ OVERLOAD_FOLD = 2.0
 LENIENCY = 0.35  # off the least similarity, for a spectrum of no quality at the very place
 CLEAR_MARGIN = 0.1
 SHARD_SIMILARITY = 0.85
-SHARD_WIDTHS = 1.0
 
 
 def assign(run: Peaks, entries: Peaks, drift: Drift, settings: AlignedSettings) -> Pairs:
@@ -47,7 +46,7 @@ def assign(run: Peaks, entries: Peaks, drift: Drift, settings: AlignedSettings) 
 def shards(run: Peaks) -> Booleans:
     """Components that lie under a taller one with the same spectrum, and so are most likely a part of it."""
     apart = np.abs(run.rt_s[:, None] - run.rt_s) / np.maximum(run.fwhm_s[:, None], run.fwhm_s)
-    lesser, taller = np.nonzero((apart < SHARD_WIDTHS) & (run.height[:, None] < run.height))
+    lesser, taller = np.nonzero((apart < SAME_PLACE_WIDTHS) & (run.height[:, None] < run.height))
     alike = SpectrumPairs(run, run).similarity(lesser, taller) >= SHARD_SIMILARITY
     return np.isin(np.arange(len(run)), lesser[alike])
 

@@ -19,7 +19,7 @@ from hisdb.algorithms.matching.peaks import Pairs, Peaks
 from hisdb.algorithms.matching.settings import AlignedSettings
 from hisdb.algorithms.matching.spectra import SpectrumPairs
 from hisdb.algorithms.scans import Floats, Integers
-from hisdb.algorithms.similarity import Matrix
+from hisdb.algorithms.signal.similarity import Matrix
 
 ANCHOR_SIMILARITY = 0.8
 ANCHOR_QUALITY = 0.4

@@ -12,7 +12,7 @@ from hisdb.algorithms.matching.order import best_in_order
 from hisdb.algorithms.matching.peaks import Pairs, Peaks
 from hisdb.algorithms.matching.settings import HislibSettings
 from hisdb.algorithms.scans import Floats
-from hisdb.algorithms.similarity import HISLIB_MAX_SCORE, highest_mz, hislib_rows, spectrum_matrix
+from hisdb.algorithms.signal.similarity import HISLIB_MAX_SCORE, highest_mz, hislib_rows, spectrum_matrix
 
 RI_PER_SECOND = 1.0  # with no calibration: 4 degrees a minute gives 100 units in about 100 to 150 s
 

@@ -1,17 +1,41 @@
-"""A history's entries in memory: match a run against them, and let it join or leave."""
+"""A history's entries in memory, and how a run's components match them and found new ones."""
 
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
 from hisdb.algorithms.matching import aligned, hislib
 from hisdb.algorithms.matching.drift import Drift, estimate_drift
-from hisdb.algorithms.matching.peaks import Booleans, Peaks
+from hisdb.algorithms.matching.peaks import USUAL_ASYMMETRY, USUAL_TAIL, MassRanges, Peaks
+from hisdb.algorithms.matching.remainders import unexplained
 from hisdb.algorithms.matching.settings import AlignedSettings, HislibSettings, Settings
-from hisdb.algorithms.matching.sums import EntrySums
 from hisdb.algorithms.scans import Floats, Integers
+from hisdb.algorithms.signal.similarity import Spectrum, as_spectrum
 
 NO_ENTRY = 0
+
+
+@dataclass(eq=False)
+class Entry:
+    """What the members know together of one compound. The fields are those of stored.entries."""
+
+    spectrum: Spectrum  # counts at the apex of an average member
+    acquired_mz: MassRanges
+    rt_s: float  # on the history's time axis
+    fwhm_s: float
+    quality: float
+    n: int = 1  # members with a component of it
+    spread_s: float = 0.0  # of their times
+    asymmetry: float = USUAL_ASYMMETRY
+    tail: float = USUAL_TAIL
+    ri: float = np.nan  # not stored, since a new ladder changes it
+    revision: int = 0  # of the history, when its measurements were last outdated
+    part_of: int | None = None  # the entry that a person split into this one and others
+
+    @property
+    def height(self) -> float:
+        return float(self.spectrum.intensity.sum())
 
 
 class Match(NamedTuple):
@@ -22,66 +46,28 @@ class Match(NamedTuple):
     drift: Drift
 
 
+class Change(NamedTuple):
+    """What became of an entry: it was `joined` to another, `split` to give another, or `dropped`."""
+
+    entry: int
+    change: str
+    other: int | None = None
+
+
+@dataclass(eq=False)
 class History:
-    def __init__(
-        self, settings: Settings, entries: dict[int, EntrySums], ri: dict[int, float], next_entry: int
-    ) -> None:
-        self.settings = settings
-        self.entries = entries
-        self.ri = ri  # not a stored sum, since a new ladder changes it
-        self.next_entry = next_entry  # a number is never given twice
+    settings: Settings
+    entries: dict[int, Entry] = field(default_factory=dict)
+    next_entry: int = 1  # a number is never given twice
 
-    def peaks(self, first_entry: int = 1) -> Peaks:
-        numbers = [number for number, sums in self.entries.items() if number >= first_entry and sums.n]
-        sums = [self.entries[number] for number in numbers]
-        totals = [(s.n, s.aligned_rt_s, s.aligned_rt_squares, s.log_fwhm_s, s.height, s.weighted_quality) for s in sums]
-        n, rt_s, rt_squares, log_fwhm_s, height, quality = np.array(totals, dtype=np.float64).reshape(-1, 6).T
-        return Peaks(
-            number=np.array(numbers, dtype=np.int64),
-            rt_s=rt_s / n,
-            spread_s=np.sqrt(np.maximum(rt_squares / n - (rt_s / n) ** 2, 0)),
-            ri=np.array([self.ri.get(number, np.nan) for number in numbers]),
-            fwhm_s=np.exp(log_fwhm_s / n),
-            height=height / n,
-            quality=np.clip(quality / height, 0, 1),
-            n=n.astype(np.int64),
-            spectra=[s.mean_spectrum() for s in sums],
-            acquired_mz=[s.acquired_mz() for s in sums],
-        )
+    def peaks(self) -> Peaks:
+        return as_peaks({number: entry for number, entry in self.entries.items() if entry.part_of is None})
 
-    def match(self, run: Peaks) -> Match:
-        entries = self.peaks()
-        max_drift_s = getattr(self.settings, "max_drift_s", AlignedSettings.max_drift_s)
-        return self.assign(run, entries, estimate_drift(run, entries, max_drift_s))
-
-    def can_found(self, run: Peaks) -> Booleans:
-        """Making an entry takes more than matching one."""
-        if isinstance(self.settings, HislibSettings):
-            return np.ones(len(run), dtype=bool)
-        return (run.quality >= self.settings.min_quality) & ~aligned.shards(run)
-
-    def add(self, run: Peaks) -> Match:
-        """Match the run, found entries for what is new in it, and count it in."""
-        match = self.match(run)
-        for row in np.flatnonzero((match.entry == NO_ENTRY) & self.can_found(run)):
-            match.entry[row], match.score[row] = self.next_entry, 1.0
-            self.entries[self.next_entry] = EntrySums()
-            self.next_entry += 1
-        self.count(run, match.entry, match.drift.aligned(run.rt_s))
-        return match
-
-    def count(self, run: Peaks, entry: Integers, aligned_rt_s: Floats, sign: int = 1) -> None:
-        """Add components to their entries' sums, or with a sign of -1 take them out."""
-        for row in np.flatnonzero(entry != NO_ENTRY).tolist():
-            number = int(entry[row])
-            sums = self.entries[number]
-            sums.add(run, row, float(aligned_rt_s[row]), sign)
-            if sign > 0 and np.isfinite(run.ri[row]):
-                mean = self.ri.get(number, run.ri[row])
-                self.ri[number] = float(mean + (run.ri[row] - mean) / sums.n)
-
-    def assign(self, run: Peaks, entries: Peaks, drift: Drift) -> Match:
-        """Match against some of the entries, with a drift that is known."""
+    def match(self, run: Peaks, drift: Drift | None = None, entries: Peaks | None = None) -> Match:
+        """`entries` spares gathering them again, for many runs."""
+        entries = self.peaks() if entries is None else entries
+        if drift is None:
+            drift = estimate_drift(run, entries, getattr(self.settings, "max_drift_s", AlignedSettings.max_drift_s))
         if isinstance(self.settings, HislibSettings):
             pairs = hislib.assign(run, entries, drift.aligned(run.rt_s), self.settings)
         else:
@@ -89,3 +75,53 @@ class History:
         entry, score = np.full(len(run), NO_ENTRY), np.full(len(run), np.nan)
         entry[pairs.component], score[pairs.component] = entries.number[pairs.entry], pairs.score
         return Match(entry, score, drift)
+
+    def add(self, run: Peaks) -> Match:
+        """Match a run, count its components into their entries, and found entries for what is new in it."""
+        entries = self.peaks()
+        match = self.match(run, entries=entries)
+        rt_s = match.drift.aligned(run.rt_s)
+        for row in np.flatnonzero(match.entry != NO_ENTRY).tolist():
+            self._count(self.entries[int(match.entry[row])], run, row, float(rt_s[row]))
+        rows = np.flatnonzero(match.entry == NO_ENTRY)
+        new, founding = run.take(rows), np.ones(len(rows), dtype=bool)
+        if isinstance(self.settings, AlignedSettings):  # making an entry takes more than matching one
+            new, founding = unexplained(new, rt_s[rows], entries)
+            founding &= (new.quality >= self.settings.min_quality) & ~aligned.shards(run)[rows]
+        for k in np.flatnonzero(founding).tolist():
+            founded = Entry(new.spectra[k], new.acquired_mz[k], rt_s[rows[k]], new.fwhm_s[k], new.quality[k], ri=new.ri[k])
+            match.entry[rows[k]], match.score[rows[k]] = self.found(founded), 1.0
+        return match
+
+    def found(self, entry: Entry) -> int:
+        self.entries[self.next_entry] = entry
+        self.next_entry += 1
+        return self.next_entry - 1
+
+    def _count(self, entry: Entry, run: Peaks, row: int, rt_s: float) -> None:
+        """Running means, which weigh spectra by their ion current (Smith et al. 1977), until a fit has told better."""
+        entry.n += 1
+        entry.quality = max(entry.quality, run.quality[row])
+        entry.acquired_mz = tuple(sorted({*entry.acquired_mz, *run.acquired_mz[row]}))
+        if entry.revision:
+            return
+        share, late_s = 1 / entry.n, rt_s - entry.rt_s
+        entry.rt_s += share * late_s
+        entry.spread_s = float(np.sqrt((1 - share) * (entry.spread_s**2 + share * late_s**2)))
+        entry.fwhm_s *= (run.fwhm_s[row] / entry.fwhm_s) ** share
+        entry.ri = run.ri[row] if np.isnan(entry.ri) else entry.ri + share * np.nan_to_num(run.ri[row] - entry.ri)
+        ours, theirs = entry.spectrum, run.spectra[row]
+        entry.spectrum = as_spectrum(
+            np.append(ours.mz, theirs.mz), np.append((1 - share) * ours.intensity, share * theirs.intensity)
+        )
+
+
+def as_peaks(entries: dict[int, Entry]) -> Peaks:
+    numbers = ("rt_s", "spread_s", "ri", "fwhm_s", "asymmetry", "tail", "height", "quality")
+    return Peaks(
+        number=np.array(list(entries), dtype=np.int64),
+        n=np.array([max(entry.n, 1) for entry in entries.values()], dtype=np.int64),
+        spectra=[entry.spectrum for entry in entries.values()],
+        acquired_mz=[entry.acquired_mz for entry in entries.values()],
+        **{name: np.array([getattr(entry, name) for entry in entries.values()], dtype=np.float64) for name in numbers},
+    )

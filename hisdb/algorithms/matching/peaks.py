@@ -8,9 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hisdb.algorithms.scans import Floats, Integers
-from hisdb.algorithms.similarity import Spectrum
+from hisdb.algorithms.signal.similarity import Spectrum
 
 MAX_MZ = 5000  # no EI spectrum reaches this
+SAME_PLACE_WIDTHS = 0.7  # closer than this, like spectra are one compound
+USUAL_ASYMMETRY, USUAL_TAIL = 0.1, 0.08  # until a fit tells better
 
 MassRanges = tuple[tuple[int, int], ...]  # inclusive
 Booleans = NDArray[np.bool_]
@@ -23,6 +25,8 @@ class Peaks:
     spread_s: Floats  # of an entry's members about that time
     ri: Floats  # NaN with no calibration
     fwhm_s: Floats
+    asymmetry: Floats  # with the next, the rest of its shape in measuring/profiles.py
+    tail: Floats
     height: Floats
     quality: Floats
     n: Integers  # runs that hold it
@@ -31,6 +35,14 @@ class Peaks:
 
     def __len__(self) -> int:
         return len(self.number)
+
+    @property
+    def shape(self) -> Floats:
+        return np.column_stack([self.rt_s, np.log(self.fwhm_s), self.asymmetry, self.tail])
+
+    def __add__(self, other: "Peaks") -> "Peaks":
+        pairs = ((getattr(self, field.name), getattr(other, field.name)) for field in fields(self))
+        return Peaks(*(np.concatenate([a, b]) if isinstance(a, np.ndarray) else [*a, *b] for a, b in pairs))  # type: ignore[arg-type]
 
     def take(self, rows: Integers) -> "Peaks":
         columns = (getattr(self, field.name) for field in fields(self))

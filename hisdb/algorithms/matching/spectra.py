@@ -2,16 +2,15 @@
 
 import numpy as np
 
-from hisdb.algorithms.matching.peaks import Booleans, Peaks, acquired_masks
+from hisdb.algorithms.matching.peaks import Peaks, acquired_masks
 from hisdb.algorithms.scans import Floats, Integers
-from hisdb.algorithms.similarity import Matrix, cosine_rows, highest_mz, relative_rows, spectrum_matrix
+from hisdb.algorithms.signal.similarity import Matrix, cosine_rows, highest_mz, relative_rows, spectrum_matrix
 
 # One instrument made both spectra, so heavy ions need less weight than in a library search.
 MZ_POWER = 0.5
 INTENSITY_POWER = 0.6
 VISIBLE_FLOORS = 2.0  # an ion is surely recorded from this multiple of a spectrum's smallest
 MAX_FLOOR = 0.25  # of the base peak: a spectrum of few ions still answers for the other's large ones
-SAME_COVERAGE = 0.05  # as good as any area is known
 PAIRS_AT_ONCE = 4000
 
 
@@ -38,27 +37,6 @@ class SpectrumPairs:
             visible = np.maximum(a, b) >= floor
             result[part] = np.einsum("ij,ij->i", _rows(a * visible), _rows(b * visible))
         return np.minimum(result, 1)
-
-    def containment(self, component: Integers, entry: Integers) -> Floats:
-        """The cosine over the ions of just one side, whichever gives more: high if the other is a blend with it."""
-        a, b = self._ours[component], self._theirs[entry]
-        return np.maximum(*(np.einsum("ij,ij->i", _rows(x), _rows(y * (x > 0))) for x, y in ((a, b), (b, a))))
-
-    def coverage(self, component: Integers, entry: Integers) -> Floats:
-        """The component's ion current over what it would be in the entry's masses: 1 unless they differ markedly."""
-        a, b = self._ours[component], self._theirs[entry]
-        ours, theirs = self._our_masses[component], self._their_masses[entry]
-        both = _in_group(ours, a) & _in_group(theirs, b)
-        our_share, their_share = ((x * both).sum(axis=1) / x.sum(axis=1) for x in (a, b))
-        known = (ours != theirs).any(axis=1) & (our_share * their_share > 0)
-        coverage = np.divide(their_share, our_share, out=np.ones(len(a)), where=known)
-        return np.where(np.abs(np.log(coverage)) > SAME_COVERAGE, coverage, 1)
-
-
-def _in_group(masses: Booleans, spectra: Matrix) -> Booleans:
-    """SIM leaves gaps between its masses, and at any time records only those of one group."""
-    selected = (masses[:, 1:] > masses[:, :-1]).sum(axis=1, keepdims=True) > 1
-    return np.where(selected, spectra > 0, masses)
 
 
 def _rows(matrix: Matrix) -> Matrix:

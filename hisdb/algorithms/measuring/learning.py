@@ -1,0 +1,257 @@
+"""A history learns its entries from a sample of its members. In each round:
+
+1. Entries that the others at their place explain are joined to them.
+2. The entries are fitted to each member. One that no member shows is dropped.
+3. Each takes the time and shape that the members agree on, and the spectrum that fits them all best.
+4. Where the members' spectra at one apex are those of one compound more, an entry is split.
+
+The next round looks only at what has changed.
+"""
+
+from collections.abc import Iterator, Sequence, Set
+from dataclasses import replace
+import os
+from typing import NamedTuple
+
+import numpy as np
+
+from hisdb.algorithms.matching.drift import MAD_TO_SD, Drift
+from hisdb.algorithms.matching.history import NO_ENTRY, Change, Entry, History, as_peaks
+from hisdb.algorithms.matching.peaks import SAME_PLACE_WIDTHS, Booleans, Peaks
+from hisdb.algorithms.matching.remainders import unexplained
+from hisdb.algorithms.matching.spectra import SpectrumPairs
+from hisdb.algorithms.measuring import factors
+from hisdb.algorithms.measuring.doublets import find_doublet
+from hisdb.algorithms.measuring.fit import NEIGHBOUR_ERROR
+from hisdb.algorithms.measuring.measure import DETECTION_SDS, all_masses, measure_run
+from hisdb.algorithms.measuring.profiles import APEX_S, LOG_FWHM, profile
+from hisdb.algorithms.measuring.residuals import residuals_at
+from hisdb.algorithms.scans import Floats, Integers
+from hisdb.algorithms.signal.prepare import Signal
+from hisdb.algorithms.signal.similarity import Matrix, Spectrum, as_spectrum, spectrum_matrix
+
+ROUNDS = 5
+DOUBLET_IONS = 6
+ONE_APEX_WIDTHS = 0.35
+REACH_WIDTHS = 2.5  # within which a change to one entry matters to another
+CLEAR_SDS = 2 * DETECTION_SDS
+SETTLED_SIMILARITY, SETTLED_WIDTHS = 0.95, 0.15
+
+
+class Member(NamedTuple):
+    components: Peaks
+    signal: Signal
+    drift: Drift
+
+
+class Evidence(NamedTuple):
+    """The sample's fits, by member, then by entry, then by ion or entry."""
+
+    height: Floats
+    sds: Floats  # the height over its standard error
+    shape: Floats  # on the history's time axis
+    residual: Matrix
+    variance: Matrix
+    overlap: Matrix  # (entry, entry), in the average member
+
+    def take_off(self, rows: Integers, gained: Floats) -> None:
+        """Bring the residuals up to date with what some entries' spectra have gained."""
+        moved = np.flatnonzero(self.overlap[:, rows].any(axis=1))
+        self.residual[:, moved] -= (self.overlap[moved][:, rows] * self.height[:, None, rows]) @ gained
+
+    def clear(self, row: int) -> Booleans:
+        """The members that show an entry well, or else the one that shows it best."""
+        return np.asarray(self.sds[:, row] >= min(CLEAR_SDS, self.sds[:, row].max()))
+
+
+def learn(history: History, members: Sequence[Member], unsettled: Set[int], kept: Set[int]) -> list[Change]:
+    """Revise the `unsettled` entries, which the sample speaks for. Those `kept` are never joined, split or dropped."""
+    changes: list[Change] = []
+    allowed, unsettled, first_new = set(unsettled), set(unsettled), history.next_entry
+    for last in [False] * (ROUNDS - 1) + [True]:
+        joined = list(_join(history, unsettled, kept))
+        entries = history.peaks()
+        touched = np.isin(entries.number, [*unsettled, *(change.other for change in joined)])
+        changes += joined
+        free = np.isin(entries.number, list(allowed)) | (entries.number >= first_new)
+        if not (wanted := _near(entries, touched, SAME_PLACE_WIDTHS) & free).any():
+            break
+        evidence = _fit_members(history, entries, members, _near(entries, wanted, REACH_WIDTHS), wanted)
+        unsettled = set()
+        spectra = spectrum_matrix(entries.spectra, evidence.residual.shape[2] - 1, np.float64) / entries.height[:, None]
+        shown, before = evidence.sds.max(axis=0) > DETECTION_SDS, {n: replace(e) for n, e in history.entries.items()}
+        found = list(_drop(history, entries, spectra, evidence, wanted & ~shown & ~np.isin(entries.number, list(kept))))
+        for rows in _apexes(entries, wanted & shown):
+            seen, numbers = _sharpen(history, entries, spectra, evidence, rows), entries.number[rows].tolist()
+            if not last and kept.isdisjoint(numbers):
+                found += list(_join_inseparable(history, entries, evidence, rows)) or list(_split_by_ions(history, seen, numbers)) or [
+                    change for row in rows for change in _split_in_time(history, entries, spectra, members, evidence, row)
+                ]
+        changes += found
+        if os.environ.get("DBG"): print(wanted.sum(), found)
+        unsettled = {n for n, entry in history.entries.items() if n not in before or _moved(before[n], entry)}
+        unsettled |= {change.other for change in found if change.other}
+        unsettled |= set(entries.number[wanted & ~shown].tolist()) & history.entries.keys() - kept
+    return changes + list(_join(history, unsettled, kept))
+
+
+def _join(history: History, unsettled: Set[int], kept: Set[int]) -> Iterator[Change]:
+    """The least attested first, so that a weak or blended copy goes and the pure compounds stay."""
+    entries = history.peaks()
+    near = _apart_widths(entries) < SAME_PLACE_WIDTHS
+    np.fill_diagonal(near, False)
+    near &= (asked := np.isin(entries.number, list(unsettled)))[:, None] | asked
+    similarity = np.zeros(near.shape)
+    similarity[near] = SpectrumPairs(entries, entries).similarity(*np.nonzero(near))
+    for row in np.lexsort((entries.height, entries.n)).tolist():
+        if not len(others := np.flatnonzero(near[row])) or entries.number[row] in kept:
+            continue
+        likest = others[similarity[row, others].argmax()]
+        rest, left = unexplained(entries.take(np.array([row])), entries.rt_s[[row]], entries.take(others))
+        if left[0] and similarity[row, likest] < history.settings.min_similarity:  # type: ignore[union-attr]
+            if similarity[row, likest] > factors.MAX_SIMILARITY and entries.n[row] < entries.n[likest]:
+                history.entries[entries.number[row]].spectrum = rest.spectra[0]  # it was a blend with that one
+        else:
+            near[:, row] = False
+            history.entries[entries.number[likest]].n += history.entries.pop(entries.number[row]).n
+            yield Change(int(entries.number[row]), "joined", int(entries.number[likest]))
+
+
+def _fit_members(
+    history: History, entries: Peaks, members: Sequence[Member], fitted: Booleans, wanted: Booleans
+) -> Evidence:
+    count, max_mz = len(entries), max(int(member.signal.traces.mz[-1]) for member in members)
+    max_mz = max(max_mz, *(int(spectrum.mz[-1]) for spectrum in entries.spectra))
+    height, sds, shape = np.zeros((len(members), count)), np.zeros((len(members), count)), np.zeros((len(members), count, 4))
+    residual, variance = np.zeros((2, len(members), count, max_mz + 1), dtype=np.float32)
+    overlap, rows = np.zeros((count, count), dtype=np.float32), np.flatnonzero(wanted)
+    for k, (components, signal, drift) in enumerate(members):
+        measured = measure_run(signal, components, entries, history.match(components, drift, entries), fitted)
+        height[k], sd, shape[k] = (column[:count] for column in measured.fitted)
+        sds[k], shape[k, :, APEX_S] = height[k] / sd, drift.aligned(shape[k, :, APEX_S])
+        spectra = np.pad(measured.spectra, ((0, 0), (0, max_mz + 1 - measured.spectra.shape[1])))
+        left = residuals_at(all_masses(signal, max_mz), signal.noise, spectra, measured.fitted, rows)
+        strangers = (np.abs(left.overlap[:, count:]) * measured.fitted.height[count:]) @ spectra[count:]
+        residual[k, rows], variance[k, rows] = left.counts, left.variance + (NEIGHBOUR_ERROR * strangers) ** 2
+        overlap[rows] += left.overlap[:, :count] / len(members)
+    return Evidence(height, sds, shape, residual, variance, overlap)
+
+
+def _drop(history: History, entries: Peaks, spectra: Floats, evidence: Evidence, unseen: Booleans) -> Iterator[Change]:
+    """Two like entries hide each other, so at each place only the smallest goes, and its signal is left to the rest."""
+    together = _apart_widths(entries) < SAME_PLACE_WIDTHS
+    for row in np.argsort(evidence.height.sum(axis=0)).tolist():
+        if unseen[row]:
+            unseen = unseen & ~together[row]
+            evidence.take_off(np.array([row]), -spectra[[row]])
+            del history.entries[entries.number[row]]
+            yield Change(int(entries.number[row]), "dropped")
+
+
+def _apexes(entries: Peaks, wanted: Booleans) -> Iterator[Integers]:
+    """Entries that share an apex, the largest first."""
+    left, together = wanted.copy(), _apart_widths(entries) < ONE_APEX_WIDTHS
+    for row in np.argsort(-entries.height * entries.n).tolist():
+        if left[row]:
+            rows = np.flatnonzero(together[row] & left)
+            left[rows] = False
+            yield rows[np.argsort(rows != row, kind="stable")]
+
+
+def _sharpen(history: History, entries: Peaks, spectra: Floats, evidence: Evidence, rows: Integers) -> factors.Observed:
+    """The entries at one apex. What changes in their spectra is taken off their neighbours' residuals."""
+    lead, shown = rows[0], (evidence.sds[:, rows] > DETECTION_SDS).any(axis=1)
+    amounts = (evidence.height[:, rows] * evidence.overlap[lead, rows])[shown]
+    neighbours = np.setdiff1d(np.flatnonzero(evidence.overlap[lead]), rows)
+    under = (evidence.height[shown][:, neighbours] * np.abs(evidence.overlap[lead, neighbours])) @ spectra[neighbours]
+    model = amounts @ spectra[rows]
+    variance = evidence.variance[shown, lead] + (NEIGHBOUR_ERROR * under) ** 2
+    seen = factors.observed(evidence.residual[shown, lead] + model, variance, model)
+    sharp = factors.sharpened(seen, amounts, spectra[rows])
+    sharp = np.where(sharp.any(axis=1, keepdims=True), sharp, spectra[rows])
+
+    evidence.take_off(rows, sharp - spectra[rows])
+    for row, spectrum in zip(rows, sharp, strict=True):
+        clear = evidence.clear(row)
+        _take_on(history.entries[entries.number[row]], spectrum * evidence.height[clear, row].mean(), evidence.shape[clear, row])
+    return seen
+
+
+def _join_inseparable(history: History, entries: Peaks, evidence: Evidence, rows: Integers) -> Iterator[Change]:
+    """Ions that have one profile and keep their ratio in all members are one compound, however a run divided them."""
+    whole = history.entries[entries.number[rows[0]]]
+    for row in rows[1:]:
+        part, heights = history.entries[entries.number[row]], evidence.height[evidence.clear(rows[0])][:, [rows[0], row]]
+        if len(heights) >= factors.MIN_MEMBERS and _same_profile(whole, part) and factors.follow_the_load(heights):
+            whole.spectrum = as_spectrum(*map(np.concatenate, zip(whole.spectrum, part.spectrum, strict=True)))
+            del history.entries[entries.number[row]]
+            yield Change(int(entries.number[row]), "joined", int(entries.number[rows[0]]))
+
+
+def _split_in_time(
+    history: History, entries: Peaks, spectra: Floats, members: Sequence[Member], evidence: Evidence, row: int
+) -> Iterator[Change]:
+    """The earlier of two isomers keeps the entry's number."""
+    entry, clear = history.entries[entries.number[row]], np.flatnonzero(evidence.clear(row))
+    shapes = evidence.shape[clear, row]
+    if np.ptp(shapes[:, APEX_S]) < ONE_APEX_WIDTHS * np.exp(shapes[:, LOG_FWHM].min()):
+        return
+    rt_s = entry.rt_s + entry.fwhm_s * np.linspace(-2.25, 2.25, 46)
+    others = np.setdiff1d(np.flatnonzero(evidence.overlap[row]), row)
+    mz = np.argsort(-spectra[row] ** 2 / (entries.height[others] @ spectra[others] + entry.height * spectra[row] + 1e-9))[:DOUBLET_IONS]
+    traces = []
+    for k in clear:
+        ions = members[k].signal.ions(mz)
+        trace = np.interp(rt_s, members[k].drift.aligned(ions.rt_s), ions.counts.sum(axis=0))
+        known = evidence.height[k, others] * spectra[others][:, mz].sum(axis=1) @ profile(evidence.shape[k, others], rt_s)
+        traces.append((trace - known) / spectra[row, mz].sum())
+    if doublet := find_doublet(rt_s, np.array(traces), entry.fwhm_s):
+        child = history.found(replace(entry, revision=0))
+        for part, shape, heights in zip((entry, history.entries[child]), doublet.shapes, doublet.heights.T, strict=True):
+            _take_on(part, spectra[row] * heights.mean(), shape[None])
+        yield Change(int(entries.number[row]), "split", child)
+
+
+def _take_on(entry: Entry, counts: Floats, shapes: Floats) -> None:
+    entry.spectrum = Spectrum(np.flatnonzero(counts), counts[counts > 0])
+    entry.rt_s, log_fwhm, entry.asymmetry, entry.tail = np.median(shapes, axis=0).tolist()
+    entry.fwhm_s = float(np.exp(log_fwhm))
+    entry.spread_s = float(MAD_TO_SD * np.median(np.abs(shapes[:, APEX_S] - entry.rt_s)))
+
+
+def _split_by_ions(history: History, seen: factors.Observed, numbers: list[int]) -> Iterator[Change]:
+    """Each entry keeps its number for the part that is most like it."""
+    old = spectrum_matrix([history.entries[n].spectrum for n in numbers], seen.counts.shape[1] - 1, np.float64)
+    old /= old.sum(axis=1, keepdims=True)
+    if (parted := factors.split(seen, old)) is None:
+        return
+    amounts, new = parted
+    similarity, parts = np.sqrt(old) @ np.sqrt(new).T, {}
+    for _ in old:
+        row, part = np.unravel_index(similarity.argmax(), similarity.shape)
+        parts[numbers[row]], similarity[row], similarity[:, part] = int(part), -1, -1
+    [extra] = set(range(len(new))) - set(parts.values())
+    parent = numbers[(np.sqrt(old) @ np.sqrt(new[extra])).argmax()]
+    parts[child := history.found(replace(history.entries[parent], revision=0))] = extra
+    for number, part in parts.items():
+        counts = new[part] * amounts[:, part].mean()
+        history.entries[number].spectrum = Spectrum(np.flatnonzero(counts), counts[counts > 0])
+    yield Change(parent, "split", child)
+
+
+def _moved(old: Entry, new: Entry) -> bool:
+    ours, theirs = (np.sqrt(row / row.sum()) for row in spectrum_matrix([old.spectrum, new.spectrum], 2000))
+    return bool(ours @ theirs < SETTLED_SIMILARITY) or not _same_profile(old, new)
+
+
+def _same_profile(a: Entry, b: Entry) -> bool:
+    return bool(abs(a.rt_s - b.rt_s) / a.fwhm_s + abs(np.log(a.fwhm_s / b.fwhm_s)) / 2 < SETTLED_WIDTHS)
+
+
+def _apart_widths(entries: Peaks) -> Floats:
+    apart: Floats = np.abs(entries.rt_s[:, None] - entries.rt_s) / np.sqrt(entries.fwhm_s[:, None] * entries.fwhm_s)
+    return apart
+
+
+def _near(entries: Peaks, chosen: Booleans, widths: float) -> Booleans:
+    return np.asarray((_apart_widths(entries)[:, chosen] < widths).any(axis=1))
