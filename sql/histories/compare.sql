@@ -1,18 +1,18 @@
--- One row per component of a run, and per usual entry of a history that the run lacks, in order of elution.
--- A component that hides a new compound inside a known one has a second row, which is NEW.
--- A member is compared with the history less itself.
+-- One row per compound in a run, and per usual entry of a history that the run lacks, in order of elution.
+-- A component that holds two compounds has two rows. A member is compared with the history less itself.
+-- `among` is a list of runs, which narrows the members to those.
 --   run: the run's name
 --   history: the history's name
 --   status: `NEW`, `MISSING`, `HIGH`, `LOW` or `OK`; where it cannot be decided, `TRACE` (too weak or crowded to
 --     tell), `NOT_ACQUIRED` (outside one side's times or masses) or `NO_AMOUNT` (an internal standard is lacking)
---   component: its number in the run; null for an absent entry
+--   component: its number in the run; null where only the fit finds the entry, or it is absent
 --   rt_s: observed time of the apex, or the absent entry's
 --   ri: retention index, or the absent entry's
 --   base_mz: mass of the largest ion
 --   rel_conc: amount in the run, with `scale` applied, as if over the masses that the members acquired
 --   scale: factor that brings the run's usual compounds to the history's level; 1 with internal standards
 --   entry: the matching entry's number; null if there is none
---   name: the entry's name, else the component's
+--   name: a person's name for the peak, else the entry's name, else the component's
 --   n: members that hold the entry
 --   history_rt_s: median of their times
 --   history_ri: mean of their retention indices
@@ -22,13 +22,26 @@
 --   score: how well component and entry match, from 0 to 1
 --   z: (rel_conc - history_rel_conc) in standard deviations; null below n = 3
 --   discrepancy: as Smith et al. (1977) print it: `NEW`, `MISSING`, or an asterisk for each unit of z, `-` when low
---   fold: amount over the members' geometric mean
+--   fold: amount over the geometric mean of the members, less odd ones
 --   q_value: the least false discovery rate at which it would be HIGH or LOW
 --   in_blanks: whether the nearest blanks hold it at a like level; this never changes `status`
---   note: what the raw scans showed, or why there is no decision
-create macro compare(run_name, history_name) as table
--- The arguments are read first, so that a caller's `r.run` is never taken for a column of the steps inside.
-with given as materialized (
-    select run_name as given_run, history_name as given_history
-)
-from comparison((select given_run from given), (select given_history from given));
+--   note: the reason in words, with its figures
+--   reason: the rule that gave the status, as a fixed word; the manual's page on histories lists them
+--   area: counts x seconds, over all ions
+--   area_sd: its standard error
+--   detection_limit: the least `rel_conc` that would have been seen here
+--   odd_members: members whose amounts lie far from the others', and are left out of `fold` and `q_value`
+--   least_fold: the least change that would be flagged, were it the run's only one
+--   members_needed: members that would prove a change of this size; null if no number would
+--   unusualness: of the whole run, the root mean square of its compounds' standard scores; about 1 in a like sample
+--   unusualness_rank: 1 if it is more unusual than every member, and one more for each member that exceeds it
+--   member_count: the members that it was compared with
+--   usual_entries: the history's usual entries, within the run's times and masses
+--   usual_share: the share of them that the run holds
+--   compound_class: its class, from the spectrum alone
+--   description: what the spectrum alone says of it
+--   review: `confirmed` or `dismissed` by a person; null while a flag is open
+--   reviewed_by: who decided that
+--   review_why: and why
+create macro compare(run_name, history_name, among := null) as table
+select * exclude (fit, looks) from comparison([run_name], history_name, among::varchar[]);

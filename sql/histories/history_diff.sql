@@ -17,9 +17,7 @@
 --   fold_high: upper end
 --   effect_size: the difference on the log scale, in standard deviations (Cohen's d)
 --   q_value: the least false discovery rate at which it would be flagged
---   basis: `amounts` of the components, or `raw scans` where one history mostly lacks the entry
+--   basis: `amounts` of the members that hold it, or `raw scans` of all, with detection limits,
+--     where one side mostly lacks it
 create macro history_diff(first_history, second_history) as table
-with given as materialized (
-    select first_history as given_first, second_history as given_second
-)
-from differences((select given_first from given), (select given_second from given));
+from differences(first_history, second_history);

@@ -1,4 +1,4 @@
--- One row per component that belongs to an entry. A run gives an entry at most one.
+-- One row per component that belongs to an entry. A run gives an entry at most one, unless entries were merged.
 --   history: the history's name
 --   entry: the entry's number
 --   run: the member run
@@ -11,5 +11,12 @@
 --   scale: the run's robust scale; 1 with internal standards
 --   score: how well it matched the entry when it joined, from 0 to 1
 create view history_members as
-select history, entry, run, component, rt_s, aligned_rt_s, ri, area, rel_conc, scale, score
-from member_amounts(null, null);
+with cells as materialized (from history_cells(null))
+select
+    a.history, e.shown_as as entry, a.run, a.component, c.rt_s, a.aligned_rt_s, retention_index(s, c.rt_s) as ri,
+    c.area, c.area * s.amount_per_area as rel_conc, s.scale, a.score
+from stored.history_assignments as a
+join entry_models as e using (history, entry)
+join decided_components as c using (run, component)
+join member_scales(null, 'cells') as s using (history, run)
+where e.shown_as is not null;

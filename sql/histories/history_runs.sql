@@ -2,7 +2,7 @@
 --   history: the history's name
 --   run: the member run
 --   join_order: rises with each run added
---   entry_count: entries that hold a component of it
+--   entry_count: entries that it holds
 --   scale: factor on its `rel_conc` that brings its usual compounds to the history's level; 1 with internal standards
 --   shift_s: median correction of its times, onto the axis of the history's first member
 --   anchors: shared components that gave the correction

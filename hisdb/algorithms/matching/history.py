@@ -30,8 +30,8 @@ class Entry:
     asymmetry: float = USUAL_ASYMMETRY
     tail: float = USUAL_TAIL
     ri: float = np.nan  # not stored, since a new ladder changes it
-    revision: int = 0  # of the history, when its measurements were last outdated
-    part_of: int | None = None  # the entry that a person split into this one and others
+    learnt: bool = False  # from raw scans
+    part_of: int | None = None  # the entry that a person split into this one and another
 
     @property
     def height(self) -> float:
@@ -61,7 +61,9 @@ class History:
     next_entry: int = 1  # a number is never given twice
 
     def peaks(self) -> Peaks:
-        return as_peaks({number: entry for number, entry in self.entries.items() if entry.part_of is None})
+        """The entries that are fitted: parts take the place of what was split."""
+        wholes = {entry.part_of for entry in self.entries.values()}
+        return as_peaks({number: entry for number, entry in self.entries.items() if number not in wholes})
 
     def match(self, run: Peaks, drift: Drift | None = None, entries: Peaks | None = None) -> Match:
         """`entries` spares gathering them again, for many runs."""
@@ -103,7 +105,7 @@ class History:
         entry.n += 1
         entry.quality = max(entry.quality, run.quality[row])
         entry.acquired_mz = tuple(sorted({*entry.acquired_mz, *run.acquired_mz[row]}))
-        if entry.revision:
+        if entry.learnt:
             return
         share, late_s = 1 / entry.n, rt_s - entry.rt_s
         entry.rt_s += share * late_s

@@ -10,13 +10,12 @@ The next round looks only at what has changed.
 
 from collections.abc import Iterator, Sequence, Set
 from dataclasses import replace
-import os
 from typing import NamedTuple
 
 import numpy as np
 
 from hisdb.algorithms.matching.drift import MAD_TO_SD, Drift
-from hisdb.algorithms.matching.history import NO_ENTRY, Change, Entry, History, as_peaks
+from hisdb.algorithms.matching.history import Change, Entry, History
 from hisdb.algorithms.matching.peaks import SAME_PLACE_WIDTHS, Booleans, Peaks
 from hisdb.algorithms.matching.remainders import unexplained
 from hisdb.algorithms.matching.spectra import SpectrumPairs
@@ -32,6 +31,7 @@ from hisdb.algorithms.signal.similarity import Matrix, Spectrum, as_spectrum, sp
 
 ROUNDS = 5
 DOUBLET_IONS = 6
+TOO_WEAK_FOLD = 5.0  # a sample that holds so much less of an entry than is usual cannot better it
 ONE_APEX_WIDTHS = 0.35
 REACH_WIDTHS = 2.5  # within which a change to one entry matters to another
 CLEAR_SDS = 2 * DETECTION_SDS
@@ -65,34 +65,32 @@ class Evidence(NamedTuple):
 
 
 def learn(history: History, members: Sequence[Member], unsettled: Set[int], kept: Set[int]) -> list[Change]:
-    """Revise the `unsettled` entries, which the sample speaks for. Those `kept` are never joined, split or dropped."""
+    """Revise the `unsettled` entries and no others. Those `kept` may be sharpened, but not joined, split or dropped."""
     changes: list[Change] = []
-    allowed, unsettled, first_new = set(unsettled), set(unsettled), history.next_entry
+    settled = history.entries.keys() - unsettled
     for last in [False] * (ROUNDS - 1) + [True]:
-        joined = list(_join(history, unsettled, kept))
+        joined = list(_join(history, unsettled, kept | settled))
         entries = history.peaks()
         touched = np.isin(entries.number, [*unsettled, *(change.other for change in joined)])
         changes += joined
-        free = np.isin(entries.number, list(allowed)) | (entries.number >= first_new)
-        if not (wanted := _near(entries, touched, SAME_PLACE_WIDTHS) & free).any():
+        if not (wanted := _near(entries, touched, SAME_PLACE_WIDTHS) & ~np.isin(entries.number, list(settled))).any():
             break
         evidence = _fit_members(history, entries, members, _near(entries, wanted, REACH_WIDTHS), wanted)
         unsettled = set()
         spectra = spectrum_matrix(entries.spectra, evidence.residual.shape[2] - 1, np.float64) / entries.height[:, None]
         shown, before = evidence.sds.max(axis=0) > DETECTION_SDS, {n: replace(e) for n, e in history.entries.items()}
         found = list(_drop(history, entries, spectra, evidence, wanted & ~shown & ~np.isin(entries.number, list(kept))))
-        for rows in _apexes(entries, wanted & shown):
+        for rows in _apexes(entries, wanted & shown & (TOO_WEAK_FOLD * evidence.height.max(axis=0) > entries.height)):
             seen, numbers = _sharpen(history, entries, spectra, evidence, rows), entries.number[rows].tolist()
             if not last and kept.isdisjoint(numbers):
                 found += list(_join_inseparable(history, entries, evidence, rows)) or list(_split_by_ions(history, seen, numbers)) or [
                     change for row in rows for change in _split_in_time(history, entries, spectra, members, evidence, row)
                 ]
         changes += found
-        if os.environ.get("DBG"): print(wanted.sum(), found)
-        unsettled = {n for n, entry in history.entries.items() if n not in before or _moved(before[n], entry)}
+        unsettled = {n for n, entry in history.entries.items() if n not in before or moved(before[n], entry)}
         unsettled |= {change.other for change in found if change.other}
         unsettled |= set(entries.number[wanted & ~shown].tolist()) & history.entries.keys() - kept
-    return changes + list(_join(history, unsettled, kept))
+    return changes + list(_join(history, unsettled, kept | settled))
 
 
 def _join(history: History, unsettled: Set[int], kept: Set[int]) -> Iterator[Change]:
@@ -173,7 +171,9 @@ def _sharpen(history: History, entries: Peaks, spectra: Floats, evidence: Eviden
     evidence.take_off(rows, sharp - spectra[rows])
     for row, spectrum in zip(rows, sharp, strict=True):
         clear = evidence.clear(row)
-        _take_on(history.entries[entries.number[row]], spectrum * evidence.height[clear, row].mean(), evidence.shape[clear, row])
+        clearest = evidence.sds[:, row] >= np.median(evidence.sds[clear, row])
+        counts = spectrum * evidence.height[clear, row].mean()
+        _take_on(history.entries[entries.number[row]], counts, evidence.shape[clearest, row])
     return seen
 
 
@@ -206,7 +206,7 @@ def _split_in_time(
         known = evidence.height[k, others] * spectra[others][:, mz].sum(axis=1) @ profile(evidence.shape[k, others], rt_s)
         traces.append((trace - known) / spectra[row, mz].sum())
     if doublet := find_doublet(rt_s, np.array(traces), entry.fwhm_s):
-        child = history.found(replace(entry, revision=0))
+        child = history.found(replace(entry, learnt=True))
         for part, shape, heights in zip((entry, history.entries[child]), doublet.shapes, doublet.heights.T, strict=True):
             _take_on(part, spectra[row] * heights.mean(), shape[None])
         yield Change(int(entries.number[row]), "split", child)
@@ -215,7 +215,7 @@ def _split_in_time(
 def _take_on(entry: Entry, counts: Floats, shapes: Floats) -> None:
     entry.spectrum = Spectrum(np.flatnonzero(counts), counts[counts > 0])
     entry.rt_s, log_fwhm, entry.asymmetry, entry.tail = np.median(shapes, axis=0).tolist()
-    entry.fwhm_s = float(np.exp(log_fwhm))
+    entry.fwhm_s, entry.learnt = float(np.exp(log_fwhm)), True
     entry.spread_s = float(MAD_TO_SD * np.median(np.abs(shapes[:, APEX_S] - entry.rt_s)))
 
 
@@ -232,14 +232,14 @@ def _split_by_ions(history: History, seen: factors.Observed, numbers: list[int])
         parts[numbers[row]], similarity[row], similarity[:, part] = int(part), -1, -1
     [extra] = set(range(len(new))) - set(parts.values())
     parent = numbers[(np.sqrt(old) @ np.sqrt(new[extra])).argmax()]
-    parts[child := history.found(replace(history.entries[parent], revision=0))] = extra
+    parts[child := history.found(replace(history.entries[parent], learnt=True))] = extra
     for number, part in parts.items():
         counts = new[part] * amounts[:, part].mean()
         history.entries[number].spectrum = Spectrum(np.flatnonzero(counts), counts[counts > 0])
     yield Change(parent, "split", child)
 
 
-def _moved(old: Entry, new: Entry) -> bool:
+def moved(old: Entry, new: Entry) -> bool:
     ours, theirs = (np.sqrt(row / row.sum()) for row in spectrum_matrix([old.spectrum, new.spectrum], 2000))
     return bool(ours @ theirs < SETTLED_SIMILARITY) or not _same_profile(old, new)
 

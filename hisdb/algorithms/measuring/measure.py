@@ -1,16 +1,17 @@
 """One run measured against a history: every entry, beside whatever else the run's components show."""
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from hisdb.algorithms.matching.aligned import shards
+from hisdb.algorithms.matching.drift import Drift
 from hisdb.algorithms.matching.history import NO_ENTRY, Match
 from hisdb.algorithms.matching.peaks import Booleans, Peaks
 from hisdb.algorithms.matching.remainders import unexplained
 from hisdb.algorithms.measuring.fit import Expected, Fitted, fit_peaks
-from hisdb.algorithms.measuring.profiles import APEX_S, LOG_FWHM, area_s
+from hisdb.algorithms.measuring.profiles import APEX_S, ASYMMETRY, LOG_FWHM, TAIL, area_s
 from hisdb.algorithms.scans import Floats, Integers
 from hisdb.algorithms.signal.prepare import Signal
 from hisdb.algorithms.signal.similarity import Matrix, highest_mz, spectrum_matrix
@@ -29,15 +30,34 @@ class Measured(NamedTuple):
     component: Integers  # row of the run's component, or NO_ROW
     spectra: Matrix  # each sums to 1
     fitted: Fitted
-    acquired: Booleans
+    coverage: Floats  # share of each spectrum that the run acquired there
+
+    @property
+    def acquired(self) -> Booleans:
+        return (self.coverage >= MIN_ACQUIRED) & np.isfinite(self.fitted.height_sd)
 
     @property
     def present(self) -> Booleans:
         return self.acquired & (self.fitted.height > DETECTION_SDS * self.fitted.height_sd)
 
-    @property
-    def area_sd(self) -> Floats:
-        return self.fitted.height_sd * area_s(self.fitted.shape)
+    def cells(self, rows: Integers) -> list[dict[str, Any]]:
+        """As in stored.measurements."""
+        height, height_sd, shape = (column[rows] for column in self.fitted)
+        per_height_s, states = area_s(shape), np.where(self.present[rows], "PRESENT", "ABSENT")
+        columns = {
+            "state": states,
+            "area": height * per_height_s,
+            "area_sd": height_sd * per_height_s,
+            "rt_s": shape[:, APEX_S],
+            "fwhm_s": np.exp(shape[:, LOG_FWHM]),
+            "asymmetry": shape[:, ASYMMETRY],
+            "tail": shape[:, TAIL],
+            "coverage": self.coverage[rows].round(3),
+        }
+        unknown = {"state": "NOT_ACQUIRED", "area": None, "area_sd": None}
+        values = zip(*(column.tolist() for column in columns.values()), strict=True)
+        cells = (dict(zip(columns, row, strict=True)) for row in values)
+        return [cell if known else cell | unknown for cell, known in zip(cells, self.acquired[rows], strict=True)]
 
 
 def all_masses(signal: Signal, max_mz: int) -> Traces:
@@ -45,10 +65,12 @@ def all_masses(signal: Signal, max_mz: int) -> Traces:
     return signal.ions(np.arange(max_mz + 1))
 
 
-def measure_run(signal: Signal, run: Peaks, entries: Peaks, match: Match, wanted: Booleans | None = None) -> Measured:
-    """`wanted` picks entries to measure; by default all are, and the run's other compounds too."""
-    matched = np.flatnonzero(np.isin(match.entry, entries.number))
-    rows = np.flatnonzero(~np.isin(match.entry, entries.number) & ~shards(run))
+def measure_run(signal: Signal | None, run: Peaks, entries: Peaks, match: Match, wanted: Booleans | None = None) -> Measured:
+    """`wanted` picks entries to measure; by default all are, and the run's other compounds too.
+
+    A run with no `signal`, being too short or empty, acquired nothing.
+    """
+    matched, rows = np.flatnonzero(match.entry != NO_ENTRY), np.flatnonzero((match.entry == NO_ENTRY) & ~shards(run))
     aligned_s = match.drift.aligned(run.rt_s[rows])
     others, left = unexplained(run.take(rows), aligned_s, entries)
     peaks = entries + replace(others, rt_s=aligned_s, number=np.full(len(rows), NO_ENTRY)).take(np.flatnonzero(left))
@@ -67,12 +89,20 @@ def measure_run(signal: Signal, run: Peaks, entries: Peaks, match: Match, wanted
     height[: len(entries)] *= np.median(run.height[component[own]] / height[own]) if len(own) else 1.0
     height[own] = run.height[component[own]]
 
+    if signal is None or not len(peaks):
+        return Measured(peaks, component, spectra, Fitted(0 * height, np.inf * height, shape), 0 * height)
     traces = all_masses(signal, max_mz)
-    acquired = _acquired_share(traces, spectra, start) >= MIN_ACQUIRED
+    coverage = _acquired_share(traces, spectra, start)
+    acquired = coverage >= MIN_ACQUIRED
     asked = acquired if wanted is None else acquired & np.append(wanted, np.zeros(left.sum(), dtype=bool))
     expected = Expected(shape, match.drift.uncertainty(shape[:, APEX_S]), height * acquired, start, resolved)
-    fitted = fit_peaks(traces, signal.noise, spectra, expected, asked)
-    return Measured(peaks, component, spectra, fitted, acquired & (np.isfinite(fitted.height_sd) | ~asked))
+    return Measured(peaks, component, spectra, fit_peaks(traces, signal.noise, spectra, expected, asked), coverage)
+
+
+def look_for(signal: Signal | None, peaks: Peaks, drift: Drift, wanted: Booleans) -> Measured:
+    """In a run whose components are not at hand."""
+    nothing = np.zeros(0, dtype=np.int64)
+    return measure_run(signal, peaks.take(nothing), peaks, Match(nothing, np.zeros(0), drift), wanted)
 
 
 def _beside_unresolved_isomer(peaks: Peaks, spectra: Matrix, component: Integers) -> Booleans:

@@ -1,7 +1,7 @@
 """Whether runs fit the history that they join, or are compared with."""
 
 import logging
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from hisdb.errors import InputError
@@ -27,30 +27,47 @@ def refuse_other_scales(session: Session, history: str, runs: Sequence[str], mem
         )
 
 
-def warn_of_misfits(session: Session, history: str, runs: Sequence[str], *, joining: bool = True) -> None:
-    for facts in session.rows(query("histories/fit"), history=history, runs=list(runs)):
-        for kind, reasons in (
-            ("may be a failed injection, or another kind of sample", list(_signs_of_failure(facts))),
-            ("seems to come from another method", list(_signs_of_another_method(facts))),
-        ):
-            if reasons:
-                advice = " `hisdb history remove` takes it out again." if joining else ""
-                log.warning("%s %s: %s.%s", facts["run"], kind, "; ".join(reasons), advice)
+def failed_injections(session: Session, history: str, runs: Sequence[str]) -> set[str]:
+    """Of runs that are members or about to be, those whose signal is too low to shape the entries."""
+    rows = session.rows(query("histories/fit"), history=history, runs=list(runs), joining=True)
+    return {facts["run"] for facts in rows if any(_signs_of_low_signal(facts))}
+
+
+def warn_of_misfits(session: Session, history: str, runs: Sequence[str]) -> None:
+    """Of members."""
+    shares = session.rows(query("histories/usual_shares"), history=history, runs=list(runs))
+    for sentence in cautions(session, history, {row["run"]: row for row in shares}).values():
+        log.warning("%s `hisdb history remove` takes it out again.", sentence)
+
+
+def cautions(session: Session, history: str, shares: Mapping[str, Mapping[str, Any]]) -> dict[str, str]:
+    """A sentence for each run that does not fit. `shares` has each one's `usual_share` of the `usual_entries`."""
+    found = {}
+    for facts in session.rows(query("histories/fit"), history=history, runs=list(shares), joining=False):
+        failure, method = list(_signs_of_failure(facts | dict(shares[facts["run"]]))), list(_signs_of_another_method(facts))
+        kind = "seems to come from another method" if method else "may be a failed injection, or another kind of sample"
+        if failure or method:
+            found[facts["run"]] = f"{facts['run']} {kind}: {'; '.join(method + failure)}."
+    return found
+
+
+def _signs_of_low_signal(facts: dict[str, Any]) -> Iterator[str]:
+    if facts["standard_area"] is not None and facts["standard_area"] < FAILED_STANDARD * (facts["usual_standard_area"] or 0):
+        yield f"its internal standards are {facts['standard_area'] / facts['usual_standard_area']:.0%} of the usual"
+    if "blank" not in (facts["role"], facts["usual_role"]) and facts["total_area"] < FAILED_AREA * facts["usual_total_area"]:
+        yield f"its summed area is {facts['total_area'] / facts['usual_total_area']:.1%} of the usual"
 
 
 def _signs_of_failure(facts: dict[str, Any]) -> Iterator[str]:
-    if facts["by_standards"] and facts["reference_area"] is None:
+    if facts["by_standards"] and facts["standard_area"] is None:
         yield "an internal standard was not found, so it has no amounts"
-    elif facts["by_standards"] and facts["reference_area"] < FAILED_STANDARD * (facts["usual_standard_area"] or 0):
-        yield f"its internal standards are {facts['reference_area'] / facts['usual_standard_area']:.0%} of the usual"
+    yield from _signs_of_low_signal(facts)
     if facts["role"] == facts["usual_role"] == "blank":
         return
     if not facts["component_count"]:
         yield "it has no components"
-    elif facts["total_area"] < FAILED_AREA * facts["usual_total_area"]:
-        yield f"its summed area is {facts['total_area'] / facts['usual_total_area']:.1%} of the usual"
-    if facts["is_member"] and facts["usual_held"] < LEAST_USUAL * facts["usual_entries"] >= LEAST_USUAL * LEAST_ENTRIES:
-        yield f"it holds {facts['usual_held']} of the history's {facts['usual_entries']} usual compounds"
+    if facts["usual_entries"] >= LEAST_ENTRIES and facts["usual_share"] < LEAST_USUAL:
+        yield f"it holds {facts['usual_share']:.0%} of the history's {facts['usual_entries']} usual compounds"
     if facts["role"] in ("blank", "ladder") and facts["role"] != facts["usual_role"]:
         yield f"it is a {facts['role']}"
 

@@ -1,39 +1,66 @@
 """Runs, or another history, against a history."""
 
 import logging
+from collections.abc import Sequence
 
 import pyarrow as pa
 
-from hisdb.errors import InputError
+from hisdb.errors import InputError, NotFoundError
 from hisdb.session import Session, query
-from hisdb.workflows.histories.admission import refuse_other_scales, warn_of_misfits
-from hisdb.workflows.histories.lookup import find_history
+from hisdb.workflows.histories.admission import cautions, refuse_other_scales
+from hisdb.workflows.histories.lookup import find_history, say_if_unmeasured
 from hisdb.workflows.runs.selection import RunNames, select_runs
 
 log = logging.getLogger("hisdb")
 
+FLAGS = ("NEW", "MISSING", "HIGH", "LOW")
+RUNS_AT_ONCE = 50  # bounds memory
+EVIDENCE = ["fit", "looks"]
 
-def compare(session: Session, runs: RunNames = (), *, history: str, where: str | None = None) -> pa.Table:
-    """What is new, missing, high or low in each run: the rows of the macro `compare(run, history)`."""
-    find_history(session, history)
-    chosen = select_runs(session, runs, where)
-    members = session.column(query("histories/members"), history=history)
-    if len(members) == 1 and members[0] in chosen:
-        raise InputError(
-            f"{members[0]} is the only run in the history {history!r}, so there is nothing to compare it with."
-        )
-    for run in chosen if len(session.rows(query("histories/ri_scales"), runs=[*members, *chosen])) > 1 else ():
-        refuse_other_scales(session, history, [run], members)
-    warn_of_misfits(session, history, chosen, joining=False)
-    return pa.concat_tables(
-        session.table("from comparison($run, $history)", run=run, history=history) for run in chosen
+
+def compare(
+    session: Session, runs: RunNames = (), *, history: str, where: str | None = None, among: str | None = None, open_only: bool = False
+) -> pa.Table:
+    rows = compare_with_evidence(session, select_runs(session, runs, where), history, among).drop_columns(EVIDENCE)
+    if open_only:
+        return session.table("from found where status in $flags and review is null", found=rows, flags=list(FLAGS))
+    return rows
+
+
+def compare_with_evidence(session: Session, runs: Sequence[str], history: str, among: str | None = None) -> pa.Table:
+    """The rows of `compare`, with the fits behind them. It warns of runs that do not fit the history."""
+    say_if_unmeasured(find_history(session, history))
+    members = None if among is None else _among(session, history, among)
+    rows = pa.concat_tables(
+        session.table("from comparison($runs, $history, $among::varchar[])", runs=runs[k : k + RUNS_AT_ONCE], history=history, among=members)
+        for k in range(0, len(runs), RUNS_AT_ONCE)
     )
+    for sentence in cautions_of(session, history, runs, rows).values():
+        log.warning("%s", sentence)
+    return rows
+
+
+def cautions_of(session: Session, history: str, runs: Sequence[str], rows: pa.Table) -> dict[str, str]:
+    """For each compared run that is of another method or shares little with the history, a sentence that says so."""
+    shares = {run: {"usual_entries": 0, "usual_share": 0.0} for run in runs}
+    shares |= {row["run"]: row for row in rows.select(["run", "usual_entries", "usual_share"]).to_pylist()}
+    return cautions(session, history, shares)
+
+
+def _among(session: Session, history: str, condition: str) -> list[str]:
+    members = set(session.column(query("histories/members"), history=history))
+    try:
+        chosen = [run for run in select_runs(session, (), condition) if run in members]
+    except NotFoundError:
+        chosen = []
+    if not chosen:
+        raise NotFoundError(f"No member of the history {history!r} meets --among {condition!r}.")
+    return chosen
 
 
 def diff_histories(session: Session, first: str, second: str) -> pa.Table:
-    """How the second history differs from the first: the rows of the macro `history_diff(first, second)`."""
     for name in (first, second):
-        find_history(session, name)
+        say_if_unmeasured(find_history(session, name))
     if first == second:
         raise InputError(f"Both histories are {first!r}. Name two different ones.")
     ours, theirs = (session.column(query("histories/members"), history=name) for name in (first, second))

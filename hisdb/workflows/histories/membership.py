@@ -13,29 +13,25 @@ from hisdb.errors import InputError, NotFoundError
 from hisdb.session import Session, query
 from hisdb.version import __version__
 from hisdb.workflows.histories.admission import refuse_other_scales, warn_of_misfits
+from hisdb.workflows.histories.listing import show_history
 from hisdb.workflows.histories.lookup import find_history, stored_histories
 from hisdb.workflows.runs.selection import RunNames, all_runs, select_runs
 
 if TYPE_CHECKING:
     from hisdb.workflows.histories.editing import Editor
+    from hisdb.workflows.histories.measuring import Pool
 
 log = logging.getLogger("hisdb")
 
 
-def add_runs(
-    session: Session, history: str, runs: RunNames = (), *, where: str | None = None, algorithm: str | None = None
-) -> pa.Table:
-    """Add runs to a history, making it if it is new. Returns their rows of `history_runs`.
-
-    A new history takes its settings from its first run's method; `algorithm` (`aligned` or `hislib`) overrides that.
-    """
+def add_runs(session: Session, history: str, runs: RunNames, where: str | None, algorithm: str | None, pool: "Pool") -> pa.Table:
     if not history.strip():
         raise InputError("A history needs a name.")
     select_runs(session, runs, where)  # a missing database is reported, not created
     with session.write("history add"):
         named = set(select_runs(session, runs, where))
         chosen = [run for run in all_runs(session) if run in named]  # so that the order of naming changes nothing
-        editor = _open(session, _record(session, history, chosen[0], algorithm))
+        editor = open_history(session, _record(session, history, chosen[0], algorithm), pool)
         joining = [run for run in chosen if run not in editor.members]
         if already := len(chosen) - len(joining):
             log.info(
@@ -49,14 +45,19 @@ def add_runs(
         return session.table(query("histories/runs"), history=history, runs=chosen)
 
 
-def remove_runs(session: Session, history: str, runs: RunNames = (), *, where: str | None = None) -> pa.Table:
-    """Take runs out of a history. Returns their former rows of `history_runs`.
+def rebuild_history(session: Session, history: str, pool: "Pool") -> pa.Table:
+    find_history(session, history)
+    with session.write("history rebuild"):
+        editor = open_history(session, find_history(session, history), pool)
+        editor.rebuild()
+        editor.save()
+        return show_history(session, history)
 
-    The other assignments stay. Entries left empty go, and so does the history once it has no runs.
-    """
+
+def remove_runs(session: Session, history: str, runs: RunNames, where: str | None) -> pa.Table:
     find_history(session, history)
     with session.write("history remove"):
-        editor = _open(session, find_history(session, history))
+        editor = open_history(session, find_history(session, history))
         chosen = select_runs(session, runs, where)
         leaving = [run for run in chosen if run in editor.members]
         named = [runs] if isinstance(runs, str) else runs
@@ -80,23 +81,21 @@ def withdraw_runs(session: Session, runs: Sequence[str]) -> None:
 @contextmanager
 def rematch_runs(session: Session, runs: Sequence[str]) -> Iterator[None]:
     """Inside a commit, around the replacing of runs' components. Entry numbers and names are kept."""
-    held = [(editor, members, editor.shares(members)) for editor, members in _holders(session, runs)]
     yield
-    for editor, members, shares in held:
-        editor.forget(members)
-        editor.add(members, replacing=shares)
+    for editor, members in _holders(session, runs):
+        editor.add(members)
         editor.save()
 
 
 def _holders(session: Session, runs: Sequence[str]) -> Iterator[tuple["Editor", list[str]]]:
     for row in session.rows(query("histories/holding"), runs=list(runs)):
-        yield _open(session, find_history(session, row["history"])), row["members"]
+        yield open_history(session, find_history(session, row["history"])), row["members"]
 
 
-def _open(session: Session, record: dict[str, Any]) -> "Editor":
+def open_history(session: Session, record: dict[str, Any], pool: "Pool | None" = None) -> "Editor":
     from hisdb.workflows.histories.editing import Editor
 
-    return Editor(session, record)
+    return Editor(session, record, pool)
 
 
 def _record(session: Session, history: str, first_run: str, algorithm: str | None) -> dict[str, Any]:

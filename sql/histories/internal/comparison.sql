@@ -1,299 +1,226 @@
--- The work behind `compare`: match, scale, test the amounts, look into the raw scans, and decide.
-create macro comparison(the_run, the_history) as table
-with chosen as materialized (
-    from comparison_settings(the_history)
+-- The work behind `compare`, for a list of runs: measure them, gather the evidence, and apply the rules of `verdict`.
+-- `fit` and `looks` are the measurements behind a row, in the run and in the members that were read for it.
+create macro comparison(the_runs, the_history, among) as table
+with chosen as materialized (from comparison_settings(the_history)),
+cells as materialized (from history_cells(the_history)),
+scales as materialized (from member_scales(the_history, 'cells') where among is null or list_contains(among, run)),
+
+-- 1. The members. A `series` is all of them, or all but the one that is compared.
+subjects as materialized (
+    select
+        r.run, r.method, r.role, r.sequence, r.acquired_at, r.ingest_order, r.acquisition, k.* exclude (run),
+        if(r.run in (select run from scales), r.run, '') as series
+    from (select distinct unnest(the_runs) as run) as given
+    left join stored.runs as r on r.run = given.run
+    left join run_scales as k on k.run = r.run
+    where case
+        when given.run is null then false
+        when r.run is null then error(format('There is no run ''{}''.', given.run))
+        when not exists (from scales as o where o.run != given.run)
+            then error(format('The history ''{}'' has no other run to compare ''{}'' with.', the_history, given.run))
+        when k.ri_scale != (select min(ri_scale) from scales)
+            then error(format('''{}'' and the history ''{}'' have RIs on different scales.', given.run, the_history))
+        else true
+    end
 ),
-subject as materialized (
-    select r.role, r.recording, k.ri_scale, k.amount_basis = 'internal standards' as by_standards, k.reference_area
-    from run_recordings as r
-    join run_calibrations as k on k.run = r.run
-    where r.run = the_run and k.run = the_run
+peers as materialized (
+    select s.series, m.* from (select distinct series from subjects) as s join scales as m on m.run != s.series
 ),
-own as materialized (
-    select component, area, name, peak from run_peaks where run = the_run
+amounts as materialized (
+    select s.series, a.*
+    from (select distinct series from subjects) as s
+    join member_amounts('cells', 'scales') as a on a.run != s.series
 ),
-others as materialized (
-    select s.*, r.start_s, r.end_s
-    from member_scales(the_history, the_run) as s
-    join stored.runs as r on r.run = s.run
+peerage as materialized (
+    select
+        series, count(*) as member_count, bool_or(by_standards) as by_standards,
+        any_value(unit_per_area) as unit_per_area, avg((role = 'blank')::integer) >= 0.5 as are_blanks
+    from peers
+    group by series
 ),
 known as materialized (
-    from entry_statistics(the_history, 'others')
+    select k.*, u.* exclude (series, entry), if(c.measured, k.measured_count, p.member_count) as asked_count
+    from entry_statistics('amounts') as k
+    join usual_amounts('amounts', (select like_fold from chosen)) as u using (series, entry)
+    join peerage as p using (series)
+    cross join chosen as c
 ),
+samples as (from sampled_members('peers', (select look_back_runs from chosen))),
 
--- 1. Match. A member is first taken out of the sums.
-matching as materialized (
-    select match_components(
-        (select coalesce(list(peak order by component), []) from own),
-        (select coalesce(list(summed order by entry), []) from entry_sums(the_history, 'known')),
-        (
-            select coalesce(list({component: component, entry: entry, aligned_rt_s: aligned_rt_s}), [])
-            from stored.history_assignments
-            where history = the_history and run = the_run
-        ),
-        case
-            when not exists (from subject) then error(format('There is no run ''{}''.', the_run))
-            when not exists (from others)
-                then error(format('The history ''{}'' has no other run to compare ''{}'' with.', the_history, the_run))
-            when exists (from subject as s, others as o where s.ri_scale != o.ri_scale)
-                then error(format('''{}'' and the history ''{}'' have RIs on different scales.', the_run, the_history))
-            else settings
-        end
-    ) as matches
-    from chosen
+-- 2. The runs, measured and scaled as `member_scales` scales the members.
+lines as materialized (
+    select l.*, s.series as peer_series, k.* exclude (series, entry), k.n >= c.usual_fraction * k.asked_count - 1e-9 as usual
+    from compared_lines(the_history, 'subjects', 'known', 'samples', 'chosen') as l
+    join subjects as s using (run)
+    left join known as k on k.series = s.series and k.entry = l.entry
+    cross join chosen as c
 ),
-matched as materialized (
+loadings as (
     select
-        m.component, m.entry, m.score, m.can_found, m.entry_height, m.probe, m.lesser_guise, m.guise_height, m.coverage,
-        m.host_fold, m.host_fold is not null as is_excess, o.peak.rt_s as rt_s, o.peak.ri as ri,
-        if(is_excess, m.entry_height, o.peak.height) as height,
-        o.area / m.coverage * if(is_excess, m.entry_height / o.peak.height, 1) as area,
-        case when not is_excess then o.name end as name,
-        case when not is_excess then base_peak(o.peak.mz, o.peak.intensity) end as base_mz,
-        k.n, k.amount_count, k.log_mean, k.log_variance,
-        k.n / greatest(k.n, (select count(*) from others where k.rt_s between start_s and end_s)) as held_share
-    from (select unnest(matches) as m from matching)
-    left join own as o on o.component = m.component
-    left join known as k on k.entry = m.entry
-),
-
--- 2. Scale, as `member_scales` does for the members.
-usual_level as (
-    select exp(median(log_mean - ln(area))) as amount_per_area
-    from matched
-    where n >= (select count(*) / 2 from others)
-        and (select role != 'blank' from subject) and (select avg((role = 'blank')::integer) < 0.5 from others)
-    having count(log_mean - area) >= least_shared_entries()
-),
-standards_covered as (
-    select coalesce(sum(area * coverage) / sum(area), 1) as share
-    from matched
-    where not is_excess
-        and component in (select component from stored.standards where run = the_run and kind = 'internal')
+        run, count(*) filter (usual and state != 'NOT_ACQUIRED') as usual_entries,
+        count(*) filter (usual and state = 'PRESENT') / usual_entries as usual_share,
+        list(log_mean - ln(area)) filter (state = 'PRESENT' and 2 * n >= asked_count and log_mean is not null) as ratios,
+        avg(fit.coverage) filter ((run, fit.component) in (select (run, component) from stored.standards where kind = 'internal'))
+            as standards_coverage
+    from lines
+    group by run
 ),
 scaled as materialized (
     select
-        s.by_standards and o.by_standards as standardised,
-        case
-            when standardised then 100 * c.share / s.reference_area
-            else coalesce(u.amount_per_area, o.unit_per_area, 100 / s.reference_area)
-        end as amount_per_area,
-        case
-            when standardised then 1
-            else coalesce(u.amount_per_area, o.unit_per_area, 100 / s.reference_area) * s.reference_area / 100
-        end as scale
-    from subject as s
-    cross join standards_covered as c
-    cross join (
-        select bool_or(by_standards) as by_standards, any_value(unit_per_area) as unit_per_area from others
-    ) as o
-    left join usual_level as u on true
+        s, s.run, p.member_count, l.usual_entries, l.usual_share,
+        s.amount_basis = 'internal standards' and p.by_standards as standardised,
+        case when standardised then 100 * coalesce(l.standards_coverage, 1) / s.reference_area end as by_standard_area,
+        case when s.role != 'blank' and not p.are_blanks and len(l.ratios) >= least_shared_entries()
+            then exp(list_median(l.ratios))
+        end as by_loading,
+        coalesce(by_standard_area, by_loading, p.unit_per_area, 100 / s.reference_area) as per_area,
+        if(standardised, 1, per_area * s.reference_area / 100) as scale,
+        not standardised or s.reference_area is not null as has_scale
+    from subjects as s
+    join peerage as p using (series)
+    left join loadings as l using (run)
 ),
 
--- 3. Each entry's variance on the log scale, steadied by the others'.
-prior as materialized (
-    from variance_prior((
-        select list({log_height: ln(entry_height), log_variance: log_variance, df: amount_count - 1}) from matched
-    ))
-),
-steadied as materialized (
+-- 3. What has no entry, in the members that were read for it. A contaminant does not follow a sample's loading, nor
+-- does a small ion of a known compound, so a member's area counts as the most that any of these would make it here.
+looked as (
     select
-        m.*,
-        row_number() over (order by m.probe.rt_s, m.component, m.entry, m.is_excess) as line,
-        m.area * s.amount_per_area as rel_conc,
-        ln(rel_conc) - m.log_mean as log_fold,
-        p.prior_df + greatest(coalesce(m.amount_count, 0) - 1, 0) as df,
-        (
-            p.prior_df * exp(p.intercept + p.slope * ln(m.entry_height))
-            + (df - p.prior_df) * (coalesce(m.log_variance, 0) + least_log_variance())
-        ) / df as variance
-    from matched as m, scaled as s, prior as p, chosen as c
-    where (m.component is not null or m.held_share >= c.usual_fraction / 2) and not (m.is_excess and c.as_published)
-),
-
--- 4. Look for whatever might be flagged in the raw scans: the run's, and those of members spread over the history.
-doubtful as materialized (
-    select
-        list(line order by line) as lines,
-        list(probe order by line) as probes,
-        list(if(component is null, probe, struct_update(probe, window_s := probe.fwhm_s / 4)) order by line)
-            as own_probes
-    from steadied, chosen
-    where not as_published and (
-        component is null or entry is null or held_share <= rare_share()
-        or two_sided_t(log_fold / sqrt(variance * (1 + 1 / amount_count)), df) <= false_discovery_rate
+        line, count(*) as members_looked,
+        median(detection_area(look.area_sd) * gain) as members_limit,
+        max(look.area * gain) filter (look.state = 'PRESENT') as members_trace,
+        count(*) filter (look.state = 'PRESENT') as holders,
+        avg(log_amount) as log_mean, var_samp(log_amount) as log_variance, count(log_amount) as usual_count
+    from (
+        select
+            l.line, l.look, greatest(m.amount_per_area / s.per_area, l.look.host_gain, 1) as gain,
+            case when l.look.state = 'PRESENT' then ln(l.look.area * m.amount_per_area) end as log_amount
+        from (select run, line, unnest(fit.looks) as look from lines) as l
+        join scaled as s on s.run = l.run
+        join scales as m on m.run = l.look.run
+        where l.look.state != 'NOT_ACQUIRED'
     )
-),
-own_sightings as materialized (
-    select unnest(d.lines) as line, unnest(look_in_scans(s.recording, d.own_probes, [0.0], [0.0], false)) as sighting
-    from doubtful as d, subject as s
-),
-witness_sightings as materialized (
-    select
-        w.run, coalesce(w.amount_per_area / s.amount_per_area, 1) as gain,  -- from its counts to the run's
-        unnest(d.lines) as line,
-        unnest(look_in_scans(w.recording, d.probes, w.knots_rt_s, w.shifts_s, true)) as sighting
-    from witnesses(the_history, 'others', 'chosen') as w
-    cross join doubtful as d
-    cross join scaled as s
-),
--- A contaminant does not follow the sample's loading, so a level must stand out both scaled and as recorded.
--- Ions in excess must also have outgrown their host, whose small ones only show at a high load.
-testimony as (
-    select
-        w.line,
-        count(w.sighting) as looked,
-        count(*) filter (w.sighting.visible) as seen,
-        max(w.sighting.ceiling * greatest(w.gain, s.host_fold, 1)) as highest_ceiling,
-        max(w.sighting.height * greatest(w.gain, s.host_fold, 1)) as highest_recorded,
-        max(w.sighting.height * w.gain) as highest,
-        max(w.sighting.height * greatest(w.gain, s.host_fold, 1)) filter (w.sighting.visible) as highest_seen,
-        min(w.sighting.height * w.gain) as lowest,
-        median(w.sighting.height * w.gain) filter (w.sighting.visible) as seen_level,
-        median(w.sighting.height * w.gain) filter (a.run is not null) as held_level,
-        quantile_disc(w.sighting.height * least(w.gain, 1), 0.2)
-            filter (a.run is not null or w.sighting.visible) as least_held_level,
-        avg(w.sighting.visible::integer) filter (a.run is null) as overlooked_share,
-        max(w.sighting.ceiling * w.gain) filter (a.run is null) as others_ceiling
-    from witness_sightings as w
-    join steadied as s on s.line = w.line
-    left join stored.history_assignments as a on a.history = the_history and a.run = w.run and a.entry = s.entry
-    group by w.line
+    group by line
 ),
 
--- 5. Test each amount against a prediction interval. Where deconvolution missed one side, raw heights stand in.
-weighed as materialized (
+-- 4. Each amount against its prediction interval.
+spreads as (
     select
-        s.* exclude (log_fold), t.* exclude (line), o.sighting,
-        coalesce(t.held_level, t.seen_level, s.entry_height) as level,
-        case
-            when s.component is not null and s.entry is not null then s.log_fold
-            when s.component is null and o.sighting.visible and level > 0 then ln(o.sighting.height / level)
-            when s.entry is null and t.seen > 0 and o.sighting.height > 0 then ln(o.sighting.height / level)
-        end as log_fold,
-        -- A shard of a large peak is no peak of its own size in the raw scans.
-        -- In a crowd of peaks the run's own noise cannot be measured, and the members' quiet traces speak for it.
-        s.can_found and o.sighting.height / s.entry_height between 0.2 and 3
-            and (o.sighting.snr >= 10 or o.sighting.visible and o.sighting.height >= like_fold * t.highest_ceiling)
-            as resolved,
-        s.guise_height > 0 and like_fold * s.guise_height >= coalesce(t.least_held_level, s.entry_height) as blended,
-        coalesce(nullif(s.amount_count, 0), nullif(t.seen, 0)) as reference_count
-    from steadied as s
-    left join own_sightings as o on o.line = s.line
-    left join testimony as t on t.line = s.line
-    cross join chosen
-),
-tested as materialized (
-    select
-        *,
-        -- A visible trace rules out NEW within the square of like_fold, and MISSING within its cube.
-        case
-            when component is null and as_published then 'MISSING'
-            when entry is null and as_published then 'NEW'
-            when component is null and sighting is null then 'NOT_ACQUIRED'
-            when entry is null and looked = 0 then 'NOT_ACQUIRED'
-            when blended and not (sighting.visible and like_fold * sighting.height >= level) then 'TRACE'
-            when component is null and like_fold ^ if(sighting.visible, 3, 1) * sighting.ceiling
-                <= coalesce(least_held_level, entry_height) then 'MISSING'
-            when component is null and (not sighting.visible or log_fold > ln(like_fold)) then 'TRACE'
-            when is_excess and not (sighting.visible and sighting.height >= like_fold * highest_ceiling) then 'TRACE'
-            when entry is null and resolved
-                and sighting.height >= like_fold * greatest(highest_recorded, highest_ceiling / 2)
-                and sighting.height >= like_fold ^ 2 * coalesce(highest_seen, 0) then 'NEW'
-            when entry is null and log_fold is null then 'TRACE'
-            when entry is null and log_fold > ln(like_fold) and not (resolved and sighting.height > highest_ceiling)
-                then 'TRACE'
-            when log_fold is null or amount_per_area is null then 'NO_AMOUNT'
-        end as verdict,
-        case when verdict is null then two_sided_t(log_fold / sqrt(variance * (1 + 1 / reference_count)), df) end
-            as p_value,
-        -- A split or merged peak changes a component's area, but not the raw signal under it.
-        coalesce(case
-            when entry is null then log_fold > ln(like_fold)
-            when log_fold > 0 then component is not null
-                and sighting.height > highest and sighting.height >= level * exp(log_fold / 3)
-            else sighting.height < lowest and sighting.ceiling <= level * exp(log_fold / 3)
-        end, looked is null) as confirmed
-    from weighed, chosen, scaled
-    -- An entry is usual if the members hold it, counting those in whose raw scans it was only overlooked.
-    where component is not null
-        or held_share + (1 - held_share) * if(lesser_guise, 0, coalesce(overlooked_share, 0)) >= usual_fraction - 1e-9
-),
--- A component's excess ions get a row only if they are new and the component as a whole is not.
-kept as materialized (
-    from tested
-    where not is_excess or verdict = 'NEW'
-    qualify not is_excess or count(*) filter (verdict = 'NEW') over (partition by component) = 1
+        l.* exclude (log_mean, log_variance, usual_count), l.run as series, s.* exclude (run),
+        coalesce(o.members_looked, 0) as members_looked, o.members_limit, o.members_trace, o.holders,
+        coalesce(l.log_mean, o.log_mean) as log_mean, coalesce(l.log_variance, o.log_variance) as log_variance,
+        coalesce(l.usual_count, o.usual_count, 0) as usual_count, ln(l.fit.usual_height) as log_height
+    from lines as l
+    join scaled as s using (run)
+    left join looked as o using (line)
 ),
 tests as (
-    select line, case when confirmed or p_value is null then p_value else 1 end as p_value from kept
-),
-lines as materialized (
     select
-        c.*, q.q_value, k.rt_s as history_rt_s, k.ri as history_ri, k.ri_sd as history_ri_sd,
-        k.rel_conc as history_rel_conc, 100 * k.rel_conc_sd / k.rel_conc as history_rel_conc_rsd,
-        coalesce(c.rel_conc, case when c.verdict is null then exp(k.log_mean + c.log_fold) end) as amount,
-        case when k.amount_count >= 3 then (amount - k.rel_conc) / nullif(k.rel_conc_sd, 0) end as z,
-        coalesce(c.verdict, case
-            when if(c.as_published, abs(z) >= 2, q.q_value <= c.false_discovery_rate) is not true then 'OK'
-            when if(c.as_published, z, c.log_fold) > 0 then 'HIGH'
-            else 'LOW'
-        end) as status,
-        coalesce(coalesce(c.like_fold, 3) * b.height >= coalesce(c.height, c.entry_height), false) as in_blanks
-    from kept as c
-    left join q_values('tests') as q on q.line = c.line
-    left join known as k on k.entry = c.entry
-    left join blank_levels(the_run, 'steadied') as b on b.line = c.line
+        m.*, c.*,
+        case when m.state = 'PRESENT' and m.has_scale then m.area * m.per_area end as amount,
+        ln(amount) - m.log_mean as log_fold,
+        m.variance + coalesce((m.area_sd / nullif(m.area, 0)) ^ 2, 0) as own_variance,
+        log_fold / sqrt(own_variance + m.variance / m.usual_count) as t,
+        -- Members that lack it are lower still, and traces under a noisy limit are only the highest of them.
+        case when not c.as_published and not m.fit.part and if(log_fold > 0, m.entry is not null or m.fit.clean, m.usual)
+            then two_sided_t(t, m.df)
+        end as p_value
+    from moderated_variances('spreads') as m, chosen as c
 ),
--- An isomer in place of another, or one compound that has moved against its neighbours: a chemist must decide.
-look_alikes as (
-    select a.line, arg_min(b.probe.rt_s - a.probe.rt_s, abs(b.probe.rt_s - a.probe.rt_s)) as later_s
-    from (select line, status, probe from lines where status in ('NEW', 'MISSING')) as a
-    join (select status, probe from lines where status in ('NEW', 'MISSING')) as b
-        on b.status != a.status and abs(b.probe.rt_s - a.probe.rt_s) < 0.05 * a.probe.rt_s + 5 * a.probe.fwhm_s
-    where spectral_similarity(a.probe.mz, a.probe.intensity, b.probe.mz, b.probe.intensity) >= 0.95
-    group by a.line
+evidence as materialized (
+    select
+        *,
+        case when amount_count >= 3 then (amount - rel_conc) / nullif(rel_conc_sd, 0) end as z,
+        false_discovery_rate / count(p_value) over (partition by run) as alpha,
+        case when p_value is not null
+            then exp(t_quantile(1 - alpha / 2, df) * sqrt(own_variance + variance / usual_count))
+        end as least_fold,
+        case when q_value > false_discovery_rate and abs(log_fold) >= ln(like_fold)
+            then members_that_prove(abs(log_fold) / sqrt(own_variance), alpha, prior_df, usual_count)[1]
+        end as members_needed
+    from false_discoveries('tests')
+),
+judged as materialized (
+    select
+        *,
+        verdict({
+            as_published: as_published, like_fold: like_fold, false_discovery_rate: false_discovery_rate,
+            known: entry is not null, usual: usual, n: coalesce(n, holders), member_count: coalesce(asked_count, member_count),
+            acquired: state != 'NOT_ACQUIRED', present: state = 'PRESENT', resolved: fit.component is not null,
+            clean: fit.clean, part: fit.part, hosted: fit.hosted, area: area, limit_area: detection_area(area_sd),
+            weak_area: least(weak_amount / per_area, weak_area),
+            members_looked: members_looked, members_limit: members_limit, members_trace: members_trace,
+            has_amount: log_fold is not null, fold: exp(log_fold), z: z, p_value: p_value, q_value: q_value,
+            least_fold: least_fold, members_needed: members_needed
+        }) as ruled
+    from evidence
+    where state = 'PRESENT' or usual or fit.component is not null and entry is null
+),
+
+-- 5. The run as a whole, beside each member against the others.
+own_scores as (
+    select
+        run, sqrt(sum(surprise(t ^ 2, ruled.status = 'NEW', ruled.status = 'MISSING')) / greatest(max(usual_entries), 1))
+            as unusualness
+    from judged
+    group by run
+),
+ranks as (
+    select o.run, o.unusualness, 1 + count(*) filter (m.unusualness >= o.unusualness)::integer as unusualness_rank
+    from own_scores as o
+    left join members_unusualness('amounts', 'evidence') as m using (run)
+    group by o.run, o.unusualness
+),
+named as materialized (
+    select
+        j.*, if(j.state = 'PRESENT' or j.entry is null, j.fit.rt_s, j.rt_s) as time_s,
+        base_peak(j.fit.mz, j.fit.intensity) as base_mz,
+        coalesce(
+            case when not j.fit.hosted then given.name end, e.name,
+            case when not j.fit.hosted then c.name end
+        ) as name,
+        case when j.s.acquisition != 'sim' then spectrum_class(j.fit.mz, j.fit.intensity) end as class
+    from judged as j
+    left join entry_names as e on e.history = the_history and e.entry = j.entry
+    left join stored.decided_peaks as given on given.run = j.run and given.component = j.fit.component
+    left join identified_components as c on c.run = j.run and c.component = j.fit.component
+),
+reviewed as (
+    select j.*, flag_review(v.verdicts, j.ruled.status, j.time_s, j.base_mz) as reviewed
+    from named as j
+    left join (select s.run, v.verdicts from subjects as s, flag_reviews(s.run, the_history) as v) as v using (run)
 )
 select
-    the_run as run, the_history as history, l.status, l.component,
-    coalesce(l.rt_s, l.history_rt_s) as rt_s,
-    case when l.component is null then l.history_ri else l.ri end as ri,
-    coalesce(l.base_mz, base_peak(l.probe.mz, l.probe.intensity)) as base_mz,
-    l.amount as rel_conc, l.scale, l.entry, coalesce(named.name, l.name) as name, l.n,
-    l.history_rt_s, l.history_ri, l.history_ri_sd, l.history_rel_conc, l.history_rel_conc_rsd, l.score, l.z,
-    case when l.status in ('NEW', 'MISSING') then l.status else asterisks(l.z) end as discrepancy,
-    case when l.verdict is null then exp(l.log_fold) end as fold,
-    case when not l.as_published then l.q_value end as q_value,
-    l.in_blanks,
-    case
-        when l.as_published then null
-        when l.status = 'NOT_ACQUIRED' and l.entry is null then 'outside the times or masses of the history'
-        when l.status = 'NOT_ACQUIRED' then 'outside the times or masses of the run'
-        when l.is_excess then 'not resolved from a known compound; amount of its own ions only'
-        when alike.line is not null then format(
-            'the same spectrum is {} {:.0f} s {}', if(l.status = 'NEW', 'MISSING', 'NEW'),
-            abs(alike.later_s), if(alike.later_s > 0, 'later', 'earlier')
-        )
-        when l.status = 'MISSING'
-            then format('under {:.0f}% of the usual', greatest(1, ceil(100 * l.sighting.ceiling / l.level)))
-        when l.status = 'NO_AMOUNT' then 'an internal standard was not found'
-        when l.status = 'TRACE' and l.blended then 'a part of it is there; the entry may be two compounds'
-        when l.status = 'TRACE' and l.component is null then 'noise or neighbours could hide it in the run'
-        when l.status = 'TRACE' and not l.resolved then 'not resolved well enough to be called new'
-        when l.status = 'TRACE' then 'noise or neighbours could hide it in the members'
-        when l.entry is null and l.seen > 0 and l.status = 'NEW' then 'traces in the members'' raw scans'
-        when l.status = 'OK' and l.confirmed and l.p_value <= l.false_discovery_rate
-            and abs(l.log_fold) >= ln(l.like_fold) then format(
-                'unproven: {:.0f} times {}, but the members are few or scattered',
-                exp(abs(l.log_fold)), if(l.log_fold > 0, 'higher', 'lower')
-            )
-        when l.entry is null and l.seen > 0 then format('in the raw scans of {} of {} members', l.seen, l.looked)
-        when l.component is null and l.status != 'MISSING' then 'not resolved; amount from the raw scans'
-        when l.held_share <= rare_share() and l.can_found and l.sighting.height >= l.like_fold * l.others_ceiling
-            then format('rare: only {} of {} members hold it', l.n, round(l.n / l.held_share)::integer)
-        when not l.confirmed and abs(l.z) >= 3 then 'the raw scans do not bear the difference out'
-    end as note
-from lines as l
-left join look_alikes as alike on alike.line = l.line
-left join entry_names as named on named.history = the_history and named.entry = l.entry
-order by coalesce(l.rt_s, l.history_rt_s), l.component, l.entry, l.is_excess;
+    j.run, the_history as history, j.ruled.status as status,
+    case when j.state = 'PRESENT' or j.entry is null then j.fit.component end as component,
+    j.time_s as rt_s, if(j.state = 'PRESENT' or j.entry is null, retention_index(j.s, j.time_s), j.ri) as ri, j.base_mz,
+    j.amount as rel_conc, j.scale, j.entry, j.name, j.n,
+    j.rt_s as history_rt_s, j.ri as history_ri, j.ri_sd as history_ri_sd,
+    j.rel_conc as history_rel_conc, 100 * j.rel_conc_sd / j.rel_conc as history_rel_conc_rsd, j.fit.score as score,
+    case when j.ruled.status != 'MISSING' then j.z end as z,
+    if(j.ruled.status in ('NEW', 'MISSING'), j.ruled.status, asterisks(j.z)) as discrepancy,
+    case when j.ruled.status in ('HIGH', 'LOW', 'OK') then exp(j.log_fold) end as fold,
+    case when j.ruled.status in ('HIGH', 'LOW', 'OK') then j.q_value end as q_value,
+    coalesce(j.like_fold * j.fit.blank_share >= 1, false) as in_blanks,
+    nullif(concat_ws(
+        '; ', j.ruled.note,
+        case when j.ruled.status in ('NEW', 'MISSING') then format(
+            'the same spectrum is {} {:.0f} s {}', if(j.ruled.status = 'NEW', 'MISSING', 'NEW'),
+            abs(j.fit.twin_later_s), if(j.fit.twin_later_s > 0, 'later', 'earlier')
+        ) end,
+        case when j.ruled.status in ('HIGH', 'LOW') and len(j.odd_members) > 0
+            then 'leaving out the odd ' || array_to_string(j.odd_members[:3], ', ') || if(len(j.odd_members) > 3, ', ...', '')
+        end
+    ), '') as note,
+    j.ruled.reason as reason, case when j.state != 'NOT_ACQUIRED' then j.area end as area, j.area_sd,
+    case when j.has_scale then detection_area(j.area_sd) * j.per_area end as detection_limit,
+    j.odd_members, j.least_fold, j.members_needed, r.unusualness, r.unusualness_rank, j.member_count::integer as member_count,
+    j.usual_entries::integer as usual_entries, j.usual_share, j.class.compound_class as compound_class, j.class.description as description,
+    j.reviewed.review as review, j.reviewed.made_by as reviewed_by, j.reviewed.why as review_why,
+    struct_pack(
+        rt_s := j.fit.rt_s, fwhm_s := j.fit.fwhm_s, asymmetry := j.fit.asymmetry, tail := j.fit.tail,
+        mz := j.fit.mz, intensity := j.fit.intensity, aligned_rt_s := j.fit.aligned_rt_s, amount_per_area := j.per_area
+    ) as fit,
+    j.fit.looks as looks
+from reviewed as j
+join ranks as r using (run)
+order by list_position(the_runs, j.run), j.time_s, j.line;

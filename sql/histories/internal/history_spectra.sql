@@ -1,10 +1,12 @@
--- One row per entry: the definition of its mean spectrum, which stored.history_sums keeps ready.
-create view history_spectra as
+-- One row per entry of a history that rests on components: their mean spectrum, weighted by ion current (Smith et al.
+-- 1977). An ion stays if the members that show it carry over half the current of those that acquired its mass.
+create macro history_spectra(of_history) as table
 with held as (
     select a.history, a.entry, c.height, c.mz, c.intensity, r.acquired_mz
     from stored.history_assignments as a
     join stored.components as c using (run, component)
     join stored.runs as r using (run)
+    where a.history = of_history
 ),
 ions as (
     select history, entry, mz, sum(intensity) as intensity, sum(height) as support

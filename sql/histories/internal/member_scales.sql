@@ -1,23 +1,26 @@
--- One row per member of a history (of all, given null), less `without_run`: how its areas become amounts.
+-- One row per member of a history (of all, given null): how its areas become amounts.
+-- `cells` names a CTE of `history_cells`.
 -- Internal standards decide where there are any. Otherwise a run's `loading` is the median ratio of its areas to
 -- those of the usual entries (Anders and Huber 2010), so that one large compound does not move all the others.
 -- Blanks have no loading, and stay as they were recorded.
-create macro member_scales(of_history, without_run) as table
+create macro member_scales(of_history, cells) as table
 with joined as materialized (
     select
-        h.history, h.run, r.role, k.amount_basis = 'internal standards' as by_standards, k.reference_area,
+        h.history, h.run, h.join_order, r.role, k.amount_basis = 'internal standards' as by_standards,
+        k.reference_area / coalesce(v.coverage, 1) as reference_area,
         k.ri_scale, k.slope, k.offset_s, k.dead_time_s, k.marker_axis, k.marker_ri,
         count(*) over (partition by h.history) as run_count
     from stored.history_runs as h
     join stored.runs as r on r.run = h.run
     join run_scales as k on k.run = h.run
-    where (of_history is null or h.history = of_history) and h.run is distinct from without_run
+    left join standards_coverage(cells) as v on v.history = h.history and v.run = h.run
+    where of_history is null or h.history = of_history
 ),
 log_areas as materialized (
     select a.history, a.entry, a.run, ln(a.area) as log_area, j.run_count
-    from stored.history_assignments as a
+    from query_table(cells) as a
     join joined as j on j.history = a.history and j.run = a.run
-    where (of_history is null or a.history = of_history) and j.role != 'blank'
+    where a.state = 'PRESENT' and j.role != 'blank'
         and a.history in (select history from joined where not by_standards)
 ),
 first_levels as materialized (
@@ -63,7 +66,8 @@ united as (
     from loaded
 )
 select
-    history, run, role, ri_scale, slope, offset_s, dead_time_s, marker_axis, marker_ri, by_standards, unit_per_area,
+    history, run, join_order, role, ri_scale, slope, offset_s, dead_time_s, marker_axis, marker_ri,
+    by_standards, unit_per_area,
     case when by_standards then 100 / reference_area else unit_per_area / loading end as amount_per_area,
     case when by_standards then 1 else amount_per_area * reference_area / 100 end as scale
 from united;

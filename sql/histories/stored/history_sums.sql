@@ -1,5 +1,4 @@
--- One row per entry: sums over its members, and the mean spectrum that they give. They follow from
--- stored.history_assignments; `history_spectra` derives the same spectra the slow way.
+-- The entries of a history in format 1, as sums over its members. They move to stored.entries when it is next changed.
 create table stored.history_sums (
     history varchar not null,
     entry integer not null,

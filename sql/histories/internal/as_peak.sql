@@ -1,0 +1,5 @@
+-- A component as the UDFs take it.
+create macro as_peak(found, its_ri, its_masses) as {
+    component: found.component, n: 1, rt_s: found.rt_s, ri: its_ri::double, fwhm_s: found.fwhm_s, height: found.height,
+    quality: found.quality, mz: found.mz, intensity: found.intensity, acquired_mz: its_masses
+};

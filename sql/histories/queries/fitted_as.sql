@@ -1,0 +1,1 @@
+select entry from stored.entries where history = $history and shown_as = $entry and not superseded;

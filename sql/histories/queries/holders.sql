@@ -1,0 +1,4 @@
+-- For each entry of a history, how many members have a component of it, and whether any holds it at all.
+select entry, count(component)::integer as n, bool_or(state = 'PRESENT' or component is not null) as held
+from stored_cells($history)
+group by entry;

@@ -1,0 +1,8 @@
+-- One row per entry that learning has split, joined or dropped. The view `entry_changes` describes the columns.
+create table stored.entry_changes (
+    history varchar not null,
+    changed_at timestamp not null,
+    entry integer not null,
+    change varchar not null,
+    other_entry integer
+);
