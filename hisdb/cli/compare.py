@@ -9,7 +9,7 @@ import typer
 from hisdb.cli.frame import RunsArgument, Shown, WhereOption, command
 from hisdb.cli.messages import harmless
 from hisdb.cli.tables import aligned
-from hisdb.report.statuses import POINTED_OUT
+from hisdb.report.statuses import POINTED_OUT, unusualness
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -34,20 +34,30 @@ def compare(
     runs: RunsArgument = None,
     where: WhereOption = None,
     everything: AllOption = False,
+    among: Annotated[
+        str | None, typer.Option(metavar="SQL", help="Only the members that meet a condition, such as \"site = 'north'\".")
+    ] = None,
+    open_only: Annotated[bool, typer.Option("--open", help="Only the flags that nobody has reviewed.")] = False,
 ) -> Shown:
     """Show what is new, missing, high or low in runs, against a history.
 
     Example: hisdb compare patient --history controls
     """
-    return Shown(db.compare(runs or (), history=history, where=where), partial(comparison_text, everything=everything))
+    rows = db.compare(runs or (), history=history, where=where, among=among, open_only=open_only)
+    return Shown(rows, partial(comparison_text, everything=everything) if len(rows) or not open_only else _nothing_open)
+
+
+def _nothing_open(_: "pa.Table") -> str:
+    return "No flag is open."
 
 
 def comparison_text(rows: "pa.Table", *, everything: bool = False) -> str:
-    """For each run the table of Smith et al. (1977), with the flags first and the largest of each kind on top."""
+    """For each run the table of Smith et al. (1977), the most unusual run first, and in each its largest flags."""
     by_run = defaultdict(list)
     for row in rows.to_pylist():
         by_run[row["run"]].append(row)
-    return "\n\n".join(_run_text(lines, everything) for lines in by_run.values()) or "There is nothing to compare."
+    runs = sorted(by_run.values(), key=lambda lines: -(lines[0]["unusualness"] or 0))
+    return "\n\n".join(_run_text(lines, everything) for lines in runs) or "There is nothing to compare."
 
 
 def heading(subject: str, history: str, lines: list[dict[str, Any]]) -> str:
@@ -60,9 +70,9 @@ def heading(subject: str, history: str, lines: list[dict[str, Any]]) -> str:
 def _run_text(lines: list[dict[str, Any]], everything: bool) -> str:
     flagged = sorted((line for line in lines if line["status"] in FLAGS), key=_urgency)
     others = [line for line in lines if line["status"] not in FLAGS]
-    shown = flagged + [line for line in others if everything or (line["note"] or "").startswith(POINTED_OUT)]
+    shown = flagged + [line for line in others if everything or line["reason"] in POINTED_OUT]
     table = f"\n{_table(shown)}" if shown else NOTHING_FLAGGED
-    return f"{heading(lines[0]['run'], lines[0]['history'], lines)}\n{table}"
+    return f"{heading(lines[0]['run'], lines[0]['history'], lines)}\n{unusualness(lines[0])}\n{table}"
 
 
 def _urgency(line: dict[str, Any]) -> tuple[bool, int, float]:
@@ -87,7 +97,8 @@ def _table(lines: list[dict[str, Any]]) -> str:
         "mean": values("history_rel_conc"),
         "%sd": values("history_rel_conc_rsd"),
         "discrepancy": values("discrepancy"),
-        "name": values("name"),
+        "name": [line["name"] or (line["description"] and f"[{line['description']}]") for line in lines],
+        "review": values("review"),
         "note": ["; ".join(filter(None, [line["in_blanks"] and "in blanks", line["note"]])) or None for line in lines],
     }
     return aligned({title: cells for title, cells in columns.items() if any(c is not None for c in cells)}, _FORMATS)

@@ -6,8 +6,10 @@ import typer
 
 from hisdb.cli import study
 from hisdb.cli.compare import FLAGS, NOTHING_FLAGGED, AllOption, heading
+from hisdb.cli.decisions import ByOption, WhyOption, recorded
 from hisdb.cli.frame import RunsArgument, Shown, WhereOption, command
-from hisdb.cli.messages import harmless
+from hisdb.cli.ingest import JobsOption, SchedulerOption
+from hisdb.cli.messages import harmless, progress_bar
 from hisdb.cli.study import NameArgument
 from hisdb.cli.tables import table_text
 
@@ -18,10 +20,12 @@ if TYPE_CHECKING:
 
 RUNS_LISTED = 25
 
+EntryArgument = Annotated[int, typer.Argument(metavar="ENTRY", help="Its number, from `history show`.")]
+
 app = typer.Typer(name="history", help="Build and look at histories of related runs.", no_args_is_help=True)
 app.add_typer(study.app)
 
-_ENTRY_COLUMNS = ["entry", "rt_s", "ri", "ri_sd", "n", "rel_conc", "rel_conc_rsd", "base_mz", "name"]
+_ENTRY_COLUMNS = ["entry", "rt_s", "ri", "ri_sd", "n", "rel_conc", "rel_conc_rsd", "main_mz", "name"]
 _DIFF_COLUMNS = [
     *("status", "rt_s", "ri", "base_mz", "first_n", "second_n", "first_rel_conc", "second_rel_conc"),
     *("fold", "effect_size", "q_value", "basis", "name"),
@@ -37,15 +41,29 @@ def add(
     algorithm: Annotated[
         str | None, typer.Option(metavar="NAME", help="For a new history: aligned, or hislib as published.")
     ] = None,
+    jobs: Annotated[int, typer.Option(metavar="N", help="Processes that measure the runs.")] = 1,
 ) -> Shown:
     """Add runs to a history, making it if it is new.
 
     Example: hisdb history add controls 'control_*'
     """
-    rows = db.history.add(name, runs or (), where=where, algorithm=algorithm)
+    with progress_bar("Measuring") as progress:
+        rows = db.history.add(name, runs or (), where=where, algorithm=algorithm, jobs=jobs, progress=progress)
     listed = table_text(rows, ["run", "entry_count", "scale", "shift_s"]) if len(rows) <= RUNS_LISTED else ""
     summary = f"{listed}\n\n{_size(db, name)}".strip()
     return Shown(rows, lambda _: summary)
+
+
+@command(app, "rebuild")
+def rebuild(db: "Database", name: NameArgument, jobs: JobsOption = None, scheduler: SchedulerOption = None) -> Shown:
+    """Learn a history's entries again, and measure them in every member.
+
+    Example: hisdb history rebuild controls
+    """
+    with progress_bar("Measuring") as progress:
+        entries = db.history.rebuild(name, jobs=jobs, scheduler=scheduler, progress=progress)
+    size = _size(db, name)
+    return Shown(entries, lambda _: size)
 
 
 @command(app, "remove")
@@ -70,7 +88,7 @@ def list_histories(db: "Database") -> Shown:
 
 @command(app, "show")
 def show(db: "Database", name: NameArgument) -> Shown:
-    """Show a history's entries: position, occurrences and amount.
+    """Show a history's entries: position, occurrences, amount and main ions.
 
     Example: hisdb history show controls
     """
@@ -82,14 +100,57 @@ def show(db: "Database", name: NameArgument) -> Shown:
 def name_entry(
     db: "Database",
     name: NameArgument,
-    entry: Annotated[int, typer.Argument(metavar="ENTRY", help="Its number, from `history show`.")],
+    entry: EntryArgument,
     compound: Annotated[str, typer.Argument(metavar="COMPOUND", help="The name to give; '' takes a name back.")],
+    why: WhyOption = None,
+    by: ByOption = None,
 ) -> Shown:
     """Name an entry. No library search overwrites that.
 
     Example: hisdb history name controls 12 "succinic acid, 2TMS"
     """
-    return Shown(db.history.name(name, entry, compound), _entries_text)
+    return Shown(db.history.name(name, entry, compound, why=why, by=by), _entries_text)
+
+
+@command(app, "merge")
+def merge(
+    db: "Database",
+    name: NameArgument,
+    entries: Annotated[list[int], typer.Argument(metavar="ENTRY", help="Their numbers; the first stays.")],
+    why: WhyOption = None,
+    by: ByOption = None,
+) -> Shown:
+    """Count several entries as one, whose amount is their sum.
+
+    Example: hisdb history merge controls 12 13 --why "two forms of one sugar"
+    """
+    return recorded(db.history.merge(name, entries, why=why, by=by))
+
+
+@command(app, "split")
+def split(
+    db: "Database",
+    name: NameArgument,
+    entry: EntryArgument,
+    at: Annotated[float | None, typer.Option(metavar="MINUTES", help="The time between the two compounds.")] = None,
+    mz: Annotated[list[int] | None, typer.Option(metavar="MASS", help="An ion of the second; may be repeated.")] = None,
+    why: WhyOption = None,
+    by: ByOption = None,
+) -> Shown:
+    """Make an entry two, at a time, by ions, or as the members suggest.
+
+    Example: hisdb history split controls 12 --mz 217 --mz 204
+    """
+    return recorded(db.history.split(name, entry, at=at, mz=mz or (), why=why, by=by))
+
+
+@command(app, "drop")
+def drop(db: "Database", name: NameArgument, entry: EntryArgument, why: WhyOption = None, by: ByOption = None) -> Shown:
+    """Leave an entry out of every table and comparison.
+
+    Example: hisdb history drop controls 12 --why "septum bleed"
+    """
+    return recorded(db.history.drop(name, entry, why=why, by=by))
 
 
 @command(app, "diff")

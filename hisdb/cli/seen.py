@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from hisdb.cli.encoding import EncodingOption
 from hisdb.cli.frame import Shown, command
 from hisdb.cli.tables import table_text
 
@@ -32,12 +33,13 @@ def seen(
         float | None, typer.Option("--ri", metavar="RI", help="With --spectrum: its retention index.")
     ] = None,
     min_similarity: Annotated[float, typer.Option(metavar="X", help="Of the spectra, from 0 to 1.")] = 0.8,
+    encoding: EncodingOption = None,
 ) -> Shown:
     """Show where a compound has turned up in any run, when, and how much of it.
 
     Example: hisdb seen patient --at 12.4
     """
-    rows = db.seen(run, at=at, mz=mz, component=component, spectrum=spectrum, ri=ri, min_similarity=min_similarity)
+    rows = db.seen(run, at=at, mz=mz, component=component, spectrum=spectrum, ri=ri, min_similarity=min_similarity, encoding=encoding)
     return Shown(rows, _text)
 
 

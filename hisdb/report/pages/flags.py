@@ -17,7 +17,7 @@ def is_flagged(record: Record) -> bool:
 
 def is_pointed_out(record: Record) -> bool:
     """Not flagged, but `compare` lists it all the same."""
-    return not is_flagged(record) and (record.get("note") or "").startswith(POINTED_OUT)
+    return not is_flagged(record) and record.get("reason") in POINTED_OUT
 
 
 def tally(flags: Sequence[Record]) -> str:

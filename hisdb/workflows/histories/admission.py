@@ -33,11 +33,11 @@ def failed_injections(session: Session, history: str, runs: Sequence[str]) -> se
     return {facts["run"] for facts in rows if any(_signs_of_low_signal(facts))}
 
 
-def warn_of_misfits(session: Session, history: str, runs: Sequence[str]) -> None:
+def warn_of_misfits(session: Session, history: str, runs: Sequence[str], *, joining: bool = True) -> None:
     """Of members."""
     shares = session.rows(query("histories/usual_shares"), history=history, runs=list(runs))
     for sentence in cautions(session, history, {row["run"]: row for row in shares}).values():
-        log.warning("%s `hisdb history remove` takes it out again.", sentence)
+        log.warning("%s%s", sentence, " `hisdb history remove` takes it out again." * joining)
 
 
 def cautions(session: Session, history: str, shares: Mapping[str, Mapping[str, Any]]) -> dict[str, str]:

@@ -20,8 +20,8 @@ from hisdb.udfs.history_rows import as_drift, as_entries, entry_row
 from hisdb.version import __version__
 from hisdb.workflows.histories.admission import failed_injections
 from hisdb.workflows.histories.layer import apply_decisions, decided_entries
-from hisdb.workflows.histories.lookup import batches, read_peaks, read_recordings
-from hisdb.workflows.histories.measuring import Pool, measure_members
+from hisdb.workflows.histories.lookup import Pool, batches, read_peaks, read_recordings
+from hisdb.workflows.histories.measuring import measure_members
 
 SAMPLE_RUNS = 24  # members that entries are learnt from at a time, and in which a changed entry is measured at once
 GROWTH = 1.25  # of the members, after which all entries are learnt again

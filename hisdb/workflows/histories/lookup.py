@@ -2,8 +2,8 @@
 
 import json
 import logging
-from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Iterator, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from hisdb.errors import NotFoundError, did_you_mean
 from hisdb.session import Session, query
@@ -13,6 +13,14 @@ if TYPE_CHECKING:
     from hisdb.udfs.history_signals import Recording
 
 RUNS_AT_ONCE = 50  # bounds memory
+
+
+class Pool(NamedTuple):
+    """Where members are measured."""
+
+    jobs: int | None = 1
+    scheduler: str | None = None
+    progress: Callable[[int, int], None] | None = None
 
 
 def stored_histories(session: Session) -> dict[str, dict[str, Any]]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterator, Mapping
 from itertools import count
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -15,18 +15,12 @@ from hisdb.algorithms.measuring.measure import NO_ROW, measure_run
 from hisdb.errors import HisdbError
 from hisdb.session import Session
 from hisdb.udfs.history_signals import Recording
-from hisdb.workflows.histories.lookup import batches, read_peaks, read_recordings
-from hisdb.workflows.runs.workers import Job, Progress, start_workers, work_through
+from hisdb.workflows.histories.lookup import Pool, batches, read_peaks, read_recordings
+from hisdb.workflows.runs.workers import Job, start_workers, work_through
 
 ROWS_AT_ONCE = 30_000
 
 Rows = list[dict[str, Any]]
-
-
-class Pool(NamedTuple):
-    jobs: int | None = 1
-    scheduler: str | None = None
-    progress: Progress | None = None
 
 
 def measure_members(

@@ -14,17 +14,16 @@ from hisdb.session import Session, query
 from hisdb.version import __version__
 from hisdb.workflows.histories.admission import refuse_other_scales, warn_of_misfits
 from hisdb.workflows.histories.listing import show_history
-from hisdb.workflows.histories.lookup import find_history, stored_histories
+from hisdb.workflows.histories.lookup import Pool, find_history, stored_histories
 from hisdb.workflows.runs.selection import RunNames, all_runs, select_runs
 
 if TYPE_CHECKING:
     from hisdb.workflows.histories.editing import Editor
-    from hisdb.workflows.histories.measuring import Pool
 
 log = logging.getLogger("hisdb")
 
 
-def add_runs(session: Session, history: str, runs: RunNames, where: str | None, algorithm: str | None, pool: "Pool") -> pa.Table:
+def add_runs(session: Session, history: str, runs: RunNames, where: str | None, algorithm: str | None, pool: Pool) -> pa.Table:
     if not history.strip():
         raise InputError("A history needs a name.")
     select_runs(session, runs, where)  # a missing database is reported, not created
@@ -45,7 +44,7 @@ def add_runs(session: Session, history: str, runs: RunNames, where: str | None, 
         return session.table(query("histories/runs"), history=history, runs=chosen)
 
 
-def rebuild_history(session: Session, history: str, pool: "Pool") -> pa.Table:
+def rebuild_history(session: Session, history: str, pool: Pool) -> pa.Table:
     find_history(session, history)
     with session.write("history rebuild"):
         editor = open_history(session, find_history(session, history), pool)
@@ -92,7 +91,7 @@ def _holders(session: Session, runs: Sequence[str]) -> Iterator[tuple["Editor", 
         yield open_history(session, find_history(session, row["history"])), row["members"]
 
 
-def open_history(session: Session, record: dict[str, Any], pool: "Pool | None" = None) -> "Editor":
+def open_history(session: Session, record: dict[str, Any], pool: Pool | None = None) -> "Editor":
     from hisdb.workflows.histories.editing import Editor
 
     return Editor(session, record, pool)

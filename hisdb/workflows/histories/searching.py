@@ -18,30 +18,25 @@ log = logging.getLogger("hisdb")
 
 def seen(
     session: Session,
-    run: str | None = None,
-    *,
-    at: float | None = None,
-    mz: int | None = None,
-    component: int | None = None,
-    spectrum: str | Path | None = None,
-    ri: float | None = None,
-    min_similarity: float = 0.8,
+    run: str | None,
+    at: float | None,
+    mz: int | None,
+    component: int | None,
+    spectrum: str | Path | None,
+    ri: float | None,
+    min_similarity: float,
+    encoding: str | None,
 ) -> pa.Table:
-    """Where, when and how much: the rows of the macro `seen`, or of `seen_spectrum` with each `query`'s place and name.
-
-    Name a run with the time `at` (minutes) or a `component`; `mz` picks among compounds that elute together.
-    Or give a `spectrum` file, and if it is known the compound's `ri`.
-    """
     if not 0 <= min_similarity <= 1:
         raise InputError(f"--min-similarity must be from 0 to 1, not {min_similarity}.")
     if spectrum is not None and run is at is component is mz is None:
-        return _seen_spectra(session, Path(spectrum), ri, min_similarity)
+        return _seen_spectra(session, Path(spectrum), ri, min_similarity, encoding)
     if run is None or spectrum is not None or ri is not None or (at is None) == (component is None):
         raise InputError("Give RUN --at MINUTES, or RUN --component N, or --spectrum FILE (which may have --ri).")
     run = select_run(session, run)
     if at is not None:
         component = _component_at(session, run, at, mz)
-    elif component not in session.column("select component from stored.components where run = $run", run=run):
+    elif component not in session.column("select component from decided_components where run = $run", run=run):
         raise NotFoundError(f"{run} has no component {component}. `hisdb runs show` lists them.")
     return session.table(
         "from seen($run, $component, min_similarity := $least)", run=run, component=component, least=min_similarity
@@ -63,9 +58,9 @@ def _component_at(session: Session, run: str, minutes: float, mz: int | None) ->
     return found["component"]
 
 
-def _seen_spectra(session: Session, path: Path, ri: float | None, min_similarity: float) -> pa.Table:
+def _seen_spectra(session: Session, path: Path, ri: float | None, min_similarity: float, encoding: str | None) -> pa.Table:
     session.column("select run from stored.runs limit 1")  # a missing database is reported first
-    file, parts = read_spectrum_file(path), []
+    file, parts = read_spectrum_file(path, encoding), []
     if len(file.spectra) > MAX_SPECTRA:
         raise InputError(
             f"{path} holds {len(file.spectra)} spectra, and `seen` takes up to {MAX_SPECTRA}. "

@@ -16,9 +16,9 @@ involved as materialized (
 ),
 -- A peak that a person dropped is still in the scans, and one that they added has no computed twin.
 found as (
-    select run, component, rt_s, fwhm_s, height, quality, mz, intensity from stored.components where area > 0
+    select run, component, rt_s, fwhm_s, height, quality, solvent, mz, intensity from stored.components where area > 0
     union all
-    select run, component, rt_s, fwhm_s, height, 1, mz, intensity
+    select run, component, rt_s, fwhm_s, height, 1, false, mz, intensity
     from stored.decided_peaks
     where area > 0 and computed_area is null
 ),

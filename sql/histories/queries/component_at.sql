@@ -1,7 +1,7 @@
 -- The component that a typed time means: the largest of those about as near as the nearest.
 with near as (
     select component, rt_s, fwhm_s, area, base_peak(mz, intensity) as base_mz, abs(rt_s - $rt_s) as distance_s
-    from stored.components
+    from decided_components
     where run = $run
         and ($mz::integer is null or intensity[list_position(mz, $mz::integer)] >= list_max(intensity) / 10)
 )
