@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hisdb.algorithms.mass_axis import MassAxis, ion_traces
+from hisdb.algorithms.signal.mass_axis import MassAxis, ion_traces
 from hisdb.algorithms.scans import Floats
 from hisdb.report.page import Record
 from hisdb.session import Session, query

@@ -23,8 +23,6 @@ class Members:
         self.entries = {entry["entry"]: entry for entry in show_history(session, history).to_pylist()}
         self.runs = session.rows(query("report/member_runs"), history=history, without_run=without_run)
         self.names = [run["run"] for run in self.runs]
-        widths = session.rows(query("report/entry_widths"), history=history)
-        self._widths_s = {row["entry"]: row["fwhm_s"] for row in widths}
         self._lines = {entry: line for line, entry in enumerate(self.entries)}
         held = session.table(query("report/member_amounts"), history=history, without_run=without_run)
         columns = {run: column for column, run in enumerate(self.names)}
@@ -44,7 +42,7 @@ class Members:
 
     def window(self, entry: Record, rt_s: float) -> Window:
         """Around an entry's peak, as wide as it is in the members."""
-        return window_around(rt_s, self._widths_s.get(entry["entry"]), telling_ions(entry), self.runs[0])
+        return window_around(rt_s, entry["fwhm_s"], telling_ions(entry), self.runs[0])
 
     def usual_amount_per_area(self) -> float | None:
         known = [run["amount_per_area"] for run in self.runs if run["amount_per_area"]]

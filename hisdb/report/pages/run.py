@@ -4,20 +4,21 @@ from collections.abc import Iterator, Sequence
 from itertools import chain
 
 import numpy as np
+import pyarrow as pa
 
 from hisdb.report import words
 from hisdb.report.figures import chromatograms, peaks
 from hisdb.report.figures.amounts import Series, Timeline
 from hisdb.report.page import DETAIL_HEIGHT_PX, Column, Detail, Page, Plot, Record, Table
-from hisdb.report.pages import columns, decided
+from hisdb.report.pages import columns, decided, evidence
 from hisdb.report.pages.flags import add_briefs, doubts, is_flagged, is_pointed_out, new_share, tally
 from hisdb.report.pages.members import Members
 from hisdb.report.pages.names import Names
 from hisdb.report.pages.provenance import provenance
-from hisdb.report.signals import Excerpt, Shifts, read_excerpts, telling_ions, window_around
-from hisdb.report.statuses import COMPARED, INK, OK, SILVER, SLATE, compared
+from hisdb.report.signals import Excerpt, read_excerpts, telling_ions, window_around
+from hisdb.report.statuses import COMPARED, INK, OK, SILVER, SLATE, compared, unusualness
 from hisdb.session import Session, query
-from hisdb.workflows.histories.comparing import compare
+from hisdb.workflows.histories.comparing import cautions_of, compare_with_evidence
 from hisdb.workflows.runs.doubts import MAX_UNEXPLAINED
 from hisdb.workflows.runs.listing import list_runs
 from hisdb.workflows.runs.selection import run_table
@@ -51,7 +52,9 @@ def run_page(
     runs = list_runs(session, chosen).to_pylist()
     histories = [history] if history else []
     names = Names(session, runs=chosen, histories=histories)
-    by_run = {run["run"]: run_records(session, run["run"], history, names) for run in runs}
+    verdicts = compare_with_evidence(session, chosen, history) if history else None
+    by_run = {run["run"]: run_records(session, run["run"], history, names, verdicts) for run in runs}
+    cautions = cautions_of(session, history, chosen, verdicts).values() if history else ()
     listed = sorted((r for records in by_run.values() for r in _worth_listing(records, len(runs))), key=importance)
     if open_only:
         listed = [record for record in listed if is_flagged(record) and not record.get("review")]
@@ -59,7 +62,7 @@ def run_page(
         record["row"] = row
     add_briefs([record for record in listed if is_flagged(record) and not _is_dismissed(record)], runs)
     for record in filter(is_pointed_out, listed):
-        record["brief"] = words.joined(words.finding(record), record["note"].partition(":")[0])
+        record["brief"] = words.joined(words.finding(record), record["reason"])
     details: dict[int, Detail] = {}
     members = Members(session, history) if history else None
     for run in runs:
@@ -75,7 +78,7 @@ def run_page(
         title=f"{subject} against the history {history}" if history else subject,
         subtitle=words.joined(_subtitle(session, runs, members, listed), *signed, "open flags only" * open_only),
         headline=headline(runs, list(chain(*by_run.values()))) if history else _census(by_run),
-        warnings=[*outdated, *(warning for run in runs for warning in run_warnings(run)), *_doubts(session, chosen)],
+        warnings=[*cautions, *outdated, *(warning for run in runs for warning in run_warnings(run)), *_doubts(session, chosen)],
         overviews={run["run"]: [*shared, _chromatogram(session, run, by_run[run["run"]], shared)] for run in runs},
         group_label="Run",
         table=Table("Components", shown, listed),
@@ -86,11 +89,14 @@ def run_page(
     )
 
 
-def run_records(session: Session, run: str, history: str | None, names: Names) -> list[Record]:
+def run_records(session: Session, run: str, history: str | None, names: Names, verdicts: pa.Table | None = None) -> list[Record]:
+    """`verdicts` are rows of `compare_with_evidence`, where they are at hand."""
     components = {record["component"]: record for record in session.rows(query("report/components"), run=run)}
-    verdicts = compare(session, [run], history=history).to_pylist() if history else components.values()
+    if history and verdicts is None:
+        verdicts = compare_with_evidence(session, [run], history)
+    rows = components.values() if verdicts is None else session.rows("from found where run = $run", found=verdicts, run=run)
     records: list[Record] = [
-        {"status": None, "row": None} | components.get(row["component"], {}) | row for row in verdicts
+        {"status": None, "row": None} | components.get(row["component"], {}) | row for row in rows
     ]
     total_area = sum(component["area"] for component in components.values() if not component["solvent"]) or 1
     unscaled = all(record["rel_conc"] is None for record in records)
@@ -100,7 +106,7 @@ def run_records(session: Session, run: str, history: str | None, names: Names) -
         )
         if record["library"] and record.get("changed") and record["library"]["name"] != record["name"]:
             record["library"] = None  # overruled
-        own = 100 * record["area"] / total_area if unscaled and record["component"] else record["rel_conc"]
+        own = 100 * record["area"] / total_area if unscaled and record["area"] else record["rel_conc"]
         record["bar"] = (None if record["status"] == "MISSING" else own) or record.get("history_rel_conc") or 0.0
     return records
 
@@ -157,19 +163,12 @@ def run_details(
     session: Session, run: Record, everything: Sequence[Record], members: Members | None, among_others: bool
 ) -> Iterator[tuple[int, Detail]]:
     records = [record for record in everything if record["row"] is not None]
-    to_history = Shifts.between([(r["rt_s"], r.get("history_rt_s")) for r in everything if r["component"]])
-    times_s = [r["rt_s"] - (0 if r["component"] else to_history.at(r["rt_s"])) for r in records]
-    windows = [
-        members.window(members.entries[r["entry"]], rt_s)
-        if members and r["component"] is None
-        else window_around(rt_s, r["fwhm_s"], ions_to_draw(r, everything), run)
-        for r, rt_s in zip(records, times_s, strict=True)
-    ]
+    peaks_drawn = [record.get("fit") or record for record in records]
+    times_s = [peak["rt_s"] for peak in peaks_drawn]
+    windows = [window_around(peak["rt_s"], peak["fwhm_s"], telling_ions(peak), run) for peak in peaks_drawn]
     raws = read_excerpts(session, run["run"], windows)
     if members:
-        loadings = [r["rel_conc"] / r["area"] for r in everything if r["component"] and r["rel_conc"]]
-        loading = float(np.median(loadings)) if loadings else None
-        overlays = members.overlaid(windows, list(map(to_history.at, times_s)), loading)
+        overlays = evidence.in_members(session, members, records, windows)
         timeline = Timeline([*members.runs, run])
     for index, (record, raw, rt_s) in enumerate(zip(records, raws, times_s, strict=True)):
         plots = [_traces(record, raw, rt_s), _spectrum(record, members)]
@@ -187,16 +186,10 @@ def run_details(
         yield record["row"], detail
 
 
-def ions_to_draw(record: Record, everything: Sequence[Record]) -> list[int]:
-    """A new compound that shares its component with a known one is shown by its own ion first."""
-    ions = telling_ions(record)
-    if record["status"] == "NEW" and sum(other["component"] == record["component"] for other in everything) > 1:
-        return list(dict.fromkeys([record["base_mz"], *ions]))[: len(ions)]
-    return ions
-
-
 def _traces(record: Record, raw: Excerpt, rt_s: float) -> Plot:
-    if record["component"] is None:
+    if not record.get("changed") and record.get("fit") and (fit := evidence.fitted_peak(record["fit"], record["area"])):
+        title, figure = "Raw scans (points) and fitted peak", peaks.ion_traces(raw, fit)
+    elif record["component"] is None:
         title, figure = "Raw scans where it should be", peaks.ion_traces(raw, None, [rt_s])
     else:
         title, figure = "Raw scans (points) and resolved peak", peaks.ion_traces(raw, record)
@@ -211,7 +204,8 @@ def _overlay(record: Record, raw: Excerpt, others: Sequence[Excerpt], history: s
 
 
 def _spectrum(record: Record, members: Members | None) -> Plot:
-    sides, title = [(record["run"], record)] if record["component"] else [], "Spectrum"
+    own = record["fit"] if members and record["entry"] is None else record  # without the known compounds beside it
+    sides, title = [(record["run"], own)] if own.get("mz") else [], "Spectrum"
     if members and record["entry"] is not None:
         title = "Spectrum against the history's mean" if sides else "The history's mean spectrum"
         sides.append((members.history, members.entries[record["entry"]]))
@@ -259,6 +253,8 @@ def _subtitle(session: Session, runs: Sequence[Record], members: Members | None,
         facts.append(first["acquired_at"] and words.moment(first["acquired_at"]))
     if members:
         facts.append(f"history of {words.counted(len(members.runs), 'run')}")
+        if len(runs) == 1 and listed:
+            facts.append(unusualness(listed[0]).lower().rstrip("."))
         if any(run["run"] in members.names for run in runs):
             facts.append("a member is compared with the others")
     [bases] = session.rows(query("report/amount_bases"), chosen=run_table([run["run"] for run in runs]))
@@ -274,7 +270,7 @@ def headline(runs: Sequence[Record], records: Sequence[Record]) -> str:
     if not flags:
         return f"Nothing is new, missing, high or low.{near}{doubts(records)}"
     where = f" in {len({record['run'] for record in flags})} of {len(runs)} runs" if len(runs) > 1 else ""
-    weight = new_share([(r["status"], r["bar"]) for r in records if r["component"]]) if len(runs) == 1 else ""
+    weight = new_share([(r["status"], r["bar"]) for r in records if r["area"]]) if len(runs) == 1 else ""
     explained = sum(record["in_blanks"] for record in flags)
     blanks = f" The blanks hold {explained} of them." if explained else ""
     reviewed = decided.review_tally(flags)

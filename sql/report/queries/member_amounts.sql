@@ -1,1 +1,3 @@
-select entry, run, rt_s, rel_conc from member_amounts($history, $without_run::varchar);
+select entry, run, rt_s, rel_conc
+from every_cell($history, false, false)
+where state = 'PRESENT' and run is distinct from $without_run::varchar;
