@@ -35,7 +35,8 @@ def compare(
     where: WhereOption = None,
     everything: AllOption = False,
     among: Annotated[
-        str | None, typer.Option(metavar="SQL", help="Only the members that meet a condition, such as \"site = 'north'\".")
+        str | None,
+        typer.Option(metavar="SQL", help="Only the members that meet a condition, such as \"site = 'north'\"."),
     ] = None,
     open_only: Annotated[bool, typer.Option("--open", help="Only the flags that nobody has reviewed.")] = False,
 ) -> Shown:

@@ -39,7 +39,16 @@ def seen(
 
     Example: hisdb seen patient --at 12.4
     """
-    rows = db.seen(run, at=at, mz=mz, component=component, spectrum=spectrum, ri=ri, min_similarity=min_similarity, encoding=encoding)
+    rows = db.seen(
+        run,
+        at=at,
+        mz=mz,
+        component=component,
+        spectrum=spectrum,
+        ri=ri,
+        min_similarity=min_similarity,
+        encoding=encoding,
+    )
     return Shown(rows, _text)
 
 

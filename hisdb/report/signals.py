@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hisdb.algorithms.signal.mass_axis import MassAxis, ion_traces
 from hisdb.algorithms.scans import Floats
+from hisdb.algorithms.signal.mass_axis import MassAxis, ion_traces
 from hisdb.report.page import Record
 from hisdb.session import Session, query
 from hisdb.store.scans import read_scans

@@ -23,7 +23,9 @@ _ENTRIES = f"""STRUCT(entry INTEGER, shown_as INTEGER, rt_s DOUBLE, spread_s DOU
 _RUN = f"STRUCT(recording VARCHAR, peaks {_PEAK}[], knots_rt_s DOUBLE[], shifts_s DOUBLE[], uncertainties_s DOUBLE[])"
 
 _TYPES = {"DOUBLE": pa.float64(), "INTEGER": pa.int32(), "BOOLEAN": pa.bool_(), "VARCHAR": pa.string()}
-_CELL = {"state": "VARCHAR"} | dict.fromkeys(("area", "area_sd", "rt_s", "fwhm_s", "asymmetry", "tail", "coverage"), "DOUBLE")
+_CELL = {"state": "VARCHAR"} | dict.fromkeys(
+    ("area", "area_sd", "rt_s", "fwhm_s", "asymmetry", "tail", "coverage"), "DOUBLE"
+)
 _MEASUREMENTS = [{"entry": "INTEGER"} | _CELL]
 _LINES = [
     _CELL
@@ -87,7 +89,11 @@ def measure_against(
         sample, nearest = ([_run(store, run) for run in listed[row]] for listed in (samples, blanks))
         lines = compare_run(_history(entries[row], settings[row]), _run(store, runs[row]), sample, nearest)
         shown_as = _shown_as(entries[row])
-        lines = [line | {"line": k, "entry": shown_as.get(line["entry"])} for k, line in enumerate(lines) if shown_as.get(line["entry"], True)]
+        lines = [
+            line | {"line": k, "entry": shown_as.get(line["entry"])}
+            for k, line in enumerate(lines)
+            if shown_as.get(line["entry"], True)
+        ]
         results.append(pa.array([lines], _arrow(_LINES)))
     return pa.concat_arrays(results) if results else pa.array([], _arrow(_LINES))
 
@@ -113,10 +119,14 @@ def pair_entries(
 
     def side(row: int, entries: pa.ChunkedArray, sample: pa.ChunkedArray, measured: pa.ChunkedArray) -> pairing.Side:
         members = [_run(store, run) for run in sample[row]]
-        return pairing.Side(_history(entries[row], settings[row]), _shown_as(entries[row]), members, measured[row].as_py())
+        return pairing.Side(
+            _history(entries[row], settings[row]), _shown_as(entries[row]), members, measured[row].as_py()
+        )
 
     pairs = [
-        pairing.pair_entries(side(row, first, first_sample, first_measured), side(row, second, second_sample, second_measured))
+        pairing.pair_entries(
+            side(row, first, first_sample, first_measured), side(row, second, second_sample, second_measured)
+        )
         for row in range(len(first))
     ]
     return pa.array(pairs, _arrow(_PAIRS))

@@ -36,7 +36,9 @@ def as_entries(structs: pa.StructArray) -> dict[int, Entry]:
     names = [name for name in _PLAIN_FIELDS if structs.type.get_field_index(name) >= 0]
     rows = zip(*(structs.field(name).to_pylist() for name in ("entry", "acquired_mz", *names)), strict=True)
     return {
-        number: Entry(spectrum, as_ranges(ranges), **{k: v for k, v in zip(names, values, strict=True) if v is not None})
+        number: Entry(
+            spectrum, as_ranges(ranges), **{k: v for k, v in zip(names, values, strict=True) if v is not None}
+        )
         for spectrum, (number, ranges, *values) in zip(_spectra(structs), rows, strict=True)
     }
 

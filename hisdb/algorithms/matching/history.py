@@ -91,7 +91,9 @@ class History:
             new, founding = unexplained(new, rt_s[rows], entries)
             founding &= (new.quality >= self.settings.min_quality) & ~aligned.shards(run)[rows]
         for k in np.flatnonzero(founding).tolist():
-            founded = Entry(new.spectra[k], new.acquired_mz[k], rt_s[rows[k]], new.fwhm_s[k], new.quality[k], ri=new.ri[k])
+            founded = Entry(
+                new.spectra[k], new.acquired_mz[k], rt_s[rows[k]], new.fwhm_s[k], new.quality[k], ri=new.ri[k]
+            )
             match.entry[rows[k]], match.score[rows[k]] = self.found(founded), 1.0
         return match
 

@@ -32,7 +32,9 @@ def is_compound(rest: Floats, whole: Floats) -> bool:
 
 def unexplained(peaks: Peaks, aligned_rt_s: Floats, known: Peaks) -> tuple[Peaks, Booleans]:
     """The peaks less the known compounds at their places, and which of them are still a compound."""
-    near = np.abs(aligned_rt_s[:, None] - known.rt_s) < SAME_PLACE_WIDTHS * np.maximum(peaks.fwhm_s[:, None], known.fwhm_s)
+    near = np.abs(aligned_rt_s[:, None] - known.rt_s) < SAME_PLACE_WIDTHS * np.maximum(
+        peaks.fwhm_s[:, None], known.fwhm_s
+    )
     spectra, height, left = list(peaks.spectra), peaks.height.copy(), np.ones(len(peaks), dtype=bool)
     for row in np.flatnonzero(near.any(axis=1)).tolist():
         both = [spectra[row], *(known.spectra[k] for k in np.flatnonzero(near[row]))]

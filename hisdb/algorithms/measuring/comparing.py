@@ -55,13 +55,20 @@ def compare_run(history: History, run: Run, sample: Sequence[Run], blanks: Seque
     lines = []
     for row, cell in enumerate(measured.cells(rows)):
         own = max(component[row], borrowed[row])
-        whole = measured.component[row] != NO_ROW and (row < len(entries) or 2 * peaks.height[row] > components.height[own])
+        whole = measured.component[row] != NO_ROW and (
+            row < len(entries) or 2 * peaks.height[row] > components.height[own]
+        )
         if own != NO_ROW:
             cell |= {"component": components.number[own], "clean": clean[own]}
         if whole and row < len(entries):
             cell["score"] = match.score[own]
         if row < len(entries) or whole or new[row]:
-            found = {"hosted": not whole, "looks": looks[row], "blank_share": in_blanks[row], "twin_later_s": twins[row]}
+            found = {
+                "hosted": not whole,
+                "looks": looks[row],
+                "blank_share": in_blanks[row],
+                "twin_later_s": twins[row],
+            }
             lines.append(_line(as_found, row) | cell | found)
     listed = {line.get("component") for line in lines}
     pieces = [row for row, number in enumerate(components.number.tolist()) if number not in listed]
@@ -125,7 +132,9 @@ def _with_hidden_compounds(run: Run, entries: Peaks, match: Match, measured: Mea
 
 
 def _near(ours: Peaks, theirs: Peaks) -> Booleans:
-    return np.abs(ours.rt_s[:, None] - theirs.rt_s) < SAME_PLACE_WIDTHS * np.maximum(ours.fwhm_s[:, None], theirs.fwhm_s)
+    return np.abs(ours.rt_s[:, None] - theirs.rt_s) < SAME_PLACE_WIDTHS * np.maximum(
+        ours.fwhm_s[:, None], theirs.fwhm_s
+    )
 
 
 def _borrowed_components(measured: Measured, components: Peaks, component: Integers, entry_count: int) -> Integers:
@@ -135,7 +144,9 @@ def _borrowed_components(measured: Measured, components: Peaks, component: Integ
     for row in np.flatnonzero(measured.present & (component == NO_ROW))[: None if len(spare) else 0]:
         apart = np.abs(components.rt_s[spare] - measured.fitted.shape[row, APEX_S]) / components.fwhm_s[spare]
         base_mz = measured.spectra[row].argmax()
-        apart[[base_mz not in components.spectra[k].mz if a < 1 else True for k, a in zip(spare, apart, strict=True)]] = 1
+        apart[
+            [base_mz not in components.spectra[k].mz if a < 1 else True for k, a in zip(spare, apart, strict=True)]
+        ] = 1
         borrowed[row] = spare[apart.argmin()] if apart.min() < SAME_PLACE_WIDTHS else NO_ROW
     return borrowed
 
@@ -154,7 +165,9 @@ def _as_found(measured: Measured, drift: Drift, rows: Booleans) -> Peaks:
     )
 
 
-def _in_members(peaks: Peaks, measured: Measured, new: Booleans, hosts: Integers, sample: Sequence[Run]) -> list[list[Line]]:
+def _in_members(
+    peaks: Peaks, measured: Measured, new: Booleans, hosts: Integers, sample: Sequence[Run]
+) -> list[list[Line]]:
     """`host_gain` is how much more the run holds of the known compound that a hidden one lies under."""
     looks: list[list[Line]] = [[] for _ in new]
     rows = np.flatnonzero(new)
@@ -180,14 +193,19 @@ def _in_blanks(measured: Measured, components: Peaks, blanks: Sequence[Run]) -> 
         rt_s, wanted = drift.observed(peaks.rt_s), present.copy()
         reach_s = 2 * peaks.fwhm_s + 3 * drift.uncertainty(rt_s)
         for row in np.flatnonzero(present):
-            scans, base = slice(*np.searchsorted(traces.rt_s, rt_s[row] + reach_s[row] * np.array([-1, 1]))), measured.spectra[row].argmax()
+            scans, base = (
+                slice(*np.searchsorted(traces.rt_s, rt_s[row] + reach_s[row] * np.array([-1, 1]))),
+                measured.spectra[row].argmax(),
+            )
             rise = np.ptp(traces.counts[base, scans]) if scans.stop > scans.start else 0
             wanted[row] = rise > LEAST_IN_BLANKS * measured.fitted.height[row] * measured.spectra[row, base]
         if wanted.any():
             numbered = replace(peaks, number=np.arange(1, len(peaks) + 1))
             match = History(AlignedSettings()).match(blank.components, drift, numbered)
             there = measure_run(signal, blank.components, numbered, match, wanted)
-            share = (there.fitted.height * there.present)[: len(peaks)] / np.where(present, measured.fitted.height, np.inf)
+            share = (there.fitted.height * there.present)[: len(peaks)] / np.where(
+                present, measured.fitted.height, np.inf
+            )
             shares = np.maximum(shares, share)
     return shares
 

@@ -39,7 +39,10 @@ def find_doublet(rt_s: Floats, traces: Floats, fwhm_s: float) -> Doublet | None:
         curves = profile(shapes, rt_s).astype(np.float64)
         curves -= curves @ lines @ lines.T
         norms = np.linalg.norm(curves, axis=1)
-        cosines, overlap = (traces / sizes @ curves.T / norms), (curves @ curves.T / np.outer(norms, norms))[first, second]
+        cosines, overlap = (
+            (traces / sizes @ curves.T / norms),
+            (curves @ curves.T / np.outer(norms, norms))[first, second],
+        )
         one_misfit = min(one_misfit, (1 - cosines.max(axis=1) ** 2).mean())
         a, b = cosines[:, first], cosines[:, second]
         heights = np.stack([a - overlap * b, b - overlap * a]) / (1 - overlap**2)

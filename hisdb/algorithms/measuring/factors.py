@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hisdb.algorithms.matching.remainders import MIN_ION, MIN_IONS
 from hisdb.algorithms.least_squares import non_negative, solve
+from hisdb.algorithms.matching.remainders import MIN_ION, MIN_IONS
 from hisdb.algorithms.scans import Floats
 
 RATIO_SD = 0.05  # of an ion between runs, at best

@@ -83,9 +83,15 @@ def learn(history: History, members: Sequence[Member], unsettled: Set[int], kept
         for rows in _apexes(entries, wanted & shown & (TOO_WEAK_FOLD * evidence.height.max(axis=0) > entries.height)):
             seen, numbers = _sharpen(history, entries, spectra, evidence, rows), entries.number[rows].tolist()
             if not last and kept.isdisjoint(numbers):
-                found += list(_join_inseparable(history, entries, evidence, rows)) or list(_split_by_ions(history, seen, numbers)) or [
-                    change for row in rows for change in _split_in_time(history, entries, spectra, members, evidence, row)
-                ]
+                found += (
+                    list(_join_inseparable(history, entries, evidence, rows))
+                    or list(_split_by_ions(history, seen, numbers))
+                    or [
+                        change
+                        for row in rows
+                        for change in _split_in_time(history, entries, spectra, members, evidence, row)
+                    ]
+                )
         changes += found
         unsettled = {n for n, entry in history.entries.items() if n not in before or moved(before[n], entry)}
         unsettled |= {change.other for change in found if change.other}
@@ -120,7 +126,11 @@ def _fit_members(
 ) -> Evidence:
     count, max_mz = len(entries), max(int(member.signal.traces.mz[-1]) for member in members)
     max_mz = max(max_mz, *(int(spectrum.mz[-1]) for spectrum in entries.spectra))
-    height, sds, shape = np.zeros((len(members), count)), np.zeros((len(members), count)), np.zeros((len(members), count, 4))
+    height, sds, shape = (
+        np.zeros((len(members), count)),
+        np.zeros((len(members), count)),
+        np.zeros((len(members), count, 4)),
+    )
     residual, variance = np.zeros((2, len(members), count, max_mz + 1), dtype=np.float32)
     overlap, rows = np.zeros((count, count), dtype=np.float32), np.flatnonzero(wanted)
     for k, (components, signal, drift) in enumerate(members):
@@ -181,7 +191,10 @@ def _join_inseparable(history: History, entries: Peaks, evidence: Evidence, rows
     """Ions that have one profile and keep their ratio in all members are one compound, however a run divided them."""
     whole = history.entries[entries.number[rows[0]]]
     for row in rows[1:]:
-        part, heights = history.entries[entries.number[row]], evidence.height[evidence.clear(rows[0])][:, [rows[0], row]]
+        part, heights = (
+            history.entries[entries.number[row]],
+            evidence.height[evidence.clear(rows[0])][:, [rows[0], row]],
+        )
         if len(heights) >= factors.MIN_MEMBERS and _same_profile(whole, part) and factors.follow_the_load(heights):
             whole.spectrum = as_spectrum(*map(np.concatenate, zip(whole.spectrum, part.spectrum, strict=True)))
             del history.entries[entries.number[row]]
@@ -198,16 +211,22 @@ def _split_in_time(
         return
     rt_s = entry.rt_s + entry.fwhm_s * np.linspace(-2.25, 2.25, 46)
     others = np.setdiff1d(np.flatnonzero(evidence.overlap[row]), row)
-    mz = np.argsort(-spectra[row] ** 2 / (entries.height[others] @ spectra[others] + entry.height * spectra[row] + 1e-9))[:DOUBLET_IONS]
+    mz = np.argsort(
+        -(spectra[row] ** 2) / (entries.height[others] @ spectra[others] + entry.height * spectra[row] + 1e-9)
+    )[:DOUBLET_IONS]
     traces = []
     for k in clear:
         ions = members[k].signal.ions(mz)
         trace = np.interp(rt_s, members[k].drift.aligned(ions.rt_s), ions.counts.sum(axis=0))
-        known = evidence.height[k, others] * spectra[others][:, mz].sum(axis=1) @ profile(evidence.shape[k, others], rt_s)
+        known = (
+            evidence.height[k, others] * spectra[others][:, mz].sum(axis=1) @ profile(evidence.shape[k, others], rt_s)
+        )
         traces.append((trace - known) / spectra[row, mz].sum())
     if doublet := find_doublet(rt_s, np.array(traces), entry.fwhm_s):
         child = history.found(replace(entry, learnt=True))
-        for part, shape, heights in zip((entry, history.entries[child]), doublet.shapes, doublet.heights.T, strict=True):
+        for part, shape, heights in zip(
+            (entry, history.entries[child]), doublet.shapes, doublet.heights.T, strict=True
+        ):
             _take_on(part, spectra[row] * heights.mean(), shape[None])
         yield Change(int(entries.number[row]), "split", child)
 

@@ -65,7 +65,9 @@ def all_masses(signal: Signal, max_mz: int) -> Traces:
     return signal.ions(np.arange(max_mz + 1))
 
 
-def measure_run(signal: Signal | None, run: Peaks, entries: Peaks, match: Match, wanted: Booleans | None = None) -> Measured:
+def measure_run(
+    signal: Signal | None, run: Peaks, entries: Peaks, match: Match, wanted: Booleans | None = None
+) -> Measured:
     """`wanted` picks entries to measure; by default all are, and the run's other compounds too.
 
     A run with no `signal`, being too short or empty, acquired nothing.

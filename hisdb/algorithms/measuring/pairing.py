@@ -42,7 +42,9 @@ def pair_entries(first: Side, second: Side) -> list[Line]:
     foreign = theirs.take(only_theirs)
     _look(first, True, ours, foreign, match.drift.aligned(foreign.rt_s), [*lines])
     foreign = ours.take(only_ours)
-    _look(second, False, theirs, foreign, match.drift.observed(foreign.rt_s), [lines[k] for k in (*at_line, *only_ours)])
+    _look(
+        second, False, theirs, foreign, match.drift.observed(foreign.rt_s), [lines[k] for k in (*at_line, *only_ours)]
+    )
     return [line | {"line": k} for k, line in enumerate(_merged(sorted(lines, key=lambda line: line["rt_s"])))]
 
 

@@ -27,7 +27,9 @@ def residuals_at(traces: Traces, noise: Noise, spectra: Matrix, fitted: Fitted, 
     overlap, gain = np.zeros((len(rows), len(spectra)), dtype=np.float32), np.full(len(rows), np.inf)
     flagged = np.zeros(counts.shape, dtype=bool)
     apex_s, (front_s, back_s) = fitted.shape[:, APEX_S], half_widths_s(fitted.shape)
-    starts_s, ends_s = (apex_s + side_s + np.sign(side_s) * REACH_WIDTHS * (front_s + back_s) for side_s in (-front_s, back_s))
+    starts_s, ends_s = (
+        apex_s + side_s + np.sign(side_s) * REACH_WIDTHS * (front_s + back_s) for side_s in (-front_s, back_s)
+    )
     firsts, stops = (np.searchsorted(traces.rt_s, starts_s) - 1).clip(0), np.searchsorted(traces.rt_s, ends_s) + 1
     peak_counts = spectra * fitted.height[:, None].astype(np.float32)
     for line, row in enumerate(rows.tolist()):

@@ -31,10 +31,14 @@ def split_by_hand(
 
 def _side_by_side(whole: Entry, at_s: float) -> tuple[Entry, Entry]:
     if abs(at_s - whole.rt_s) > 1.5 * whole.fwhm_s:
-        raise InputError(f"--at is {abs(at_s - whole.rt_s):.1f} s from its apex, outside a peak {whole.fwhm_s:.1f} s wide.")
+        raise InputError(
+            f"--at is {abs(at_s - whole.rt_s):.1f} s from its apex, outside a peak {whole.fwhm_s:.1f} s wide."
+        )
     fwhm_s, half = PART_WIDTH * whole.fwhm_s, whole.spectrum._replace(intensity=whole.spectrum.intensity / 2)
     early, late = min(at_s - fwhm_s / 2, whole.rt_s), max(at_s + fwhm_s / 2, whole.rt_s)
-    return replace(whole, rt_s=early, fwhm_s=fwhm_s, spectrum=half), replace(whole, rt_s=late, fwhm_s=fwhm_s, spectrum=half)
+    return replace(whole, rt_s=early, fwhm_s=fwhm_s, spectrum=half), replace(
+        whole, rt_s=late, fwhm_s=fwhm_s, spectrum=half
+    )
 
 
 def _by_ions(whole: Entry, mz: Sequence[int]) -> tuple[Entry, Entry]:
@@ -55,4 +59,6 @@ def _as_learnt(history: History, members: Sequence[Member], number: int) -> tupl
     for change in learn(trial, members, {number}, set()):
         if change.change == "split" and {change.entry, change.other} <= trial.entries.keys() and change.other:
             return trial.entries[change.entry], trial.entries[change.other]
-    raise InputError("its members do not show where to split it. Say where with --at MINUTES, or give the second compound's ions with --mz.")
+    raise InputError(
+        "its members do not show where to split it. Say where with --at MINUTES, or give the second compound's ions with --mz."
+    )

@@ -51,7 +51,9 @@ def cut_windows(traces: Traces, spectra: Matrix, shape: Floats, height: Floats, 
             apart = np.abs(apex_s[others] - apex_s[own].mean()) / fwhm_s[others]
             others = others[np.argsort(apart - np.log(height[others] + 1))[: SIZES[-1] - len(own)]]
         rows = np.concatenate([own, others])
-        by_size.setdefault(next(size for size in SIZES if size >= len(rows)), []).append((rows, len(own), start_s, end_s))
+        by_size.setdefault(next(size for size in SIZES if size >= len(rows)), []).append(
+            (rows, len(own), start_s, end_s)
+        )
     read = traces.flags.min(axis=1, initial=NOT_ACQUIRED) < NOT_ACQUIRED
     for size, batch in by_size.items():
         peak = np.full((len(batch), size), -1)

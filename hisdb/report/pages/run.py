@@ -78,7 +78,12 @@ def run_page(
         title=f"{subject} against the history {history}" if history else subject,
         subtitle=words.joined(_subtitle(session, runs, members, listed), *signed, "open flags only" * open_only),
         headline=headline(runs, list(chain(*by_run.values()))) if history else _census(by_run),
-        warnings=[*cautions, *outdated, *(warning for run in runs for warning in run_warnings(run)), *_doubts(session, chosen)],
+        warnings=[
+            *cautions,
+            *outdated,
+            *(warning for run in runs for warning in run_warnings(run)),
+            *_doubts(session, chosen),
+        ],
         overviews={run["run"]: [*shared, _chromatogram(session, run, by_run[run["run"]], shared)] for run in runs},
         group_label="Run",
         table=Table("Components", shown, listed),
@@ -89,15 +94,19 @@ def run_page(
     )
 
 
-def run_records(session: Session, run: str, history: str | None, names: Names, verdicts: pa.Table | None = None) -> list[Record]:
+def run_records(
+    session: Session, run: str, history: str | None, names: Names, verdicts: pa.Table | None = None
+) -> list[Record]:
     """`verdicts` are rows of `compare_with_evidence`, where they are at hand."""
     components = {record["component"]: record for record in session.rows(query("report/components"), run=run)}
     if history and verdicts is None:
         verdicts = compare_with_evidence(session, [run], history)
-    rows = components.values() if verdicts is None else session.rows("from found where run = $run", found=verdicts, run=run)
-    records: list[Record] = [
-        {"status": None, "row": None} | components.get(row["component"], {}) | row for row in rows
-    ]
+    rows = (
+        components.values()
+        if verdicts is None
+        else session.rows("from found where run = $run", found=verdicts, run=run)
+    )
+    records: list[Record] = [{"status": None, "row": None} | components.get(row["component"], {}) | row for row in rows]
     total_area = sum(component["area"] for component in components.values() if not component["solvent"]) or 1
     unscaled = all(record["rel_conc"] is None for record in records)
     for record in records:  # a run that lacks its standard has no amounts, and is drawn by its areas

@@ -44,7 +44,10 @@ def cautions(session: Session, history: str, shares: Mapping[str, Mapping[str, A
     """A sentence for each run that does not fit. `shares` has each one's `usual_share` of the `usual_entries`."""
     found = {}
     for facts in session.rows(query("histories/fit"), history=history, runs=list(shares), joining=False):
-        failure, method = list(_signs_of_failure(facts | dict(shares[facts["run"]]))), list(_signs_of_another_method(facts))
+        failure, method = (
+            list(_signs_of_failure(facts | dict(shares[facts["run"]]))),
+            list(_signs_of_another_method(facts)),
+        )
         kind = "seems to come from another method" if method else "may be a failed injection, or another kind of sample"
         if failure or method:
             found[facts["run"]] = f"{facts['run']} {kind}: {'; '.join(method + failure)}."
@@ -52,9 +55,14 @@ def cautions(session: Session, history: str, shares: Mapping[str, Mapping[str, A
 
 
 def _signs_of_low_signal(facts: dict[str, Any]) -> Iterator[str]:
-    if facts["standard_area"] is not None and facts["standard_area"] < FAILED_STANDARD * (facts["usual_standard_area"] or 0):
+    if facts["standard_area"] is not None and facts["standard_area"] < FAILED_STANDARD * (
+        facts["usual_standard_area"] or 0
+    ):
         yield f"its internal standards are {facts['standard_area'] / facts['usual_standard_area']:.0%} of the usual"
-    if "blank" not in (facts["role"], facts["usual_role"]) and facts["total_area"] < FAILED_AREA * facts["usual_total_area"]:
+    if (
+        "blank" not in (facts["role"], facts["usual_role"])
+        and facts["total_area"] < FAILED_AREA * facts["usual_total_area"]
+    ):
         yield f"its summed area is {facts['total_area'] / facts['usual_total_area']:.1%} of the usual"
 
 

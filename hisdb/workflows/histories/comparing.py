@@ -19,7 +19,13 @@ EVIDENCE = ["fit", "looks"]
 
 
 def compare(
-    session: Session, runs: RunNames = (), *, history: str, where: str | None = None, among: str | None = None, open_only: bool = False
+    session: Session,
+    runs: RunNames = (),
+    *,
+    history: str,
+    where: str | None = None,
+    among: str | None = None,
+    open_only: bool = False,
 ) -> pa.Table:
     rows = compare_with_evidence(session, select_runs(session, runs, where), history, among).drop_columns(EVIDENCE)
     if open_only:
@@ -32,7 +38,12 @@ def compare_with_evidence(session: Session, runs: Sequence[str], history: str, a
     say_if_unmeasured(find_history(session, history))
     members = None if among is None else _among(session, history, among)
     rows = pa.concat_tables(
-        session.table("from comparison($runs, $history, $among::varchar[])", runs=runs[k : k + RUNS_AT_ONCE], history=history, among=members)
+        session.table(
+            "from comparison($runs, $history, $among::varchar[])",
+            runs=runs[k : k + RUNS_AT_ONCE],
+            history=history,
+            among=members,
+        )
         for k in range(0, len(runs), RUNS_AT_ONCE)
     )
     for sentence in cautions_of(session, history, runs, rows).values():

@@ -36,7 +36,9 @@ def merge_entries(session: Session, history: str, entries: Sequence[int], signat
 def drop_entry(session: Session, history: str, entry: int, signature: Signature) -> pa.Table:
     find_history(session, history)
     with session.write("history drop"):
-        made = _record(session, Decision("entry", "drop", f"dropped entry {entry}", history=history, entries=[entry]), signature)
+        made = _record(
+            session, Decision("entry", "drop", f"dropped entry {entry}", history=history, entries=[entry]), signature
+        )
         _reopen(session, history).save()
         return listed(session, [made])
 
@@ -77,9 +79,19 @@ def split_entry(
 def name_entry(session: Session, history: str, entry: int, name: str, signature: Signature) -> pa.Table:
     find_history(session, history)
     with session.write("history name"):
-        before = session.value(f"select name from stored.history_names where {_ONE_ENTRY}", history=history, entry=entry)
+        before = session.value(
+            f"select name from stored.history_names where {_ONE_ENTRY}", history=history, entry=entry
+        )
         what = f"named entry {entry} {name.strip()!r}" if name.strip() else f"took back the name of entry {entry}"
-        decision = Decision("entry", "name", what, history=history, entries=[entry], name=name.strip() or None, details={"before": before})
+        decision = Decision(
+            "entry",
+            "name",
+            what,
+            history=history,
+            entries=[entry],
+            name=name.strip() or None,
+            details={"before": before},
+        )
         _record(session, decision, signature)
         _set_name(session, history, entry, name.strip())
         entries = show_history(session, history)
@@ -122,7 +134,9 @@ def _shown(session: Session, history: str, entries: Sequence[int]) -> list[dict[
             for earlier in reversed(standing(session, "entry", history=history)):
                 if earlier.action in ("merge", "drop") and entry in earlier.entries:
                     raise contradiction(earlier)
-            fate = session.rows(f"from entry_changes where {_ONE_ENTRY} and change = 'joined'", history=history, entry=entry)
+            fate = session.rows(
+                f"from entry_changes where {_ONE_ENTRY} and change = 'joined'", history=history, entry=entry
+            )
             advice = f"It was joined to entry {fate[0]['other_entry']}." if fate else "`hisdb history show` lists them."
             raise NotFoundError(f"The history {history!r} has no entry {entry}. {advice}")
     return [known[entry] for entry in entries]
@@ -138,9 +152,17 @@ def _record(session: Session, decision: Decision, signature: Signature) -> Decis
 def _measure_gaps(editor: "Editor", shown: Sequence[int], rematch: bool = False) -> None:
     """A sum needs all its terms, and an entry that is whole again needs the members that came since."""
     fitted = editor.history.peaks().number.tolist()
-    numbers = [n for n in editor.session.column(query("histories/behind"), history=editor.name, shown=list(shown)) if n in fitted]
+    numbers = [
+        n
+        for n in editor.session.column(query("histories/behind"), history=editor.name, shown=list(shown))
+        if n in fitted
+    ]
     for number in numbers if editor.measured else ():
-        have = set(editor.session.column(f"select run from stored.measurements where {_ONE_ENTRY}", history=editor.name, entry=number))
+        have = set(
+            editor.session.column(
+                f"select run from stored.measurements where {_ONE_ENTRY}", history=editor.name, entry=number
+            )
+        )
         editor.measure([run for run in editor.members if run not in have], [number])
     if rematch:
         editor.measure(list(editor.members), [])

@@ -64,7 +64,9 @@ class Editor:
         founding = self._found(runs, failed)
         if self.measured:
             new = self.history.entries.keys() - self._stored.keys()
-            self._learn(new | founding.misfits, founding.holders, failed, frozen=decided_entries(self.session, self.name))
+            self._learn(
+                new | founding.misfits, founding.holders, failed, frozen=decided_entries(self.session, self.name)
+            )
         self._finish(runs)
 
     def rebuild(self, joining: Sequence[str] = ()) -> None:
@@ -88,7 +90,9 @@ class Editor:
     def sample(self, runs: Sequence[str] | None = None) -> list[Member]:
         """Of these runs, or else of the members, a bounded number spread evenly."""
         runs = list(self.members) if runs is None else runs
-        runs = [runs[k] for k in np.unique(np.linspace(0, len(runs) - 1, SAMPLE_RUNS).round().astype(int))] if runs else []
+        runs = (
+            [runs[k] for k in np.unique(np.linspace(0, len(runs) - 1, SAMPLE_RUNS).round().astype(int))] if runs else []
+        )
         peaks, recordings = read_peaks(self.session, runs), read_recordings(self.session, runs)
         signals = {run: recordings[run].read() for run in runs}
         return [Member(peaks[run][0], signal, as_drift(self.members[run])) for run, signal in signals.items() if signal]
@@ -135,13 +139,20 @@ class Editor:
                 self.members[run] |= _drift_columns(match.drift)
                 for entry in match.entry[match.entry != NO_ENTRY].tolist() if run not in failed else ():
                     founding.holders[entry] += [run] * (len(founding.holders[entry]) < SAMPLE_RUNS)
-                founding.misfits.update(match.entry[(match.score < MISFIT_SCORE) & (peaks.quality >= CLEAN_QUALITY)].tolist())
+                founding.misfits.update(
+                    match.entry[(match.score < MISFIT_SCORE) & (peaks.quality >= CLEAN_QUALITY)].tolist()
+                )
         self._forget(("history_runs",), "run", runs)
         self.session.append("history_runs", [self.members[run] | {"history": self.name} for run in runs])
         return founding
 
     def _learn(
-        self, unsettled: Set[int], holders: Mapping[int, list[str]], failed: Set[str], frozen: Set[int], thorough: bool = False
+        self,
+        unsettled: Set[int],
+        holders: Mapping[int, list[str]],
+        failed: Set[str],
+        frozen: Set[int],
+        thorough: bool = False,
     ) -> None:
         """From one sample after another, until each entry has been in one with a member that holds it."""
         sound = [run for run in self.members if run not in failed]
@@ -153,7 +164,11 @@ class Editor:
             runs = runs or _covering(left, holders, sound)
             sample = self.sample(runs)
             entries = self.history.peaks()
-            held = {n for member in sample for n in self.history.match(member.components, member.drift, entries).entry.tolist()}
+            held = {
+                n
+                for member in sample
+                for n in self.history.match(member.components, member.drift, entries).entry.tolist()
+            }
             held |= {n for n, its in holders.items() if its[0] in runs}
             asked = left if thorough else {n for n in left if n in held or n not in holders}
             unproven = self.history.entries.keys() - held if len(runs) < len(sound) else set()
@@ -216,7 +231,9 @@ class Editor:
             entry = self.history.entries[row["entry"]]
             entry.spectrum = entry.spectrum._replace(mz=np.array(row["mz"]), intensity=np.array(row["intensity"]))
 
-    def _forget(self, tables: Sequence[str], key: str, values: Collection[Any], entries: Collection[int] | None = None) -> None:
+    def _forget(
+        self, tables: Sequence[str], key: str, values: Collection[Any], entries: Collection[int] | None = None
+    ) -> None:
         chosen = f"history = $history and {key} in (select unnest($values))"
         narrowed = {} if entries is None else {"entries": list(entries)}
         for table in tables if values else ():

@@ -33,7 +33,13 @@ def apply_decisions(
     set_lapsed(session, tried, causes)
     wholes, offers = {row["part_of"] for row in rows.values()}, _offered_names(session, name, history)
     return [
-        row | {"entry": number, "shown_as": shown_as[number], "superseded": number in wholes, "offered_name": offers.get(number)}
+        row
+        | {
+            "entry": number,
+            "shown_as": shown_as[number],
+            "superseded": number in wholes,
+            "offered_name": offers.get(number),
+        }
         for number, row in rows.items()
     ]
 
@@ -46,7 +52,9 @@ def _offered_names(session: Session, name: str, history: History) -> dict[int, s
     for other in related_histories(session, name, named=True) if history.entries else ():
         rows = session.table(query("histories/named_models"), history=other)
         theirs, names = as_peaks(as_entries(rows.to_struct_array().combine_chunks())), rows["name"].to_pylist()
-        offers |= {entry: given for entry, given in zip(history.match(theirs).entry.tolist(), names, strict=True) if given}
+        offers |= {
+            entry: given for entry, given in zip(history.match(theirs).entry.tolist(), names, strict=True) if given
+        }
     return offers
 
 

@@ -23,7 +23,9 @@ if TYPE_CHECKING:
 log = logging.getLogger("hisdb")
 
 
-def add_runs(session: Session, history: str, runs: RunNames, where: str | None, algorithm: str | None, pool: Pool) -> pa.Table:
+def add_runs(
+    session: Session, history: str, runs: RunNames, where: str | None, algorithm: str | None, pool: Pool
+) -> pa.Table:
     if not history.strip():
         raise InputError("A history needs a name.")
     select_runs(session, runs, where)  # a missing database is reported, not created

@@ -58,7 +58,9 @@ def _component_at(session: Session, run: str, minutes: float, mz: int | None) ->
     return found["component"]
 
 
-def _seen_spectra(session: Session, path: Path, ri: float | None, min_similarity: float, encoding: str | None) -> pa.Table:
+def _seen_spectra(
+    session: Session, path: Path, ri: float | None, min_similarity: float, encoding: str | None
+) -> pa.Table:
     session.column("select run from stored.runs limit 1")  # a missing database is reported first
     file, parts = read_spectrum_file(path, encoding), []
     if len(file.spectra) > MAX_SPECTRA:
