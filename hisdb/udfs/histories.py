@@ -19,7 +19,8 @@ _RANGES = "STRUCT(low INTEGER, high INTEGER)[]"
 _PEAK = f"""STRUCT(component INTEGER, n INTEGER, rt_s DOUBLE, ri DOUBLE, fwhm_s DOUBLE, height DOUBLE, quality DOUBLE,
     mz INTEGER[], intensity FLOAT[], acquired_mz {_RANGES})"""
 _ENTRIES = f"""STRUCT(entry INTEGER, shown_as INTEGER, rt_s DOUBLE, spread_s DOUBLE, ri DOUBLE, fwhm_s DOUBLE,
-    asymmetry DOUBLE, tail DOUBLE, quality DOUBLE, n INTEGER, mz INTEGER[], intensity DOUBLE[], acquired_mz {_RANGES})[]"""
+    asymmetry DOUBLE, tail DOUBLE, quality DOUBLE, n INTEGER, mz INTEGER[], intensity DOUBLE[],
+    acquired_mz {_RANGES})[]"""
 _RUN = f"STRUCT(recording VARCHAR, peaks {_PEAK}[], knots_rt_s DOUBLE[], shifts_s DOUBLE[], uncertainties_s DOUBLE[])"
 
 _TYPES = {"DOUBLE": pa.float64(), "INTEGER": pa.int32(), "BOOLEAN": pa.bool_(), "VARCHAR": pa.string()}

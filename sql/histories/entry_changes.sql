@@ -5,5 +5,5 @@
 --   change: `split`, `joined` or `dropped`
 --   other_entry: the entry that was split off it, or that it was joined to
 create view entry_changes as
-select history, changed_at, entry, change, other_entry
+select history, changed_at, former_entry as entry, change, other_entry
 from stored.entry_changes;

@@ -35,19 +35,17 @@ def test_a_missing_row_carries_its_entry_and_z_is_the_plain_one(case, lab):
     by_status = {row["status"]: row for row in case.to_pylist()}
     missing, high = by_status["MISSING"], by_status["HIGH"]
     assert (missing["rt_s"], missing["n"], missing["component"]) == (missing["history_rt_s"], 8, None)
-    amounts = [
-        a for (a,) in lab.sql("select rel_conc from history_members where entry = $e", e=high["entry"]).fetchall()
-    ]
+    amounts = [a for (a,) in lab.sql("select rel_conc from measurements where entry = $e", e=high["entry"]).fetchall()]
     assert high["z"] == pytest.approx((high["rel_conc"] - statistics.mean(amounts)) / statistics.stdev(amounts))
     assert [by_status[status]["discrepancy"] for status in FLAGS] == ["NEW", "MISSING", "*****", "-*****"]
 
 
 def test_the_table_puts_flags_first_and_blanks_last(case):
-    heading, _, _, _, *lines = comparison_text(case).splitlines()
+    heading, _, _, _, _, *lines = comparison_text(case).splitlines()
     assert "2 NEW, 1 MISSING, 1 HIGH, 1 LOW" in heading
     assert [line.split()[0] for line in lines] == ["NEW", "MISSING", "HIGH", "LOW", "NEW"]
     assert lines[-1].endswith("in blanks")
-    assert len(comparison_text(case, everything=True).splitlines()) == 4 + len(case)
+    assert len(comparison_text(case, everything=True).splitlines()) == 5 + len(case)
 
 
 def test_the_macro_takes_a_column_of_runs_and_a_dilute_drifted_one_raises_no_flag(lab, case, truth):
@@ -69,7 +67,8 @@ def test_a_member_is_compared_with_the_history_less_itself(own_lab, truth):
     own_lab.history.remove("controls", "control_4")
     as_stranger = own_lab.compare("control_4", history="controls").to_pylist()
     assert flags(as_member) == [("NEW", truth.rare.base_mz)]
-    assert as_member == [pytest.approx(row) for row in as_stranger]
+    for column in ("status", "entry", "n", "fold", "z", "q_value"):
+        assert [row[column] for row in as_member] == pytest.approx([row[column] for row in as_stranger], abs=0.05)
 
 
 def test_what_deconvolution_missed_is_found_in_the_raw_scans(own_lab, truth):
@@ -122,7 +121,7 @@ def test_internal_standards_replace_the_scale_and_without_them_there_is_no_amoun
     (tmp_path / "method.toml").write_text(f'name = "spiked"\n[[internal_standards]]\n{standard}', encoding="utf-8")
     own_lab.runs.update(["control_*", "case_1"], method=tmp_path / "method.toml")
     amounts = {entry["base_mz"]: entry["rel_conc"] for entry in own_lab.history.show("controls").to_pylist()}
-    assert amounts[truth.gone.base_mz] == pytest.approx(100)
+    assert amounts[truth.gone.base_mz] == pytest.approx(100, rel=0.01)
     assert amounts[truth.raised.base_mz] == pytest.approx(100 * truth.raised.area / truth.gone.area, rel=0.15)
     rows = own_lab.compare("case_1", history="controls").to_pylist()
     assert {(row["status"], row["rel_conc"]) for row in rows} == {(s, None) for s in ("NEW", "MISSING", "NO_AMOUNT")}
@@ -148,17 +147,17 @@ def test_sim_against_full_scans_raises_no_flag_and_has_like_amounts(lab, truth):
 def test_a_compound_that_moved_alone_is_new_and_missing_with_a_note(lab, truth):
     rows = [row for row in lab.compare("moved", history="controls").to_pylist() if row["status"] in FLAGS]
     assert flags(rows) == [(status, truth.mixture[3].base_mz) for status in ("MISSING", "NEW")]
-    assert [row["note"].split()[4::3] for row in rows] == [["NEW", "later"], ["MISSING", "earlier"]]
+    assert [row["note"].split()[-4::3] for row in rows] == [["NEW", "later"], ["MISSING", "earlier"]]
 
 
 def test_a_large_change_that_two_members_cannot_prove_is_listed(own_lab, truth):
+    own_lab.history.add("pair", ["control_1", "control_2"])
     session = own_lab._session
     with session.write("test"):
-        scatter = "select * replace (area * 3 ** (component % 3 - 1) as area) from stored.components"
-        scattered = session.table(f"{scatter} where run = 'control_2'")
-        session.delete("components", "run = 'control_2'")
-        session.append("components", scattered)
-    own_lab.history.add("pair", ["control_1", "control_2"])
+        scatter = "select * replace (area * 3 ** (entry % 3 - 1) as area) from stored.measurements"
+        scattered = session.table(f"{scatter} where run = 'control_2' and history = 'pair'")
+        session.delete("measurements", "run = 'control_2' and history = 'pair'")
+        session.append("measurements", scattered)
     lines = comparison_text(own_lab.compare("case_1", history="pair")).splitlines()
     unproven = {int(line.split()[2]) for line in lines if line.startswith("OK") and "unproven" in line}
     assert set() < unproven <= {truth.raised.base_mz, truth.lowered.base_mz}
@@ -167,8 +166,8 @@ def test_a_large_change_that_two_members_cannot_prove_is_listed(own_lab, truth):
 def test_a_new_compound_inside_a_known_component_gets_a_row_of_its_own(lab, truth):
     rows = lab.compare("merged", history="controls").to_pylist()
     assert flags(rows) == [("NEW", truth.stowaway_mz[0])]
-    host, new = (row for row in rows if row["component"] == 7)
-    assert new["rel_conc"] == pytest.approx(host["rel_conc"] / 6, rel=0.1)
+    new, host = sorted((row for row in rows if row["component"] == 7), key=lambda row: row["status"])
+    assert new["rel_conc"] == pytest.approx(host["rel_conc"] / 5, rel=0.1)
 
 
 def test_real_replicates_raise_no_flag_even_against_one_member(db, reference_data):

@@ -2,18 +2,15 @@ from itertools import combinations, pairwise
 
 import numpy as np
 import pytest
-import scipy.stats
 
 from hisdb.algorithms.matching import resolve_settings
 from hisdb.algorithms.matching.drift import estimate_drift
 from hisdb.algorithms.matching.hislib import retention_weight
 from hisdb.algorithms.matching.history import History
-from hisdb.algorithms.matching.lines import comparison_lines
-from hisdb.algorithms.matching.occurrence import fisher_p
 from hisdb.algorithms.matching.order import best_in_order
 from hisdb.algorithms.matching.peaks import Pairs, Peaks
 from hisdb.algorithms.matching.settings import AlignedSettings, HislibSettings
-from hisdb.algorithms.similarity import as_spectrum
+from hisdb.algorithms.signal.similarity import as_spectrum, weighted_cosine
 from hisdb.errors import InputError
 from hisdb.simulate import alkane_spectrum, random_spectrum
 
@@ -30,12 +27,12 @@ def peaks(rt_s, spectra, *, height=1e5, fwhm_s=3.0, quality=0.9, ri=np.nan, mass
     ]
     heights = np.array([spectrum.intensity.sum() for spectrum in recorded])
     numbers, ones = np.arange(1, len(rt_s) + 1), np.ones(len(rt_s), dtype=int)
-    columns = column(rt_s), column(0), column(ri), column(fwhm_s), heights, column(quality)
+    columns = column(rt_s), column(0), column(ri), column(fwhm_s), column(0), column(0.05), heights, column(quality)
     return Peaks(numbers, *columns, ones, recorded, [(masses,)] * len(rt_s))
 
 
 def history_of(*runs, settings=None):
-    history = History(settings or AlignedSettings(), {}, {}, 1)
+    history = History(settings or AlignedSettings())
     for run in runs:
         history.add(run)
     return history
@@ -101,21 +98,11 @@ def test_a_poor_component_may_match_an_entry_but_not_found_one():
     assert history.add(peaks([100, 200], [A, B], quality=0.3)).entry.tolist() == [1, 0]
 
 
-def test_spectra_are_compared_and_averaged_over_the_masses_acquired():
+def test_spectra_are_compared_over_the_masses_acquired():
     spectrum = as_spectrum([43, 44, 91, 120], [100, 60, 20, 10])
     history = history_of(peaks([100], [spectrum]))
     for _ in range(3):
         assert history.add(peaks([100], [spectrum], masses=(50, 400))).score == pytest.approx([1])
-    mean = history.entries[1].mean_spectrum()
-    assert mean.mz.tolist() == [43, 44, 91, 120]
-    assert mean.intensity == pytest.approx(1e5 * spectrum.intensity / 190)
-
-
-def test_a_stray_ion_leaves_the_mean_spectrum_and_one_under_the_weak_runs_threshold_stays():
-    clean, stray = as_spectrum([57, 71, 85], [100, 60, 30]), as_spectrum([57, 71, 85, 207], [100, 60, 30, 4])
-    runs = [peaks([100], [spectrum]) for spectrum in (stray, clean, clean)]
-    assert history_of(*runs).entries[1].mean_spectrum().mz.tolist() == [57, 71, 85]
-    assert 207 in history_of(peaks([100], [stray], height=1e7), *runs[1:]).entries[1].mean_spectrum().mz
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -143,35 +130,21 @@ def test_unmistakable_spectra_bridge_a_new_oven_program_and_homologues_do_not():
     assert not history_of(peaks(rt_s, alkanes)).match(peaks(rt_s + 900, alkanes)).entry.any()
 
 
-def test_a_blend_is_told_of_its_part_and_the_rarer_guise_is_marked():
-    part = as_spectrum([57, 71, 85, 99], [100, 80, 50, 20])
-    blend = as_spectrum([57, 71, 73, 85, 99, 341], [100, 80, 70, 50, 20, 50])
-    history = history_of(*[peaks([100], [blend], height=370)] * 2)
-    _, absent = comparison_lines(history, peaks([100], [part], height=250))
-    assert (absent.entry, absent.guise_height) == (1, pytest.approx(370))
-    history.add(peaks([100], [part]))
-    _, *absent = comparison_lines(history, peaks([100], [A]))
-    assert [(line.lesser_guise, line.guise_height) for line in absent] == [(False, 0), (True, 0)]
+def test_a_blend_of_known_compounds_founds_nothing_and_one_with_a_stranger_founds_the_stranger():
+    def blend(*parts):
+        return as_spectrum(np.concatenate([mz for mz, _ in parts]), np.concatenate([y / y.sum() for _, y in parts]))
 
-
-def test_areas_over_different_masses_are_made_comparable():
-    spectrum = as_spectrum([43, 44, 91, 120], [100, 50, 30, 20])
-    whole, narrow = peaks([100], [spectrum]), peaks([100], [spectrum], masses=(50, 400))
-    for members, run, coverage in ((whole, narrow, 0.25), (narrow, whole, 4), (whole, whole, 1)):
-        [line] = comparison_lines(history_of(members), run)
-        assert line.coverage == pytest.approx(coverage)
+    history = history_of(peaks([100], [A]), peaks([100], [B]))
+    history.add(peaks([100], [blend(A, B)]))
+    assert list(history.entries) == [1, 2]
+    history.add(peaks([100], [blend(A, C)]))
+    assert weighted_cosine(history.entries[3].spectrum, as_spectrum(*C)) > 0.9
 
 
 @pytest.mark.parametrize("settings", [AlignedSettings(), HislibSettings()])
 def test_an_empty_run_matches_nothing(settings):
     history = history_of(peaks([], []), peaks([100], [A]), peaks([], []), settings=settings)
-    assert [sums.n for sums in history.entries.values()] == [1]
-
-
-@pytest.mark.parametrize("counts", [(0, 5, 5, 5), (3, 12, 6, 7), (40, 1000, 0, 300), (2, 4, 2, 4)])
-def test_fisher_agrees_with_scipy(counts):
-    a, runs_a, b, runs_b = counts
-    assert fisher_p(*counts) == pytest.approx(scipy.stats.fisher_exact([[a, runs_a - a], [b, runs_b - b]]).pvalue)
+    assert [entry.n for entry in history.entries.values()] == [1]
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.spatial.distance import cosine
 
-from hisdb.algorithms.similarity import (
+from hisdb.algorithms.signal.similarity import (
     as_spectrum,
     cosine_rows,
     hislib_rows,

@@ -1,8 +1,9 @@
 import numpy as np
+import pyarrow as pa
 import pytest
 import scipy.stats
 
-from hisdb.algorithms.similarity import as_spectrum, hislib_score, weighted_cosine
+from hisdb.algorithms.signal.similarity import as_spectrum, hislib_score, weighted_cosine
 from hisdb.errors import InputError
 from hisdb.simulate import random_spectrum
 
@@ -37,10 +38,16 @@ def test_the_variance_prior_is_recovered_from_simulated_entries(lab):
     chance, count = np.random.default_rng(1), 3000
     log_height = chance.uniform(8, 16, count)
     variance = np.exp(2 - 0.25 * log_height) * 6 / chance.chisquare(6, count) * chance.chisquare(7, count) / 7
-    spreads = [{"log_height": h, "log_variance": v, "df": 7} for h, v in zip(log_height, variance, strict=True)]
-    [(df, intercept, slope)] = lab.sql("from variance_prior($spreads)", spreads=spreads).fetchall()
+    spreads = pa.table(
+        {"series": [1] * count, "log_height": log_height, "log_variance": variance, "usual_count": [8] * count}
+    )
+    found = lab.sql(
+        "with s as (from spreads) from moderated_variances('s') order by log_height", spreads=spreads
+    ).to_arrow_table()
+    df, own = found["prior_df"][0].as_py(), found["log_variance"].to_numpy() + 0.05**2
+    prior = (found["variance"].to_numpy() * (df + 7) - 7 * own) / df
     assert df == pytest.approx(6, rel=0.15)
-    assert (intercept, slope) == pytest.approx((2, -0.25), rel=0.1)
+    assert np.polyfit(np.sort(log_height), np.log(prior), 1) == pytest.approx((-0.25, 2), rel=0.1)
 
 
 def test_the_scores_in_sql_are_those_in_python(lab):

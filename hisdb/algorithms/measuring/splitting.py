@@ -60,5 +60,6 @@ def _as_learnt(history: History, members: Sequence[Member], number: int) -> tupl
         if change.change == "split" and {change.entry, change.other} <= trial.entries.keys() and change.other:
             return trial.entries[change.entry], trial.entries[change.other]
     raise InputError(
-        "its members do not show where to split it. Say where with --at MINUTES, or give the second compound's ions with --mz."
+        "its members do not show where to split it. "
+        "Say where with --at MINUTES, or give the second compound's ions with --mz."
     )

@@ -29,7 +29,7 @@ def fitted_peak(fit: Record, area: float | None) -> Record | None:
 def in_members(
     session: Session, members: Members, rows: Sequence[Record], windows: Sequence[Window]
 ) -> list[list[Excerpt]]:
-    """For each row, its first ion in the members that were read for it, or else in a few, on the run's time and scale."""
+    """Each row's first ion in the members that were read for it, or else in a few, on the run's time and scale."""
     by_name, asked = {run["run"]: run for run in members.runs}, defaultdict(list)
     few = [members.names[column] for column in spread(len(members.runs), RUNS_OVERLAID)]
     for index, row in enumerate(rows):

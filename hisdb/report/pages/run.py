@@ -82,7 +82,7 @@ def run_page(
             *cautions,
             *outdated,
             *(warning for run in runs for warning in run_warnings(run)),
-            *_doubts(session, chosen),
+            *run_doubts(session, chosen),
         ],
         overviews={run["run"]: [*shared, _chromatogram(session, run, by_run[run["run"]], shared)] for run in runs},
         group_label="Run",
@@ -180,7 +180,7 @@ def run_details(
         overlays = evidence.in_members(session, members, records, windows)
         timeline = Timeline([*members.runs, run])
     for index, (record, raw, rt_s) in enumerate(zip(records, raws, times_s, strict=True)):
-        plots = [_traces(record, raw, rt_s), _spectrum(record, members)]
+        plots = [raw_plot(record, raw, rt_s), _spectrum(record, members)]
         if members:
             plots.insert(1, _overlay(record, raw, overlays[index], members.history, rt_s))
             plots.append(_trend(record, members, timeline))
@@ -195,7 +195,11 @@ def run_details(
         yield record["row"], detail
 
 
-def _traces(record: Record, raw: Excerpt, rt_s: float) -> Plot:
+def ions_to_draw(record: Record, _: object = None) -> list[int]:
+    return telling_ions(record.get("fit") or record)
+
+
+def raw_plot(record: Record, raw: Excerpt, rt_s: float) -> Plot:
     if not record.get("changed") and record.get("fit") and (fit := evidence.fitted_peak(record["fit"], record["area"])):
         title, figure = "Raw scans (points) and fitted peak", peaks.ion_traces(raw, fit)
     elif record["component"] is None:
@@ -305,7 +309,7 @@ def run_warnings(run: Record) -> Iterator[str]:
         yield f"{run['run']}: only {run['standards_found'] or 0} of {run['standards_expected']} standards were found."
 
 
-def _doubts(session: Session, runs: Sequence[str]) -> Iterator[str]:
+def run_doubts(session: Session, runs: Sequence[str]) -> Iterator[str]:
     """What the ingest warned of, for a reader who was not there."""
     for row in session.rows("from stored.deconvolutions where list_contains($names, run)", names=list(runs)):
         if row["modulation_s"]:

@@ -70,14 +70,14 @@ def _signs_of_failure(facts: dict[str, Any]) -> Iterator[str]:
     if facts["by_standards"] and facts["standard_area"] is None:
         yield "an internal standard was not found, so it has no amounts"
     yield from _signs_of_low_signal(facts)
-    if facts["role"] == facts["usual_role"] == "blank":
+    if facts["role"] == "blank":  # a study adds its blanks on purpose
         return
     if not facts["component_count"]:
         yield "it has no components"
     if facts["usual_entries"] >= LEAST_ENTRIES and facts["usual_share"] < LEAST_USUAL:
         yield f"it holds {facts['usual_share']:.0%} of the history's {facts['usual_entries']} usual compounds"
-    if facts["role"] in ("blank", "ladder") and facts["role"] != facts["usual_role"]:
-        yield f"it is a {facts['role']}"
+    if facts["role"] == "ladder" != facts["usual_role"]:
+        yield "it is a ladder"
 
 
 def _signs_of_another_method(facts: dict[str, Any]) -> Iterator[str]:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import pyarrow as pa
 
-from hisdb.errors import InputError, NotFoundError
+from hisdb.errors import InputError, NotFoundError, QueryError
 from hisdb.session import Session, query
 from hisdb.workflows.histories.admission import cautions, refuse_other_scales
 from hisdb.workflows.histories.lookup import find_history, say_if_unmeasured
@@ -37,7 +37,19 @@ def compare_with_evidence(session: Session, runs: Sequence[str], history: str, a
     """The rows of `compare`, with the fits behind them. It warns of runs that do not fit the history."""
     say_if_unmeasured(find_history(session, history))
     members = None if among is None else _among(session, history, among)
-    rows = pa.concat_tables(
+    try:
+        rows = _comparison(session, runs, history, members)
+    except QueryError as error:  # `comparison` refuses with error(), which DuckDB words as its own
+        if not (refusal := str(error).partition("Invalid Input Error: ")[2]):
+            raise
+        raise InputError(refusal) from None
+    for sentence in cautions_of(session, history, runs, rows).values():
+        log.warning("%s", sentence)
+    return rows
+
+
+def _comparison(session: Session, runs: Sequence[str], history: str, members: list[str] | None) -> pa.Table:
+    return pa.concat_tables(
         session.table(
             "from comparison($runs, $history, $among::varchar[])",
             runs=runs[k : k + RUNS_AT_ONCE],
@@ -46,9 +58,6 @@ def compare_with_evidence(session: Session, runs: Sequence[str], history: str, a
         )
         for k in range(0, len(runs), RUNS_AT_ONCE)
     )
-    for sentence in cautions_of(session, history, runs, rows).values():
-        log.warning("%s", sentence)
-    return rows
 
 
 def cautions_of(session: Session, history: str, runs: Sequence[str], rows: pa.Table) -> dict[str, str]:

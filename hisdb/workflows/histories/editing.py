@@ -219,7 +219,7 @@ class Editor:
 
     def _record_changes(self) -> None:
         now = datetime.now(UTC).replace(tzinfo=None)
-        rows = [{"entry": c.entry, "change": c.change, "other_entry": c.other} for c in self._changes]
+        rows = [{"former_entry": c.entry, "change": c.change, "other_entry": c.other} for c in self._changes]
         self.session.append("entry_changes", [row | {"history": self.name, "changed_at": now} for row in rows])
         for sentence in list(_told(self._changes))[:CHANGES_TOLD]:
             log.info(sentence)

@@ -32,7 +32,7 @@ def measure_members(
     fitting: bool,
     pool: Pool,
 ) -> None:
-    """Inside a commit: append the members' assignments and, if `fitting`, their measurements of the `wanted` entries."""
+    """Inside a commit: append the members' assignments and, if `fitting`, measurements of the `wanted` entries."""
     waiting: dict[str, Rows] = {"history_assignments": [], "measurements": []}
     done = count(1)
 

@@ -36,7 +36,7 @@ _PARENTS = {
     ("run",): ("runs",),
     ("run", "component"): ("components", "decided_peaks"),
     ("decision",): ("decisions",),
-    ("history", "entry"): ("history_sums",),
+    ("history", "entry"): ("entries", "history_sums"),
     ("history", "run"): ("history_runs",),
     ("batch", "target"): ("target_lists",),
     **{(collection.key,): (collection.head,) for collection in COLLECTIONS},

@@ -18,6 +18,7 @@ log = logging.getLogger("hisdb")
 _UNTRACEABLE = {
     "sheet_cells": "Give the sample sheets again with `hisdb runs update --samples`.",
     "ladders": "Run `hisdb calibrate` again for the ladders that it no longer lists.",
+    "measurements": "Run `hisdb history rebuild`.",
     "history_names": "Give the lost names again with `hisdb history name`.",
     "component_names": "Run `hisdb identify` again.",
     "history_entry_names": "Run `hisdb identify --history` again.",

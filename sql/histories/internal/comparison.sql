@@ -19,7 +19,10 @@ subjects as materialized (
         when not exists (from scales as o where o.run != given.run)
             then error(format('The history ''{}'' has no other run to compare ''{}'' with.', the_history, given.run))
         when k.ri_scale != (select min(ri_scale) from scales)
-            then error(format('''{}'' and the history ''{}'' have RIs on different scales.', given.run, the_history))
+            then error(format(
+                '''{}'' and the history ''{}'' have RIs on different scales, alkane and FAME. Calibrate both on one kind of ladder.',
+                given.run, the_history
+            ))
         else true
     end
 ),

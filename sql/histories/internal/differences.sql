@@ -19,6 +19,7 @@ sizes as materialized (
         greatest(avg((role = 'blank')::integer) filter (series), avg((role = 'blank')::integer) filter (not series))
             >= 0.5 as has_blanks,
         any_value(unit_per_area) filter (series) / any_value(unit_per_area) filter (not series) as unit_ratio,
+        geomean(amount_per_area) as usual_per_area,  -- for a blank that has no amounts
         min(ri_scale) != max(ri_scale) as mixed_scales
     from scales
 ),
@@ -55,11 +56,12 @@ stored_levels as materialized (
 ),
 fitted_levels as materialized (
     select
-        p.line, s.series, s.run, coalesce(s.amount_per_area, (select geomean(amount_per_area) from scales), 1) as per_area,
+        p.line, s.series, s.run, coalesce(s.amount_per_area, z.usual_per_area, 1) as per_area,
         case when p.look.state = 'PRESENT' then p.look.area * per_area end as amount, p.look.state = 'PRESENT' as held,
         detection_area(p.look.area_sd) * per_area as limit_amount
     from (select line, unnest(looks) as look from paired) as p
     join scales as s on s.run = p.look.run and s.series = p.look.in_first
+    cross join sizes as z
     where p.look.state != 'NOT_ACQUIRED'
 ),
 holdings as materialized (

@@ -2,7 +2,7 @@
 create table stored.entry_changes (
     history varchar not null,
     changed_at timestamp not null,
-    entry integer not null,
+    former_entry integer not null,  -- not `entry`, which would have to exist
     change varchar not null,
     other_entry integer
 );

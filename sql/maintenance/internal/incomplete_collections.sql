@@ -13,7 +13,10 @@ incomplete_histories as (
     where s.n is distinct from a.n
 
     union
-    select history from stored.history_sums group by history, entry having count(*) > 1
+    select history from entry_models group by history, entry having count(*) > 1
+
+    union
+    select history from stored.measurements anti join stored.history_assignments using (history, run) where component > 0
 )
 select 'history' as key, history as item from incomplete_histories
 union all select 'library', library from stored.libraries anti join stored.library_spectra using (library)

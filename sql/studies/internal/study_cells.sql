@@ -1,7 +1,7 @@
 -- The cells of `history_table`, with drift taken out if `correcting`. `drift_factor` is null where none was applied.
 create macro study_cells(of_history, filling, correcting, batch_by) as table
 with cells as materialized (
-    select *, null::double as detection_limit, rel_conc as area from history_table(of_history, fill := filling)
+    from history_table(of_history, fill := filling)
 ),
 places as materialized (
     from injection_places(of_history, correcting, batch_by)
