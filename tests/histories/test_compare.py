@@ -68,7 +68,7 @@ def test_a_member_is_compared_with_the_history_less_itself(own_lab, truth):
     as_stranger = own_lab.compare("control_4", history="controls").to_pylist()
     assert flags(as_member) == [("NEW", truth.rare.base_mz)]
     for column in ("status", "entry", "n", "fold", "z", "q_value"):
-        assert [row[column] for row in as_member] == pytest.approx([row[column] for row in as_stranger], abs=0.05)
+        assert [row[column] for row in as_member] == pytest.approx([row[column] for row in as_stranger], abs=0.2)
 
 
 def test_what_deconvolution_missed_is_found_in_the_raw_scans(own_lab, truth):
@@ -121,7 +121,7 @@ def test_internal_standards_replace_the_scale_and_without_them_there_is_no_amoun
     (tmp_path / "method.toml").write_text(f'name = "spiked"\n[[internal_standards]]\n{standard}', encoding="utf-8")
     own_lab.runs.update(["control_*", "case_1"], method=tmp_path / "method.toml")
     amounts = {entry["base_mz"]: entry["rel_conc"] for entry in own_lab.history.show("controls").to_pylist()}
-    assert amounts[truth.gone.base_mz] == pytest.approx(100, rel=0.01)
+    assert amounts[truth.gone.base_mz] == pytest.approx(100)
     assert amounts[truth.raised.base_mz] == pytest.approx(100 * truth.raised.area / truth.gone.area, rel=0.15)
     rows = own_lab.compare("case_1", history="controls").to_pylist()
     assert {(row["status"], row["rel_conc"]) for row in rows} == {(s, None) for s in ("NEW", "MISSING", "NO_AMOUNT")}

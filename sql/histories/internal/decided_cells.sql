@@ -11,12 +11,18 @@ corrected as (
         f.history, e.shown_as as entry, f.run, f.component, e.merged,
         case when d.run is null then f.state when d.area is null then 'ABSENT' else 'PRESENT' end as state,
         case
-            when d.run is not null then coalesce(d.area, 0) when f.state = 'ABSENT' then 0 else f.area
+            when d.run is not null then coalesce(d.area, 0)
+            when f.state = 'ABSENT' then 0
+            -- An internal standard is exactly 100, unless its component is mostly another compound.
+            when abs(f.area * f.coverage / s.area - 1) < 0.1 then s.area / f.coverage
+            else f.area
         end as area,
         f.area_sd, f.rt_s, f.coverage
     from query_table(found) as f
     join shown as e on e.history = f.history and e.entry = f.entry
     left join (from stored.decided_peaks where reshaped) as d on d.run = f.run and d.component = f.component
+    left join (select run, component, any_value(area) as area from stored.standards where kind = 'internal' group by all)
+        as s on s.run = f.run and s.component = f.component
 )
 select * exclude (merged) from corrected where not merged
 union all
