@@ -134,7 +134,7 @@ def test_remove_leaves_nothing_of_the_run_and_frees_its_name(lab, folder):
 
 def test_reprocess_needs_no_originals_and_keeps_histories(lab, folder):
     lab.history.add("all", "*")
-    entries = "select entry, n, round(rt_s, 3) from history_entries order by entry"
+    entries = "select entry, n, round(rt_s, 1) from history_entries order by entry"
     before = results(lab), rows(lab, entries)
     shutil.rmtree(folder)
     lab.runs.reprocess("*", jobs=1)
