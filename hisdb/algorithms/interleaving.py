@@ -13,7 +13,7 @@ from hisdb.algorithms.scans import Integers, Scans
 Mask = NDArray[np.bool_]
 
 MAX_CYCLE_SCANS = 16
-CYCLES_OF_PROOF = 12  # in a row; by chance, a few noisy runs in a million have as many
+CYCLES_OF_PROOF = 12  # in a row, which noise almost never gives
 CYCLES_OF_A_GROUP = 6  # enough for a further group, once the run is known to interleave
 MIN_SURPLUS_POINTS = 5
 MIN_REGULAR_SHARE = 0.9

@@ -99,7 +99,7 @@ def _windows(session: Session, compound: str, settings: dict[str, Any]) -> pa.Ta
 def _find(session: Session, text: str) -> str:
     found = session.column(query("ri/find"), text=text)
     if len(found) == 1:
-        return found[0]
+        return str(found[0])
     if found:
         raise InputError(f"{text!r} may be {' or '.join(map(repr, found[:MAX_SUGGESTIONS]))}. Give one of these.")
     compounds = dict(zip(*session.table(query("ri/near_names"), text=text).to_pydict().values(), strict=True))
