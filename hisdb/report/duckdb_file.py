@@ -12,7 +12,7 @@ from hisdb.session.definitions import identifier, literal
 from hisdb.session.listing import Described
 from hisdb.store.outputs import replacing_path
 
-OLDEST_READER = "v1.0.0"  # R and database browsers lag behind DuckDB's releases
+STORAGE_VERSION = "v1.0.0"  # R and database browsers lag behind DuckDB's releases
 
 
 def write_duckdb(tables: Iterable[tuple[str, Described, Batches]], path: Path) -> None:
@@ -22,7 +22,7 @@ def write_duckdb(tables: Iterable[tuple[str, Described, Batches]], path: Path) -
         try:
             connection.execute("set enable_progress_bar = false")
             connection.execute(
-                f"attach {literal(str(partial))} as lab (type duckdb, storage_version '{OLDEST_READER}')"
+                f"attach {literal(str(partial))} as lab (type duckdb, storage_version '{STORAGE_VERSION}')"
             )
             for name, described, rows in tables:
                 table = f"lab.main.{identifier(name)}"

@@ -24,7 +24,7 @@ _WORD = re.compile(r'"?(\w+)|(.)', re.DOTALL)
 
 
 def allowed_statements(connection: duckdb.DuckDBPyConnection, sql: str) -> list[duckdb.Statement]:
-    statements: list[duckdb.Statement] = getattr(connection, "connection", connection).extract_statements(sql)
+    statements = connection.extract_statements(sql)
     for statement in statements:
         if statement.type.name not in _ALLOWED or re.search("|".join(_REFUSED), _skeleton(statement.query)):
             raise QueryError(

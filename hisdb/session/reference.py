@@ -12,9 +12,11 @@ _SUBJECTS = {
     "components": "Components",
     "retention": "Retention and amounts",
     "histories": "Histories",
+    "studies": "Studies",
     "libraries": "Spectral libraries and names",
     "ri": "Literature retention indices",
     "targets": "Targets",
+    "decisions": "Decisions and reviews",
 }
 _FUNCTIONS = "Functions"
 
@@ -29,7 +31,8 @@ class Entry(NamedTuple):
 
 def entries() -> list[Entry]:
     found = []
-    for subject, title in _SUBJECTS.items():
+    others = {d.subject: d.subject.capitalize() for d in definitions().values() if d.subject not in _SUBJECTS}
+    for subject, title in (_SUBJECTS | others).items():
         for definition in definitions().values():
             if definition.subject == subject and definition.public:
                 usage = definition.name + f"({', '.join(definition.parameters.values())})" * definition.is_macro

@@ -32,7 +32,10 @@ def rounded(value):
 
 
 def answer(db, query):
-    return sorted(str(rounded(row)) for row in db.sql(query).fetchall())
+    try:
+        return sorted(str(rounded(row)) for row in db.sql(query).fetchall())
+    except hisdb.InputError as refusal:  # such as drift correction, since the demo has no pooled QCs
+        return str(refusal)
 
 
 @pytest.fixture(scope="module")

@@ -53,6 +53,7 @@ def test_an_open_transaction_stays_out_of_it(source, tmp_path):
     assert state(tmp_path / "copy") == BEFORE
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("earlier_backup", [False, True])
 def test_a_kill_at_any_step_leaves_the_earlier_backup(source, tmp_path, monkeypatch, earlier_backup):
     copy, kills = tmp_path / "copy", []

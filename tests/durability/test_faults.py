@@ -18,6 +18,7 @@ from hisdb.store import catalog, merging, parquet, store
 from hisdb.workflows.runs import processing
 from tests.small_runs import results, run_names, write_runs
 
+pytestmark = pytest.mark.slow
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and limits")
 
 

@@ -1,7 +1,6 @@
 """One small simulated lab with known differences, in which every name that a user gives is hostile."""
 
 import csv
-import shutil
 from dataclasses import replace
 from datetime import datetime, timedelta
 from types import SimpleNamespace
@@ -102,12 +101,3 @@ def lab(tmp_path_factory):
     return SimpleNamespace(
         folder=folder, path=folder / "lab.hisdb", reports=reports, files=files, planted=PLANTED, hostile=HOSTILE
     )
-
-
-@pytest.fixture(scope="session")
-def browser():
-    found = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-    if found is None:
-        pytest.skip("no chromium on PATH")
-    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=found)

@@ -15,6 +15,7 @@ ARGUMENTS = {
     **dict.fromkeys(("intensities", "intensity"), "[100, 40]"),
     **dict.fromkeys(("component_number", "only_batch"), "1"),
     **dict.fromkeys(("time_s", "from_s"), "350"),
+    "by_column": "'batch'",
     "to_s": "370",
     "ions": "'73:100 147:40'",
     "library_name": "'acids'",
