@@ -102,4 +102,6 @@ def browser():
     if found is None:
         pytest.skip("no chromium on PATH")
     with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=found, args=["--disable-gpu", "--disable-background-networking"])
+        yield playwright.chromium.launch(
+            executable_path=found, args=["--disable-gpu", "--disable-background-networking"]
+        )

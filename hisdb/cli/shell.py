@@ -4,6 +4,7 @@ import re
 import shutil
 import textwrap
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
 import duckdb
@@ -20,6 +21,7 @@ from hisdb.cli.tables import table_text
 from hisdb.errors import HisdbError, NotFoundError, did_you_mean
 from hisdb.session import Session
 from hisdb.session.definitions import identifier
+from hisdb.session.listing import saved_views
 from hisdb.session.reference import Entry, entries
 from hisdb.workflows.queries import fetch
 
@@ -70,6 +72,12 @@ class Shell:
         described = self._known["runs"].columns
         columns = {name: described.get(name, "from a sample sheet") for name in runs.column_names}
         self._known["runs"] = self._known["runs"]._replace(columns=columns)
+        for name, view in saved_views(session.user_engine).items():
+            columns = {}
+            with suppress(HisdbError):  # a broken one has none
+                [rows] = fetch(session, f"from {name} limit 0")
+                columns = {column: view.meaning(column) for column in rows.column_names}
+            self._known[name] = Entry("Saved views", name, name, view.summary, columns)
 
     def run(self) -> None:
         keys = KeyBindings()

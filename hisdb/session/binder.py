@@ -188,6 +188,8 @@ class Binder:
         leading = (self._store,) if udf.reads_store else ()
 
         def call(*arrays: pa.ChunkedArray) -> pa.Array:
+            if arrays and not len(arrays[0]):  # DuckDB calls even when it has left out every row for its nulls
+                return pa.nulls(0)
             try:
                 return udf.function(*leading, *arrays)
             except HisdbError as error:

@@ -127,6 +127,7 @@ def test_scan_spectrum_and_spectrum_rows(lab):
 
 def test_the_shell_takes_lines_survives_errors_and_remembers(lab, tmp_path, monkeypatch, capsys):
     monkeypatch.setattr("pathlib.Path.home", lambda: tmp_path)
+    lab.views.save("mine", "select 1 as one", description="Our own rows.")
     with create_pipe_input() as keys, create_app_session(keys, DummyOutput()):
         keys.send_text("from nothing;\rselect count(*) + 36\rfrom components;\r.relations\r.describe scans\r.quit\r")
         session = Session(lab.path)
@@ -134,7 +135,12 @@ def test_the_shell_takes_lines_survives_errors_and_remembers(lab, tmp_path, monk
         session.close()
     out, err = capsys.readouterr()
     assert "nothing does not exist" in err
-    assert "42\n(1 row)" in out and "One row per injection" in out and "total ion current" in out
+    assert (
+        "42\n(1 row)" in out
+        and "One row per injection" in out
+        and "total ion current" in out
+        and "Our own rows." in out
+    )
     assert "+from components;" in (tmp_path / ".hisdb_history").read_text()
 
 
