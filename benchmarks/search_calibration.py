@@ -1,42 +1,24 @@
-"""Fit the coefficients that turn scores into probabilities, and test them on compounds that the fit has not seen.
+"""Fit the built-in coefficients that turn scores into probabilities.
 
     python benchmarks/search_calibration.py
 
 Needs HISDB_REFERENCE_DATA to name a folder with libraries/massbank/massbank_ei_open.msp.gz: the EI spectra of
-MassBank under CC BY and CC BY-SA. If massbank_ei.msp.gz is beside it, its other compounds are a second test.
+MassBank under CC BY and CC BY-SA. search_accuracy.py tests the result on other compounds.
 """
 
 import os
-import random
 import sys
-import tempfile
 from collections import defaultdict
-from contextlib import closing
 from pathlib import Path
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
 
-from hisdb.algorithms.search import probability
-from hisdb.algorithms.search.candidates import find_candidates, ranks_within
+from hisdb.algorithms.search import learning, probability, ranking
+from hisdb.algorithms.search.candidates import Queries, find_candidates
 from hisdb.algorithms.search.spectra import Spectra
 from hisdb.readers.spectra import read_spectra
-from hisdb.session import Session
-from hisdb.workflows.libraries.contents import import_library, write_msp
 
-FOLDS = 5
-
-_NAMES = """
-with unknowns as (
-    select * replace (unknown::struct(
-        mz integer[], intensity double[], acquired_mz struct(low integer, high integer)[],
-        ri double, ri_scale varchar, column_class varchar, program varchar
-    ) as unknown)
-    from given
-)
-from names_of('unknowns', 'half', null, null)
-"""
+SIZES, QUERIES_PER_SIZE = (10, 30, 100), 1000
 
 
 def massbank(name):
@@ -48,126 +30,83 @@ def compound(spectrum):
     return (spectrum["inchikey"] or "")[:14] or spectrum["accession"]
 
 
-def load(path):
-    table = read_spectra(path).spectra
-    points = (pc.list_flatten(table[column]).to_numpy() for column in ("mz", "intensity"))
-    spectra = Spectra.from_points(pc.list_value_length(table["mz"]).to_numpy(), *points)
-    identifiers = table.select(["inchikey", "accession"]).to_pylist()
-    return spectra, np.array(list(map(compound, identifiers)))
+def as_spectra(records):
+    points = (np.concatenate([record[column] for record in records]) for column in ("mz", "intensity"))
+    return Spectra.from_points([len(record["mz"]) for record in records], *points)
 
 
-def weakened(spectra, ions):
-    """What is left of each spectrum near the noise: a few of its ions, mostly the largest."""
-    noisy = spectra.intensity * np.random.default_rng(0).lognormal(0, 0.2, len(spectra.mz))
-    owners, order = spectra.owners(), np.argsort(-noisy)
-    kept = np.sort(order[ranks_within(owners[order]) < ions])
-    return Spectra.from_points(np.bincount(owners[kept], minlength=len(spectra)), spectra.mz[kept], noisy[kept])
+def replicate_groups(records):
+    """The rows of each compound that has several."""
+    groups = defaultdict(list)
+    for row, record in enumerate(records):
+        groups[compound(record)].append(row)
+    return [rows for rows in groups.values() if len(rows) > 1]
 
 
-def all_trials(spectra, keys, excluded=(), ions=None):
-    _, compounds, counts = np.unique(keys, return_inverse=True, return_counts=True)
-    rows = np.flatnonzero((counts[compounds] > 1) & ~np.isin(keys, excluded))
-    queries = weakened(spectra.take(rows), ions) if ions else spectra.take(rows)
-    return probability.replicate_trials(spectra, compounds, rows, queries)
+def as_they_are(spectra, rng):
+    return Queries(spectra, [()] * len(spectra))
 
 
-def calibration_error(predicted, right, weights):
-    """The mean gap between what is predicted and what happens, over ten bins."""
-    bins = np.minimum((10 * predicted).astype(int), 9)
-    return np.abs(np.bincount(bins, weights * (predicted - right))).sum() / weights.sum()
-
-
-def report(label, trials, predicted):
-    summarize(f"{label} ({len(set(trials.compounds))} compounds)", predicted, trials.right[:, 0], trials.weights)
-
-
-def summarize(label, predicted, right, weights=None):
-    weights = np.ones(len(right)) if weights is None else weights
-    named = {limit: predicted >= limit for limit in (0.5, 0.8)}
-    print(
-        f"{label}: calibration error {calibration_error(predicted, right, weights):.3f}, "
-        f"Brier score {np.average((predicted - right) ** 2, weights=weights):.3f}, "
-        + ", ".join(
-            f"right from {k}: {np.average(right[v], weights=weights[v]):.1%}" for k, v in named.items() if v.any()
-        ),
-        flush=True,
-    )
-
-
-def small_library(spectra, keys, size, rng):
-    """`size` compounds drawn at random, a spectrum of each; and as queries, a replicate of each and as many others."""
-    groups = [np.flatnonzero(keys == key) for key in rng.choice(replicated(keys), 2 * size, replace=False)]
-    queries, library = np.array([rng.choice(group, 2, replace=False) for group in groups]).T
-    found = find_candidates(spectra.take(library[:size]), np.arange(size), spectra.take(queries))
-    best = ranks_within(found.query) == 0
-    predicted = probability.probabilities(found, np.arange(size), probability.BUILT_IN)[0]
-    return predicted[best], (found.row == found.query)[best]
-
-
-def replicated(keys):
-    distinct, counts = np.unique(keys, return_counts=True)
-    return distinct[counts > 1]
-
-
-def as_a_user(seed):
-    """One replicate of each compound, through import and search, with half of those compounds out of the library."""
-    chance, groups, queries, library = random.Random(seed), defaultdict(list), [], []
-    for spectrum in read_spectra(massbank("massbank_ei")).spectra.to_pylist():
-        groups[compound(spectrum)].append(spectrum)
-    for group in groups.values():
-        if len(group) > 1:
-            queries.append(group.pop(chance.randrange(len(group))))
-            group = group * (chance.random() < 0.5)
-        library += group
-    blank = {"acquired_mz": [], "ri": None, "ri_scale": None, "column_class": None, "program": None}
-    unknowns = [
-        {"owner": "", "item": item, "rt_s": 0, "ri": 0, "rel_conc": 0, "is_sim": False}
-        | {"unknown": {"mz": query["mz"], "intensity": query["intensity"]} | blank}
-        for item, query in enumerate(queries)
+def selected_ions(spectra, rng):
+    """As SIM shows them: three to five telling ions of the compound, in a group with those of up to four others."""
+    telling = []
+    for row in range(len(spectra)):
+        one = spectra.between(row, row + 1)
+        telling.append(one.mz[np.argsort(-one.mz * one.intensity)[: rng.integers(3, 6)]].tolist())
+    groups = [
+        sorted({mz for other in (row, *rng.integers(len(spectra), size=rng.integers(5))) for mz in telling[other]})
+        for row in range(len(spectra))
     ]
-    with tempfile.TemporaryDirectory() as name, closing(Session(Path(name) / "lab.hisdb")) as session:
-        write_msp(library, Path(name) / "library.msp")
-        import_library(session, Path(name) / "library.msp", "half")
-        rows = session.rows(_NAMES, given=pa.Table.from_pylist(unknowns))
-    rows = [(row, queries[row["item"]]) for row in rows if row["spectrum"]]
-    right = np.array([compound(library[row["spectrum"] - 1]) == compound(query) for row, query in rows])
-    summarize(f"imported and searched, seed {seed}", np.array([row["probability"] for row, _ in rows]), right)
-    formulas = [row["formula"] == query["formula"] for row, query in rows if row["status"] == "isomers"]
-    print(f"  the formula is right for {np.mean(formulas):.0%} of {len(formulas)} with the status isomers")
+    read = np.array([mz in groups[row] for row, mz in zip(spectra.owners().tolist(), spectra.mz.tolist(), strict=True)])
+    shown = spectra.only(read & (spectra.intensity > 0.003 * spectra.base_peaks()[spectra.owners()]))
+    return Queries(shown, [tuple((mz, mz) for mz in group) for group in groups])
+
+
+def small_libraries(spectra, groups, size, rng, *, related, queries=QUERIES_PER_SIZE):
+    """Rows of `size` compounds; and as queries, a replicate of each and as many others. `related` ones look alike."""
+    firsts = spectra.take(np.array([rows[0] for rows in groups]))
+    for _ in range(queries // (2 * size)):
+        chosen = rng.choice(len(groups), 2 * size, replace=False)
+        if related:
+            nearest = find_candidates(firsts, np.arange(len(groups)), firsts.take(chosen[:1]), top=2 * size)
+            chosen = rng.permutation(nearest.row[: 2 * size])
+        asked, held = np.array([rng.choice(groups[k], 2, replace=False) for k in chosen]).T
+        yield held[:size], asked
+
+
+def trials(spectra, compounds, groups, shown, offset, rng):
+    """Shortlists, which of their candidates are right, and a weight: for the whole library, then for small ones."""
+    rows = np.array([row for rows in groups for row in rng.permutation(rows)[:3]])
+    library, queries = learning.Library(spectra, compounds, np.zeros(len(spectra))), shown(spectra.take(rows), rng)
+    yield *learning.trials_of(library, *learning.replicate_hits(library, rows, queries), queries, None, offset), 3
+    for size in SIZES:
+        for related in False, True:
+            for held, asked in small_libraries(spectra, groups, size, rng, related=related):
+                queries, own = shown(spectra.take(asked), rng), np.arange(size)
+                found = find_candidates(spectra.take(held), own, queries.spectra, acquired=queries.acquired)
+                lists = probability.shortlists(found, ranking.cosine_merits(found, offset), own, queries.spectra, size)
+                yield lists, lists.rows == np.arange(len(asked))[:, None], 1
 
 
 def main():
-    spectra, keys = load(massbank("massbank_ei_open"))
-    trials = all_trials(spectra, keys)
-    fitted = probability.fit(trials)
-    print(f"fitted   {fitted}\nbuilt in {probability.BUILT_IN}")
-
-    folds = np.random.default_rng(0).integers(FOLDS, size=len(keys))[trials.compounds]
-    predicted = np.zeros(len(folds))
-    for fold in range(FOLDS):
-        others = probability.fit(trials.at(folds != fold))
-        predicted[folds == fold] = probability.trial_probabilities(trials.at(folds == fold), others)[:, 0]
-    report("open spectra, cross-validated by compound", trials, predicted)
-    report("  the score taken as a probability", trials, trials.scores[:, 0])
-
-    print("(aims: calibration error at most 0.05, Brier score at most 0.17)")
-
-    if massbank("massbank_ei").exists():
-        everything = load(massbank("massbank_ei"))
-        unseen = all_trials(*everything, excluded=keys)
-        report("all spectra, other compounds", unseen, probability.trial_probabilities(unseen, fitted)[:, 0])
-        for ions in (10, 5, 3):
-            weak = all_trials(*everything, excluded=keys, ions=ions)
-            report(f"  cut to {ions} ions", weak, probability.trial_probabilities(weak, fitted)[:, 0])
-        own = probability.fit(unseen.at(unseen.compounds % 2 == 0), probability.PRIOR_PRECISION)
-        rest = unseen.at(unseen.compounds % 2 == 1)
-        report("  half, calibrated on the other half", rest, probability.trial_probabilities(rest, own)[:, 0])
-        rng = np.random.default_rng(0)
-        for size in (10, 100, 500):
-            draws = [small_library(*everything, size, rng) for _ in range(1500 // size)]
-            summarize(f"libraries of {size} compounds", *map(np.concatenate, zip(*draws, strict=True)))
-        for seed in (2, 3):
-            as_a_user(seed)
+    records = read_spectra(massbank("massbank_ei_open")).spectra.to_pylist()
+    spectra, groups = as_spectra(records), replicate_groups(records)
+    compounds, rng = np.unique(list(map(compound, records)), return_inverse=True)[1], np.random.default_rng(0)
+    kinds = {
+        probability.FULL_SCAN: {as_they_are: 1, learning.weakened: 0.5},
+        probability.SELECTED_IONS: {selected_ions: 1},
+    }
+    for built_in, shares in kinds.items():
+        made = [
+            (*lists, right, np.full(len(right), weight * share))
+            for shown, share in shares.items()
+            for lists, right, weight in trials(spectra, compounds, groups, shown, built_in.score_offset, rng)
+        ]
+        *lists, right, weights = map(np.concatenate, zip(*made, strict=True))
+        nothing = probability.Calibration((1, 0), (0,) * len(probability.PRESENCE_TERMS), built_in.score_offset)
+        precisions = np.array([1.0] * 8 + [probability.FIXED, 1.0])  # the best merit is 0 until a library learns
+        fitted = probability.fit(probability.Shortlists(*lists), right, weights, nothing, precisions)
+        print(f"fitted   {fitted}\nbuilt in {built_in}")
 
 
 if __name__ == "__main__":

@@ -7,15 +7,14 @@ Literature windows: MassBank replicates, each given one of its compound's publis
 of the windows. Needs HISDB_REFERENCE_DATA, as search_calibration.py does, and for the second part its retention/.
 """
 
-import csv
-import gzip
 import random
 import tempfile
 from collections import defaultdict
 from pathlib import Path
 
 import numpy as np
-from search_calibration import calibration_error, compound, massbank
+from search_accuracy import calibration_error, published_values
+from search_calibration import compound, massbank
 
 import hisdb
 from hisdb.readers.spectra import read_spectra
@@ -45,20 +44,9 @@ def between_laboratories(db, folder):
         yield from best_hits(db, folder, queries, others, "semi-standard non-polar")
 
 
-def published_values(folder):
-    """Polar RIs by InChIKey."""
-    with gzip.open(folder / "nist_standard_polar_inchikeys.csv.gz", "rt", encoding="utf-8") as handle:
-        inchikeys = {row["CID"]: row["inchikey"] for row in csv.DictReader(handle)}
-    values = defaultdict(list)
-    with gzip.open(folder / "nist_standard_polar.csv.gz", "rt", encoding="utf-8") as handle:
-        for row in csv.DictReader(handle):
-            values[inchikeys.get(row["CID"])].append(float(row["KovatsRetention"]))
-    return {inchikey: ris for inchikey, ris in values.items() if inchikey}
-
-
 def against_literature(db, folder):
     chance, path = random.Random(0), massbank("massbank_ei")
-    values, replicates = published_values(path.parents[2] / "retention"), defaultdict(list)
+    values, replicates = published_values(), defaultdict(list)
     for spectrum in read_spectra(path).spectra.to_pylist():
         if not spectrum["derivative"]:
             replicates[compound(spectrum)].append(spectrum | {"ri": None, "ri_scale": None, "column_class": None})
@@ -84,7 +72,7 @@ def report(title, results):
             f"  {label:13}: {len(right)} queries, {present.mean():.0%} in the library; of those "
             f"{right[present > 0].mean():.1%} right first; named {right[named].sum():.0f} rightly and "
             f"{(1 - right[named]).sum():.0f} wrongly; Brier score {np.mean((probability - right) ** 2):.3f}, "
-            f"calibration error {calibration_error(probability, right, np.ones(len(right))):.3f}",
+            f"calibration error {calibration_error(probability, right):.3f}",
             flush=True,
         )
 

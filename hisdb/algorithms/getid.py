@@ -8,6 +8,7 @@
 Spectra are dense rows over the masses compared, in percent of the base peak.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -33,6 +34,18 @@ class Replicates(NamedTuple):
 
     def of(self, compounds: Integers | list[int]) -> "Replicates":
         return Replicates(self.n[compounds], self.sums[compounds], self.squares[compounds])
+
+
+class Round(NamedTuple):
+    candidates: list[int]
+    weights: Floats  # F - 1 of each ion, or 0
+    distances: Floats  # from `weighted_distances`
+    worst: int  # the place of the candidate that goes
+
+    @property
+    def relative(self) -> Floats:
+        similarities: Floats = 1 - self.distances.sum(axis=1)
+        return similarities
 
 
 class Decision(NamedTuple):
@@ -64,7 +77,8 @@ def f_ratios(library: Replicates) -> Floats:
         error = (library.squares.sum(axis=0) - explained) / (spectra - compounds)
     else:
         error = ASSUMED_SD_PERCENT**2 + (ASSUMED_RELATIVE_SD * library.means.mean(axis=0)) ** 2
-    return np.maximum(treatment, 0) / (compounds - 1) / np.maximum(error, LEAST_ERROR_VARIANCE)
+    ratios: Floats = np.maximum(treatment, 0) / (compounds - 1) / np.maximum(error, LEAST_ERROR_VARIANCE)
+    return ratios
 
 
 def weighted_distances(unknown: Floats, means: Floats, weights: Floats) -> Floats:
@@ -82,24 +96,33 @@ def absolute_similarity(unknown: Floats, mean: Floats) -> float:
     return float(np.mean(np.minimum(unknown, mean)[compared] / larger[compared])) if compared.any() else 0.0
 
 
-def getid(unknown: Floats, library: Replicates, candidates: Integers) -> Decision | None:
-    """None without candidates. Where no ion tells them apart, the absolute similarity decides."""
-    left, eliminated, means = candidates.tolist(), list[int](), library.means
-    if not left:
-        return None
+def rounds(unknown: Floats, library: Replicates, candidates: Integers) -> Iterator[Round]:
+    """Until one candidate is left. Where no ion tells them apart, the absolute similarity decides."""
+    left, means = candidates.tolist(), library.means
     absolute = {compound: absolute_similarity(unknown, means[compound]) for compound in left}
-    if len(left) == 1:
-        return Decision(left[0], absolute[left[0]], None, [], None, [], [])
     while len(left) > 1:
         weights = np.maximum(f_ratios(library.of(left)) - 1, 0)
         distances = weighted_distances(unknown, means[left], weights)
-        relative = 1 - distances.sum(axis=1)
-        worst = int(np.lexsort(([absolute[compound] for compound in left], relative))[0])
-        eliminated.insert(0, left.pop(worst))
-    lead = distances[worst] - distances[1 - worst]
+        worst = int(np.lexsort(([absolute[compound] for compound in left], 1 - distances.sum(axis=1)))[0])
+        yield Round(left.copy(), weights, distances, worst)
+        del left[worst]
+
+
+def getid(unknown: Floats, library: Replicates, candidates: Integers) -> Decision | None:
+    """None without candidates."""
+    if not len(candidates):
+        return None
+    eliminated, last = list[int](), None
+    for last in rounds(unknown, library, candidates):
+        eliminated.insert(0, last.candidates[last.worst])
+    winner = last.candidates[1 - last.worst] if last else int(candidates[0])
+    absolute = absolute_similarity(unknown, library.means[winner])
+    if not last:
+        return Decision(winner, absolute, None, [], None, [], [])
+    lead = last.distances[last.worst] - last.distances[1 - last.worst]
     deciding = [column for column in np.argsort(-lead, kind="stable")[:DECIDING_IONS].tolist() if lead[column] > 0]
-    winner, rival = float(relative[1 - worst]), float(relative[worst])
-    return Decision(left[0], absolute[left[0]], winner, eliminated, rival, deciding, weights[deciding].tolist())
+    relative, rival = last.relative[[1 - last.worst, last.worst]].tolist()
+    return Decision(winner, absolute, relative, eliminated, rival, deciding, last.weights[deciding].tolist())
 
 
 def check_range(standard: Floats, mean: Floats) -> RangeCheck:

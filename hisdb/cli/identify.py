@@ -2,6 +2,8 @@
 
 import re
 from collections import Counter
+from heapq import nlargest
+from itertools import groupby
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -19,8 +21,9 @@ if TYPE_CHECKING:
 app = typer.Typer()
 
 CLOSE_MATCH_SCORE = 0.97
+LEAST_PEAKS_FOR_A_SHARE = 10  # with fewer, the estimate is mostly its prior
+LARGEST_SHOWN = 30  # peaks of each run, which are shown with their class where they have no name
 
-LibraryOption = Annotated[str | None, typer.Option("--library", metavar="NAME", help="The library to name them from.")]
 AllOption = Annotated[bool, typer.Option("--all", help="Show the unnamed too, as the other formats always do.")]
 
 
@@ -28,7 +31,9 @@ AllOption = Annotated[bool, typer.Option("--all", help="Show the unnamed too, as
 def identify(
     db: "Database",
     runs: RunsArgument = None,
-    library: LibraryOption = None,
+    library: Annotated[
+        list[str] | None, typer.Option("--library", metavar="NAME", help="The library to name them from; repeatable.")
+    ] = None,
     where: WhereOption = None,
     history: HistoryOption = None,
     threshold: Annotated[
@@ -56,6 +61,7 @@ def identify(
         ri_tolerance=ri_tolerance,
     )
     details = ["formula", "derivative", "score", "probability", "ri_verdict", "ri_delta", "overruled", "rival"]
+    details += ["library"] * (len(library or ()) > 1)
     return Shown(rows, lambda rows: _names_text(rows, ["ri", "rel_conc"], details, show_all))
 
 
@@ -63,7 +69,7 @@ def identify(
 def getid(
     db: "Database",
     runs: RunsArgument = None,
-    library: LibraryOption = None,
+    library: Annotated[str | None, typer.Option("--library", metavar="NAME", help="The library of replicates.")] = None,
     history: Annotated[str | None, typer.Option(metavar="NAME", help="Or a history with named entries.")] = None,
     where: WhereOption = None,
     standard: StandardOption = None,
@@ -74,6 +80,12 @@ def getid(
     check: Annotated[bool, typer.Option("--check", help="Only compare the standard with the library's.")] = False,
     save: Annotated[bool, typer.Option("--save", help="Store the names; they outrank those of identify.")] = False,
     show_all: AllOption = False,
+    rounds: Annotated[
+        int | None, typer.Option(metavar="COMPONENT", help="Show one peak's similarities in each round.")
+    ] = None,
+    weights: Annotated[
+        int | None, typer.Option(metavar="COMPONENT", help="Show one peak's weight for every ion in each round.")
+    ] = None,
 ) -> Shown:
     """Tell isomers apart by the lab's own replicates, and show which ions decided.
 
@@ -84,13 +96,16 @@ def getid(
     shared: dict[str, Any] = {"history": history, "where": where, "mz_range": (int(masses[1]), int(masses[2]))}
 
     def text(rows: "pa.Table") -> str:
+        if "round" in rows.column_names:
+            return _weights_text(rows) if rounds is None else scored_text(rows, rows.column_names)
         details = ["absolute", "relative", "rival", "rival_relative", "deciding_mz"]
         return _check_text(rows) if check else _names_text(rows, ["rrt"], details, show_all)
 
     try:
         if check:
             return Shown(db.check_standard(runs or (), library, standard=standard or "", **shared), text)
-        return Shown(db.getid(runs or (), library, standard=standard, save=save, **shared, **_window(window)), text)
+        shared |= {"rounds": rounds, "weights": weights} | _window(window)
+        return Shown(db.getid(runs or (), library, standard=standard, save=save, **shared), text)
     except BatchError as error:
         raise BatchError(error.errors, None if error.result is None else Shown(error.result, text)) from error
 
@@ -124,25 +139,60 @@ def _is_close(row: dict[str, Any]) -> bool:
     return row["status"] == "isomers" or may_be_isomers
 
 
+def _weights_text(rows: "pa.Table") -> str:
+    """A table for each round, with a column for each candidate's mean."""
+    tables = []
+    for number, in_round in groupby(rows.to_pylist(), lambda row: row["round"]):
+        ions = [list(ion) for _, ion in groupby(in_round, lambda row: row["mz"])]
+        columns = {name: [ion[0][name] for ion in ions] for name in ("mz", "weight", "observed")}
+        columns |= {f"in {row['candidate']}": [ion[k]["mean"] for ion in ions] for k, row in enumerate(ions[0])}
+        tables.append(f"Round {number}\n{aligned(columns, dict.fromkeys(list(columns)[1:], '.1f'))}")
+    return "\n\n".join(tables) or "No ion has a weight."
+
+
+def _label(row: dict[str, Any], show_all: bool, is_large: bool) -> str | None:
+    """The name; else the candidate, with ?, and the class, in brackets, where they are worth showing."""
+    if row["name"]:
+        return str(row["name"])
+    shows_candidate = row["candidate"] and (show_all or _is_close(row))
+    shows_class = row.get("description") and (shows_candidate or show_all or is_large)
+    parts = [f"[{row.get('description')}]"] * bool(shows_class) + [f"? {row['candidate']}"] * bool(shows_candidate)
+    return " ".join(parts) or None
+
+
 def _names_text(rows: "pa.Table", position: list[str], details: list[str], show_all: bool) -> str:
     import pyarrow as pa
 
     owner, item = rows.column_names[:2]
+    records, large = rows.to_pylist(), set[tuple[str, int]]()
+    for _, own in groupby(records, lambda row: row[owner]):
+        large |= {(row[owner], row[item]) for row in nlargest(LARGEST_SHOWN, own, lambda row: row.get("rel_conc") or 0)}
+    shown = []
+    for row in records:
+        if (label := _label(row, show_all, (row[owner], row[item]) in large)) or show_all:
+            about_a_hit = row["name"] or show_all or _is_close(row)
+            shown.append(row | {"name": label} | ({} if about_a_hit else dict.fromkeys(details)))
+    summary = _summary(records, [row["name"] or "" for row in shown], show_all)
     several = [owner] * (len(rows[owner].unique()) > 1)
-    counts = Counter(rows["status"].to_pylist())
-    summary = f"Named {counts.pop('named', 0)} of {len(rows)}."
-    if counts:
-        summary += f" The rest: {', '.join(f'{n} {status}' for status, n in counts.most_common())}."
-        summary += "" if show_all else " --all shows every one."
-    records = rows.to_pylist()
-    close = list(map(_is_close, records))
-    if any(close) and not show_all:
-        summary += "\nA name with ? is not given: it, or an isomer of it, matches well."
-    names = [row["name"] or (row["candidate"] and f"? {row['candidate']}") for row in records]
-    shown = rows.set_column(rows.column_names.index("name"), "name", pa.array(names, pa.string()))
-    if not show_all:
-        shown = shown.filter(
-            pa.array([near or bool(r["name"]) for near, r in zip(close, records, strict=True)], "bool")
-        )
     columns = [*several, item, "rt_s", *position, *["status"] * show_all, "name", *details]
-    return f"{scored_text(shown, columns)}\n\n{summary}" if len(shown) else summary
+    return f"{scored_text(pa.Table.from_pylist(shown, rows.schema), columns)}\n\n{summary}" if shown else summary
+
+
+def _summary(records: list[dict[str, Any]], labels: list[str], show_all: bool) -> str:
+    counts = Counter(row["status"] for row in records)
+    lines = [f"Named {counts.pop('named', 0)} of {len(records)}."]
+    if counts:
+        lines[0] += f" The rest: {', '.join(f'{n} {status}' for status, n in counts.most_common())}."
+        lines[0] += "" if show_all else " --all shows every one."
+    if together := sum(bool(row.get("together")) for row in records):
+        lines.append(f"Names that rest on the other peaks, since each serves once and in the order of RIs: {together}.")
+    judged = sorted((row for row in records if row.get("library_share")), key=lambda row: -(row["rel_conc"] or 0))
+    if len(judged) >= LEAST_PEAKS_FOR_A_SHARE and len({next(iter(row.values())) for row in judged}) == 1:
+        large, small = (f"{row['library_share']:.0%}" for row in (judged[0], judged[-1]))
+        of_which = "these compounds" if large == small else f"the {LARGEST_SHOWN} largest, and {small} of the rest"
+        lines.append(f"The library seems to hold about {large} of {of_which}.")
+    if not show_all and any(map(_is_close, records)):
+        lines.append("A name with ? is not given: it, or an isomer of it, matches well.")
+    if any(label.startswith("[") for label in labels):
+        lines.append("In brackets is what the spectrum shows without a library.")
+    return "\n".join(lines)

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from hisdb.cli.encoding import EncodingOption
 from hisdb.cli.frame import RunsArgument, Shown, WhereOption, command
 from hisdb.cli.messages import tell
 from hisdb.cli.tables import aligned, table_text
@@ -19,6 +20,7 @@ app = typer.Typer(name="library", help="Import, search and keep spectral librari
 
 LibraryArgument = Annotated[str, typer.Argument(metavar="NAME", help="The library.")]
 
+RunOption = Annotated[list[str] | None, typer.Option("--run", metavar="RUN", help="A run's components; repeatable.")]
 HistoryOption = Annotated[str | None, typer.Option("--history", metavar="NAME", help="A history's entries.")]
 StandardOption = Annotated[
     str | None, typer.Option(metavar="NAME", help="The compound among the replicates that retention is relative to.")
@@ -46,12 +48,15 @@ def import_(
         str | None, typer.Option(metavar="CLASS", help="The column of the files' RIs: a class, or a phase like DB-5.")
     ] = None,
     replace: Annotated[bool, typer.Option("--replace", help="Drop what the library held before.")] = False,
+    encoding: EncodingOption = None,
 ) -> "pa.Table":
     """Read MSP, MSL, ELU, MGF, JCAMP-DX, SDF or MassBank records into a library.
 
     Example: hisdb library import massbank.msp --name massbank
     """
-    return db.library.import_(files, name, ri_scale=ri_scale, column_class=column_class, replace=replace)
+    return db.library.import_(
+        files, name, ri_scale=ri_scale, column_class=column_class, replace=replace, encoding=encoding
+    )
 
 
 @command(app, "add")
@@ -78,17 +83,22 @@ def add(
 @command(app, "search")
 def search(
     db: "Database",
-    library: Annotated[str, typer.Option("--library", metavar="NAME", help="The library to search.")],
+    library: Annotated[list[str], typer.Option("--library", metavar="NAME", help="The library to search; repeatable.")],
     file: Annotated[Path | None, typer.Argument(metavar="FILE", help="Spectra, in any format that imports.")] = None,
-    run: Annotated[
-        list[str] | None, typer.Option("--run", metavar="RUN", help="A run's components; repeatable.")
-    ] = None,
+    run: RunOption = None,
     where: WhereOption = None,
     history: HistoryOption = None,
     top: Annotated[int, typer.Option(metavar="N", help="Hits for each spectrum.")] = 5,
     use_ri: UseRiOption = True,
     ri_tolerance: RiToleranceOption = None,
     column_class: Annotated[str | None, typer.Option(metavar="CLASS", help="The column of the file's RIs.")] = None,
+    by_compound: Annotated[
+        bool, typer.Option("--by-compound", help="Keep only each compound's best spectrum.")
+    ] = False,
+    sim: Annotated[
+        bool, typer.Option("--sim", help="The file's spectra hold selected ions; compare only those.")
+    ] = False,
+    encoding: EncodingOption = None,
 ) -> Shown:
     """List the best hits, with their probabilities, for a file's spectra, a run's components or a history's entries.
 
@@ -105,10 +115,58 @@ def search(
             use_ri=use_ri,
             ri_tolerance=ri_tolerance,
             column_class=column_class,
+            by_compound=by_compound,
+            sim=sim,
+            encoding=encoding,
         )
     except BatchError as error:
         raise BatchError(error.errors, Shown(error.result, _hits_text)) from error
     return Shown(hits, _hits_text)
+
+
+@command(app, "filter")
+def filter_hits(
+    db: "Database",
+    file: Annotated[Path | None, typer.Argument(metavar="FILE", help="A table of hits, with name and ri.")] = None,
+    run: RunOption = None,
+    where: WhereOption = None,
+    library: Annotated[
+        list[str] | None, typer.Option("--library", metavar="NAME", help="The library to search runs in; repeatable.")
+    ] = None,
+    confidence: Annotated[
+        list[float] | None, typer.Option(metavar="P", help="Of the windows; repeatable; else 0.99.")
+    ] = None,
+    published: Annotated[
+        bool, typer.Option("--published/--calibrated", help="The paper's windows, or hisdb's own.")
+    ] = True,
+    min_score: Annotated[float, typer.Option(metavar="S", help="The least score of a match, from 0 to 1.")] = 0.6,
+    column_class: Annotated[str | None, typer.Option(metavar="CLASS", help="The column; else the method's.")] = None,
+    program: Annotated[str | None, typer.Option(metavar="NAME", help="isothermal, ramp or complex; likewise.")] = None,
+    counts: Annotated[bool, typer.Option("--counts", help="Count the compounds and peaks of each verdict.")] = False,
+    expected: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="A compound to count as expected; repeatable.")
+    ] = None,
+    encoding: EncodingOption = None,
+) -> Shown:
+    """Preserve or discard each peak's best match by literature RIs, as iMatch2 does.
+
+    Example: hisdb library filter --run patient --library massbank --confidence 0.99 --confidence 0.95 --counts
+    """
+    rows = db.library.filter(
+        file,
+        library or (),
+        runs=run or (),
+        where=where,
+        confidence=confidence or 0.99,
+        published=published,
+        min_score=min_score,
+        column_class=column_class,
+        program=program,
+        counts=counts,
+        expected=expected or (),
+        encoding=encoding,
+    )
+    return Shown(rows, lambda rows: scored_text(rows, [name for name in rows.column_names if name != "compound"]))
 
 
 @command(app, "list")
@@ -172,6 +230,7 @@ def scored_text(rows: "pa.Table", columns: list[str]) -> str:
             shown["rt_min"] = [value / 60 for value in values]
         elif not values or any(value not in (None, []) for value in values):
             shown[column] = [_cut(value) if isinstance(value, str) else value for value in values]
+    formats |= dict.fromkeys(("literature_ri", "ri_low", "ri_high", "pooled_window"), ".1f")
     return aligned(shown, formats | dict.fromkeys(("rt_min", "rrt", "absolute", "relative", "rival_relative"), ".3f"))
 
 
@@ -181,4 +240,5 @@ def _cut(text: str) -> str:
 
 def _hits_text(rows: "pa.Table") -> str:
     leading = rows.column_names[: rows.column_names.index("rank")]
-    return scored_text(rows, [name for name in leading if name not in ("history", "rel_conc")] + _HITS)
+    several = ["library"] * (len(rows["library"].unique()) > 1)
+    return scored_text(rows, [name for name in leading if name not in ("history", "rel_conc")] + _HITS + several)

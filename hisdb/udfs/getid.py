@@ -1,5 +1,6 @@
 """GETID and the check of its standard, for sql/libraries."""
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,12 +11,18 @@ from hisdb.readers.limits import MAX_MZ
 from hisdb.udfs import udf
 
 if TYPE_CHECKING:
+    from hisdb.algorithms.getid import Replicates
     from hisdb.algorithms.scans import Floats
+
+Row = dict[str, Any]
 
 MAX_CANDIDATES = 300  # the time grows with their square
 
 _COMPOUNDS = "STRUCT(name VARCHAR, n INTEGER, mz INTEGER[], sums DOUBLE[], squares DOUBLE[])[]"
-_UNKNOWNS = "STRUCT(component INTEGER, mz INTEGER[], intensity DOUBLE[], candidates INTEGER[])[]"
+_UNKNOWNS = """STRUCT(run VARCHAR, component INTEGER, rt_s DOUBLE, rrt DOUBLE, mz INTEGER[], intensity DOUBLE[],
+    candidates INTEGER[])[]"""
+_ROUNDS = """STRUCT(round INTEGER, candidates VARCHAR[], relatives DOUBLE[], absolutes DOUBLE[], eliminations BOOLEAN[],
+    ions STRUCT(mz INTEGER, weight DOUBLE, observed DOUBLE, means DOUBLE[])[])[]"""
 _DECISIONS = """STRUCT(component INTEGER, candidate VARCHAR, absolute DOUBLE, relative DOUBLE, rival_relative DOUBLE,
     eliminated VARCHAR[],
     deciding STRUCT(mz INTEGER, weight DOUBLE, observed DOUBLE, candidate DOUBLE, rival DOUBLE)[])[]"""
@@ -28,6 +35,12 @@ _DECISION_TYPE = pa.struct(
     | dict.fromkeys(("absolute", "relative", "rival_relative"), pa.float64())
     | {"eliminated": pa.list_(pa.string()), "deciding": pa.list_(_ION_TYPE)}
 )
+_DOUBLES = pa.list_(pa.float64())
+_WEIGHT_TYPE = pa.struct({"mz": pa.int32(), "weight": pa.float64(), "observed": pa.float64(), "means": _DOUBLES})
+_ROUND_TYPE = pa.struct(
+    {"round": pa.int32(), "candidates": pa.list_(pa.string()), "relatives": _DOUBLES, "absolutes": _DOUBLES}
+    | {"eliminations": pa.list_(pa.bool_()), "ions": pa.list_(_WEIGHT_TYPE)}
+)
 _RANGE_TYPE = pa.struct(
     dict.fromkeys(("first_mz", "last_mz"), pa.int32())
     | dict.fromkeys(("total", "library_total", "mean_difference", "cv_percent", "skew_percent"), pa.float64())
@@ -39,6 +52,13 @@ def getid_decisions(libraries: pa.ChunkedArray, unknowns: pa.ChunkedArray, mz_ra
     """A decision for each unknown that has candidates, which are places in the list of compounds, from 1."""
     rows = zip(libraries.to_pylist(), unknowns.to_pylist(), mz_ranges.to_pylist(), strict=True)
     return pa.array([_decisions(*row) for row in rows], pa.list_(_DECISION_TYPE))
+
+
+@udf([_COMPOUNDS, _UNKNOWNS, "INTEGER[]"], _ROUNDS, side_effects=True)
+def getid_rounds_of(libraries: pa.ChunkedArray, unknowns: pa.ChunkedArray, mz_ranges: pa.ChunkedArray) -> pa.Array:
+    """The rounds that lead to those decisions."""
+    rows = zip(libraries.to_pylist(), unknowns.to_pylist(), mz_ranges.to_pylist(), strict=True)
+    return pa.array([list(_rounds(*row)) for row in rows], pa.list_(_ROUND_TYPE))
 
 
 @udf(
@@ -70,8 +90,8 @@ def standard_differences(
     )
 
 
-def _decisions(compounds: list[dict], unknowns: list[dict], mz_range: list[int]) -> list[dict[str, Any]]:
-    from hisdb.algorithms.getid import Replicates, getid
+def _replicates(compounds: list[Row], unknowns: list[Row], mz_range: list[int]) -> "Replicates":
+    from hisdb.algorithms.getid import Replicates
 
     if not compounds:
         raise InputError("There are no replicates to compare with: the library is missing, or no entry has a name.")
@@ -81,7 +101,40 @@ def _decisions(compounds: list[dict], unknowns: list[dict], mz_range: list[int])
             "replicates with their times: narrow --window, or use `hisdb identify` for a general library."
         )
     sums, squares = (np.array([_dense(c["mz"], c[key], mz_range) for c in compounds]) for key in ("sums", "squares"))
-    library = Replicates(np.array([compound["n"] for compound in compounds]), sums, squares)
+    return Replicates(np.array([compound["n"] for compound in compounds]), sums, squares)
+
+
+def _rounds(compounds: list[Row], unknowns: list[Row], mz_range: list[int]) -> Iterator[tuple[Any, ...]]:
+    from hisdb.algorithms.getid import absolute_similarity, rounds
+
+    library = _replicates(compounds, unknowns, mz_range)
+    means = library.means
+    for unknown in unknowns:
+        spectrum = _percent(unknown["mz"], unknown["intensity"], mz_range)
+        candidates = np.array(unknown["candidates"], dtype=np.int64) - 1
+        absolute = {k: absolute_similarity(spectrum, means[k]) for k in candidates.tolist()}
+        if len(candidates) == 1:
+            yield 1, [compounds[candidates[0]]["name"]], [None], list(absolute.values()), [False], []
+        for number, step in enumerate(rounds(spectrum, library, candidates), 1):
+            left = step.candidates
+            ions = [
+                (mz_range[0] + ion, step.weights[ion], spectrum[ion], means[left, ion].tolist())
+                for ion in np.flatnonzero(step.weights).tolist()
+            ]
+            similarities = step.relative.tolist(), [absolute[k] for k in left]
+            yield (
+                number,
+                [compounds[k]["name"] for k in left],
+                *similarities,
+                [k == left[step.worst] for k in left],
+                ions,
+            )
+
+
+def _decisions(compounds: list[Row], unknowns: list[Row], mz_range: list[int]) -> list[Row]:
+    from hisdb.algorithms.getid import getid
+
+    library = _replicates(compounds, unknowns, mz_range)
     means, rows = library.means, []
     for unknown in unknowns:
         spectrum = _percent(unknown["mz"], unknown["intensity"], mz_range)

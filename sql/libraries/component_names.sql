@@ -1,4 +1,5 @@
 -- One row per component with an automatic name. Of several libraries' names, GETID's holds, else the most probable.
+-- A name that a person has rejected for the peak is left out, as are those of peaks that they dropped or merged away.
 --   run: the run's name
 --   component: the component's number
 --   name: the library's name for the compound
@@ -17,5 +18,7 @@ create view component_names as
 select
     run, component, name, library, spectrum, accession, derivative, algorithm, score, probability,
     ri_verdict, ri_delta, settings, hisdb_version
-from stored.component_names
+from stored.component_names as n
+anti join stored.decided_peaks as d on d.run = n.run and d.component = n.component and d.reshaped and d.area is null
+anti join rejected_names as x on x.run = n.run and x.component = n.component and x.name_key = folded_name(n.name)
 qualify row_number() over (partition by run, component order by probability desc nulls first, score desc, library) = 1;

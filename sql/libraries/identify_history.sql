@@ -1,15 +1,16 @@
 -- One row per entry of a history, with the name that `hisdb identify` would give it. Nothing is stored.
+-- `library_name` may be a list.
 --   history: the history's name
 --   entry: the entry's number
 --   rt_s: median of its members' times
 --   ri: their mean retention index
 --   rel_conc: their mean relative amount
 --   name: the name given; null unless `status` is `named`
---   status: `named`, `isomers` (one of several with this `formula`), `unsure`, `rejected` (by RI), `duplicate`
---     (another peak has a better claim), `few ions` or `no hit`
+--   status: `named`, `isomers` (one of several with this `formula`), `unsure`, `rejected` (by RI or a person),
+--     `duplicate` (another peak has a better claim), `few ions` or `no hit`
 --   candidate: the best hit's name, whatever the status
 --   score: its score
---   probability: its probability
+--   probability: its probability, given the other peaks
 --   margin: its score less that of `rival`
 --   rival: the best other compound
 --   ri_verdict: `inside`, `demoted` or `rejected`; null without a window or an RI
@@ -21,6 +22,10 @@
 --   accession: its identifier in its source
 --   formula: its molecular formula
 --   derivative: such as `2 TMS`
+--   together: whether the name rests on the other peaks: each name once, and isomers in the order of their RIs
+--   library_share: the estimated share that the library holds, of the 30 largest or of the rest, as this one is
+--   compound_class: what the spectrum shows without a library, as in `component_classes`
+--   description: likewise
 create macro identify_history(history_name, library_name, threshold := null, use_ri := true, ri_tolerance := null) as table
 with unknowns as materialized (from entry_queries(history_name, use_ri))
 select owner as history, item as entry, * exclude (owner, item)

@@ -6,6 +6,8 @@
 --   ri_scales: the scales of those
 --   calibration_compounds: compounds whose replicates adjusted its probabilities; 0 where the built-in model serves
 --   sources: how many files, runs or histories it came from
+--   cosine_first: the share of those replicates whose own compound has the best score among the other spectra
+--   ranking_first: the same for the ranking that it learnt, on compounds held out; null where hits go by score
 create view libraries as
 with contents as (
     select
@@ -18,6 +20,8 @@ with contents as (
     from library_spectra
     group by library
 )
-select library, spectra, compounds, with_ri, ri_scales, calibration_compounds, sources
+select
+    library, spectra, compounds, with_ri, ri_scales, if(model is null, 0, calibration_compounds) as calibration_compounds,
+    sources, cosine_first, ranking_first
 from stored.libraries
 join contents using (library);

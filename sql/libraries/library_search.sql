@@ -1,6 +1,7 @@
--- One row per hit of one spectrum in a library. Each call passes over the whole library, so use `search_run` or
--- `search_history` for many. An RI needs its scale, and for literature windows the column's class or phase.
---   rank: from 1; by score, except that RIs promote and demote, and rejected hits come last
+-- One row per hit of one spectrum in a library, or in a list of them; with `by_compound`, each compound's best. Each
+-- call passes over the whole library, so use `search_run` or `search_history` for many. An RI needs its scale, and for
+-- literature windows the column's class or phase. `sim` says that the spectrum's masses are all that were acquired.
+--   rank: from 1; by score or by what the library has learnt; RIs promote and demote, and rejected hits come last
 --   name: the library spectrum's name
 --   accession: its identifier in its source
 --   score: `spectral_similarity`, over the masses that were acquired
@@ -23,17 +24,15 @@
 --   derivative: such as `2 TMS`
 create macro library_search(
     library_name, masses, intensities, top := 5,
-    observed_ri := null, on_scale := 'alkane', on_column := null, ri_tolerance := null
+    observed_ri := null, on_scale := 'alkane', on_column := null, ri_tolerance := null, by_compound := false, sim := false
 ) as table
-select * exclude (query, overruled, among_isomers)
-from library_hits(
-    library_name,
-    [{
-        mz: masses::double[], intensity: intensities::double[], acquired_mz: []::struct(low integer, high integer)[],
-        ri: observed_ri::double, ri_scale: lower(on_scale::varchar), program: null::varchar,
-        column_class: coalesce(ri_spelled_class(nullif(on_column::varchar, 'other')), on_column::varchar)
-    }],
-    top,
-    ri_tolerance
-)
+with listed as (
+    select
+        1 as item, masses::double[] as mz, intensities::double[] as intensity, observed_ri::double as ri,
+        lower(on_scale::varchar) as ri_scale,
+        coalesce(ri_spelled_class(nullif(on_column::varchar, 'other')), on_column::varchar) as column_class
+),
+unknowns as materialized (from spectrum_queries('listed', sim))
+select * exclude (owner, item, rt_s, ri, rel_conc)
+from hits_of('unknowns', library_name, top, by_compound, ri_tolerance)
 order by rank;

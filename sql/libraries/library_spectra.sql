@@ -31,4 +31,4 @@ select
     ri, ri_scale, column_class, ri_summaries, rt_s, rrt, comment, fields, source, line,
     mz, intensity, recorded_mz, recorded_intensity
 from stored.library_spectra
-join spectrum_compounds using (library, spectrum);
+join (select library, spectrum, compound from spectrum_compounds) using (library, spectrum);

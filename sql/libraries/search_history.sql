@@ -1,10 +1,11 @@
--- One row per library hit of each entry of a history.
+-- One row per library hit of each entry of a history, in one library or a list of them. `by_compound` keeps
+-- each compound's best.
 --   history: the history's name
 --   entry: the entry's number
 --   rt_s: median of its members' times
 --   ri: their mean retention index
 --   rel_conc: their mean relative amount
---   rank: from 1; by score, except that RIs promote and demote, and rejected hits come last
+--   rank: from 1; by score or by what the library has learnt; RIs promote and demote, and rejected hits come last
 --   name: the library spectrum's name
 --   accession: its identifier in its source
 --   score: `spectral_similarity`, over the masses that were acquired
@@ -25,9 +26,10 @@
 --   cas: CAS registry number
 --   formula: molecular formula
 --   derivative: such as `2 TMS`
-create macro search_history(history_name, library_name, top := 5, use_ri := true, ri_tolerance := null) as table
+create macro search_history(
+    history_name, library_name, top := 5, use_ri := true, ri_tolerance := null, by_compound := false
+) as table
 with unknowns as materialized (from entry_queries(history_name, use_ri))
-select owner as history, item as entry, * exclude (owner, item, overruled, among_isomers)
-from hits_of('unknowns', library_name, top, ri_tolerance)
-where rank is not null
+select owner as history, item as entry, * exclude (owner, item)
+from hits_of('unknowns', library_name, top, by_compound, ri_tolerance)
 order by item, rank;

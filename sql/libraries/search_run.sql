@@ -1,10 +1,11 @@
--- One row per library hit of each component of a run.
+-- One row per library hit of each component of a run, in one library or a list of them. `by_compound` keeps
+-- each compound's best.
 --   run: the run's name
 --   component: its number in the run
 --   rt_s: observed time of the apex
 --   ri: its retention index
 --   rel_conc: its relative amount
---   rank: from 1; by score, except that RIs promote and demote, and rejected hits come last
+--   rank: from 1; by score or by what the library has learnt; RIs promote and demote, and rejected hits come last
 --   name: the library spectrum's name
 --   accession: its identifier in its source
 --   score: `spectral_similarity`, over the masses that were acquired
@@ -25,9 +26,10 @@
 --   cas: CAS registry number
 --   formula: molecular formula
 --   derivative: such as `2 TMS`
-create macro search_run(run_name, library_name, top := 5, use_ri := true, ri_tolerance := null) as table
+create macro search_run(
+    run_name, library_name, top := 5, use_ri := true, ri_tolerance := null, by_compound := false
+) as table
 with unknowns as materialized (from component_queries([run_name], use_ri))
-select owner as run, item as component, * exclude (owner, item, overruled, among_isomers)
-from hits_of('unknowns', library_name, top, ri_tolerance)
-where rank is not null
-order by item, rank;
+select owner as run, item as component, * exclude (owner, item)
+from hits_of('unknowns', library_name, top, by_compound, ri_tolerance)
+order by rt_s, item, rank;

@@ -17,20 +17,20 @@ with spectrum as (
     from (
         select mz, sum(sum) / sum(n) as mean
         from replicate_ions
-        where collection = library_name and is_history = from_history and lower(name) = lower(standard_name)
+        where collection = library_name and is_history = from_history and folded_name(name) = folded_name(standard_name)
         group by mz
     )
 ),
 times as (
     select avg(rt_s) as rt_s, stddev_samp(rt_s) as sd
     from replicate_spectra
-    where collection = library_name and is_history = from_history and lower(name) = lower(standard_name)
+    where collection = library_name and is_history = from_history and folded_name(name) = folded_name(standard_name)
 ),
 compared as materialized (
     select
         c.run, c.component, c.rt_s, c.area, t.rt_s as library_rt_s, t.sd,
         standard_differences(c.mz, c.intensity, s.mz, s.means, mz_range) as d
-    from stored.components as c, spectrum as s, times as t
+    from decided_components as c, spectrum as s, times as t
     where c.run = run_name and coalesce(abs(c.rt_s / t.rt_s - 1) <= 0.1, true)
 )
 select

@@ -5,11 +5,14 @@ import shutil
 
 import numpy as np
 import pytest
+from scipy.stats import f_oneway
 
 import hisdb
 from hisdb.simulate import Instrument, Peak, random_spectrum, simulate_scans
 from hisdb.simulate.writers import write_andi
 from hisdb.workflows.libraries import write_msp
+
+pytestmark = pytest.mark.slow
 
 INSTRUMENT = Instrument(start_s=60, end_s=240, mz_range=(40, 200))
 STANDARD, PARENT, KNOWN, STRANGER = (random_spectrum(seed, mz_range=(41, 200)) for seed in (1, 2, 3, 4))
@@ -208,3 +211,99 @@ def test_a_named_history_serves_as_a_replicate_library(db, hisdb_cli):
     db.identify(history="h", library="lib")
     assert rows(db, "select distinct name, n from history_replicates order by 1") == [("known", 3), ("standard", 3)]
     assert db.getid("slow", history="h", standard="standard")["name"].to_pylist() == ["known", None, "standard", None]
+
+
+def test_getid_shows_each_round_and_every_weight(db, hisdb_cli):
+    for name, runs, at_min in ("parent", "a*", 2), ("isomer", "b*", 2), ("known", "a*", 1.33):
+        db.library.add("own", runs, name=name, at_min=at_min)
+    everything = {"window_sd": float("inf")}
+    steps = db.getid("slow", "own", rounds=2, **everything).to_pylist()
+    assert [(row["round"], row["candidate"]) for row in steps if row["eliminated"]] == [(1, "known"), (2, "parent")]
+    decided = db.getid("slow", "own", **everything).to_pylist()[1]
+    assert [row["relative"] for row in steps[3:]] == [decided["relative"], decided["rival_relative"]]
+
+    mz = int(PARENT.mz[TELLING])
+    weights = [row for row in db.getid("slow", "own", weights=2, **everything).to_pylist() if row["round"] == 2]
+    percents = [
+        [
+            100 * s["intensity"][s["mz"].index(mz)] / max(s["intensity"])
+            for s in db.library.show("own", name).to_pylist()
+        ]
+        for name in ("isomer", "parent")
+    ]
+    assert [(row["weight"], row["mean"]) for row in weights if row["mz"] == mz] == [
+        pytest.approx((f_oneway(*percents).statistic - 1, np.mean(own)), rel=1e-4) for own in percents
+    ]
+    assert "Round 2" in hisdb_cli.ok("getid", "slow", "--library", "own", "--window", "all", "--weights", 2)
+    assert "no component 9" in hisdb_cli.error("getid", "slow", "--library", "own", "--rounds", 9)
+
+
+def test_several_libraries_are_searched_as_one(db, hisdb_cli, tmp_path):
+    spectra = [{"name": "stranger", **STRANGER._asdict()}, {"name": "Known", "cas": "50-00-0", **KNOWN._asdict()}]
+    write_msp(spectra, tmp_path / "more.msp")
+    db.library.import_(tmp_path / "more.msp", "more")
+    found = hisdb_cli.rows("identify", "a0", "--library", "lib", "--library", "more")
+    assert [(row["name"], row["library"]) for row in found[2:]] == [("standard", "lib"), ("stranger", "more")]
+    assert found[0]["probability"] > 0.9  # both hold it, and do not halve its probability
+    assert names(db, "a0")[2:] == ["standard", "stranger"]
+    hits = db.library.search_spectrum(*KNOWN, top=2, by_compound=False).to_pylist()
+    assert [(hit["library"], hit["mz"]) for hit in hits] == [(own, KNOWN.mz.tolist()) for own in ("lib", "more")]
+    listed = "search_run('a0', ['lib', 'more'], top := 3, by_compound := true)"
+    assert rows(db, f"select count(distinct compound), max(rank) from {listed} where component = 1") == [(3, 3)]
+    assert "no library 'nope'" in hisdb_cli.error("identify", "a0", "--library", "lib", "--library", "nope")
+
+
+def test_a_rejected_name_never_returns_and_a_persons_goes_first(db):
+    db.history.add("h", "a*")
+    db.identify(history="h", library="lib")
+    db.identify("a0", "lib")
+    db.peaks.reject("a0", at=80 / 60)
+    db.peaks.name("a0", "mine", at=160 / 60)
+    assert names(db, "a0") == [None, None, "mine", None]
+    assert db.identify("a0", "lib")["candidate"][0].as_py() != "known"
+    assert (names(db, "a0"), names(db, "a1")[0]) == ([None, None, "mine", None], "known")
+
+
+def test_isomers_are_named_once_each_in_the_order_of_their_ris(db, tmp_path):
+    """Their spectra are alike and the run has no ladder, so only the order can tell."""
+    peaks = [Peak(rt_s, 2e7, *PARENT) for rt_s in (100, 130, 160)] + [Peak(200, 2e7, *KNOWN)]
+    db.ingest([write_andi(tmp_path / "three.cdf", simulate_scans(peaks, INSTRUMENT, 0))], jobs=1)
+    isomers = [{"name": name, "ri": ri, **PARENT._asdict()} for name, ri in (("c", 890), ("a", 850), ("b", 868))]
+    write_msp([*isomers, {"name": "known", **KNOWN._asdict()}], tmp_path / "isomers.msp")
+    db.library.import_(tmp_path / "isomers.msp", "isomers")
+    found = db.identify("three", "isomers")
+    assert found["name"].to_pylist() == ["a", "b", "c", "known"]
+    assert found["together"].to_pylist() == [True, True, True, False]
+    assert db.identify("three", "isomers", use_ri=False)["name"].to_pylist() == [None, None, None, "known"]
+    assert db.identify("a0", "isomers")["name"].to_pylist() == ["known", None, None, None]  # one peak could be any
+
+
+def test_the_filter_of_imatch2_counts_what_the_published_windows_discard(db, hisdb_cli, tmp_path):
+    values = [
+        f"{name},{ri + d},DB-5" for name, ri in (("known", 910), ("standard", 1500)) for d in (-6, -3, 0, 3, 6) * 2
+    ]
+    (tmp_path / "ri.csv").write_text("\n".join(["compound,ri,phase", *values]), "utf-8")
+    (tmp_path / "hits.csv").write_text(
+        "Name,Retention Index,Similarity\nKnown,900,950\nknown,1200,700\nknown,1300,590\nother,700,800\n", "utf-8"
+    )
+    assert "hisdb ri import" in hisdb_cli.error("library", "filter", tmp_path / "hits.csv")
+    db.ri.import_(tmp_path / "ri.csv")
+    counts = db.library.filter(
+        tmp_path / "hits.csv", column_class="DB-5", confidence=[0.99, 0.95], counts=True, expected=["known"]
+    )
+    # The SD is 4.24, so 10 units lie inside 2.58 of them and outside 1.96.
+    assert [tuple(row.values())[2:] for row in counts.to_pylist()] == [
+        ("preserved", "expected", 1, 1, 0),
+        ("preserved", "unexpected", 1, 1, 1),
+        ("discarded", "expected", 1, 1, 0),
+        ("preserved", "unexpected", 1, 1, 1),
+        ("discarded", "expected", 1, 2, 0),
+    ]
+    (tmp_path / "ladder.csv").write_text("carbons,rt_s\n" + "".join(f"{c},{20 * c - 100}\n" for c in range(8, 17)))
+    db.calibrate(table=tmp_path / "ladder.csv")
+    found = hisdb_cli.rows("library", "filter", "--run", "a0", "--library", "lib", "--column-class", "DB-5")
+    assert [(row["name"], row["verdict"]) for row in found[:3]] == [
+        ("known", "preserved"),
+        ("parent", "preserved"),
+        ("standard", "discarded"),
+    ]

@@ -1,10 +1,12 @@
 """Scores, the search for candidates, and probabilities, on arrays."""
 
+import itertools
+
 import numpy as np
 import pytest
 import scipy
 
-from hisdb.algorithms.search import candidates, probability
+from hisdb.algorithms.search import candidates, learning, probability, ranking, together
 from hisdb.algorithms.search.candidates import RIVALS, find_candidates
 from hisdb.algorithms.search.scores import entropy_similarities, reverse_cosines
 from hisdb.algorithms.search.spectra import Spectra
@@ -70,37 +72,90 @@ def test_ions_that_were_not_acquired_are_not_held_against_a_hit():
 
 def probabilities(*scores, compounds=None):
     found = candidates.Candidates(np.zeros(len(scores), int), np.arange(len(scores)), np.array(scores))
-    return probability.probabilities(found, np.array(compounds or range(len(scores))), probability.BUILT_IN)
+    query, merits = Spectra.from_points([2], [50, 60], [100, 1]), ranking.cosine_merits(found)
+    lists = probability.shortlists(found, merits, np.array(compounds or range(len(scores))), query, 5000)
+    return probability.probabilities(found, merits, lists, probability.FULL_SCAN)
 
 
 def test_the_margin_counts_between_compounds_and_not_between_replicates():
     clear, absent = probabilities(0.95, 0.6)
     assert clear.sum() + absent[0] == pytest.approx(1)
     assert probabilities(0.95, 0.949, 0.6, compounds=[0, 0, 1])[0][0] == pytest.approx(clear[0])
-    assert probabilities(0.95, 0.949, 0.6)[0][0] < 0.25 < 0.75 < clear[0]
-    assert probabilities(0.4)[0][0] < 0.1  # a lone candidate can still be wrong
+    assert probabilities(0.95, 0.949, 0.6)[0][0] < 0.3 < 0.75 < clear[0]
+    assert probabilities(0.4)[0][0] < 0.15  # a lone candidate can still be wrong
 
 
 def test_the_fit_recovers_the_coefficients_that_drew_the_outcomes():
-    rng, truth = np.random.default_rng(3), probability.Calibration(2.5, -3.0, 1.5, 3.0)
-    scores = -np.sort(-rng.uniform(0.4, 1, (20_000, 1)) * rng.uniform(0.5, 1, (20_000, 4)))
-    trials = probability.Trials(scores, scores < 0, np.ones(len(scores)), np.arange(len(scores)))
-    drawn = (probability.trial_probabilities(trials, truth).cumsum(axis=1) < rng.random((len(scores), 1))).sum(axis=1)
-    assert probability.fit(trials._replace(right=drawn[:, None] == np.arange(4))) == pytest.approx(truth, abs=0.25)
+    rng, count = np.random.default_rng(3), 20_000
+    truth = probability.Calibration((0.7, 2.0), (-3.0, 1.5, 0.5, 3.0, 1.0, 0.5, -0.5, 1.0))
+    scores, merits = rng.uniform(0.2, 1, (count, 4)), -np.sort(rng.normal(0, 2, (count, 4)))
+    lists = probability.Shortlists(scores, merits, np.zeros((count, 4), int), *rng.uniform(0, 3, (2, count)))
+    drawn = (probability.shortlist_probabilities(lists, truth).cumsum(axis=1) < rng.random((count, 1))).sum(axis=1)
+    fitted = probability.fit(lists, drawn[:, None] == np.arange(4), np.ones(count), probability.FULL_SCAN, np.ones(10))
+    assert fitted.sharing == pytest.approx(truth.sharing, abs=0.15)
+    errors = probability.shortlist_probabilities(lists, fitted) - probability.shortlist_probabilities(lists, truth)
+    assert np.abs(errors).mean() < 0.005
 
 
-def test_a_library_of_noisy_replicates_calibrates_itself_and_one_of_copies_does_not():
-    rng = np.random.default_rng(4)
-    parents = np.repeat(random_dense(rng, 150), 4, axis=0) * rng.lognormal(0, 0.3, (600, len(MASSES)))
-    library = np.tile(parents, (2, 1)) * rng.lognormal(0, 0.25, (1200, len(MASSES)))
-    spectra, compounds = sparse(library), np.tile(np.arange(600), 2)
-    fitted, count = probability.own_calibration(spectra.between(0, 900), compounds[:900])
-    rows = np.arange(900, 1200)  # compounds that had no replicate in the fit
-    trials = probability.replicate_trials(spectra, compounds, rows, spectra.take(rows))
-    own, built_in = (
-        np.mean((probability.trial_probabilities(trials, calibration)[:, 0] - trials.right[:, 0]) ** 2)
-        for calibration in (fitted, probability.BUILT_IN)
+def replicated_library(rng, tilt, scatter=0.1):
+    """Families of four isomers, three spectra of each, from instruments that differ by their tilt with mass."""
+    parents = np.repeat(random_dense(rng, 40), 4, axis=0) * rng.lognormal(0, 0.2, (160, len(MASSES)))
+    tilts = np.maximum(MASSES, 1) ** rng.normal(0, tilt, (480, 1))
+    dense = np.tile(parents, (3, 1)) * tilts * rng.lognormal(0, scatter, (480, len(MASSES)))
+    return dense, np.tile(np.arange(160), 3)
+
+
+@pytest.mark.slow
+def test_a_library_learns_to_see_through_what_its_replicates_differ_by():
+    dense, compounds = replicated_library(np.random.default_rng(4), tilt=1.0)
+    library = learning.Library(sparse(dense[:320]), compounds[:320], np.zeros(320))
+    learnt = learning.learn(library)
+    assert learnt.compounds == 160
+    assert learnt.ranking_first > learnt.cosine_first + 0.2
+
+    queries = candidates.Queries(sparse(dense[320:]), [()] * 160)
+    found = find_candidates(library.spectra, library.compounds, queries.spectra, top=ranking.RERANKED)
+    probable, _ = learning.judged(found, queries, library, learning.Model.from_json(learnt.model.to_json()))
+    order, right = np.lexsort((-probable, found.query)), compounds[found.row] == found.query
+    first = candidates.ranks_within(found.query) == 0
+    assert right[order][first].mean() > right[first].mean() + 0.15
+
+
+def test_a_ranking_is_kept_only_if_it_beats_the_cosine_and_copies_teach_nothing():
+    rng = np.random.default_rng(5)
+    dense, compounds = replicated_library(rng, tilt=0, scatter=0.03)
+    learnt = learning.learn(learning.Library(sparse(dense[:320]), compounds[:320], np.zeros(320)))
+    assert (learnt.cosine_first, learnt.ranking_first, learnt.model.network) == (1, None, None)
+    assert (
+        learning.learn(learning.Library(sparse(np.tile(dense[:160], (2, 1))), compounds[:320], np.zeros(320))) is None
     )
-    assert count == 300
-    assert own < built_in
-    assert probability.own_calibration(sparse(np.tile(parents, (2, 1))), compounds) is None
+    assert (
+        learning.learn(learning.Library(sparse(dense[:320]), rng.permutation(compounds[:320]), np.zeros(320))) is None
+    )
+
+
+def exact_marginals(odds, ri):
+    """By listing every assignment. -1 is no name."""
+    marginals, total = np.zeros((len(odds), len(ri) + 1)), 0
+    for names in itertools.product(range(-1, len(ri)), repeat=len(odds)):
+        given = [name for name in names if name >= 0]
+        ordered = [ri[name] for name in given if np.isfinite(ri[name])]
+        if len(set(given)) == len(given) and ordered == sorted(ordered):
+            weight = np.prod([odds[peak, name] for peak, name in enumerate(names) if name >= 0])
+            weight *= 2 ** max(len(ordered) - 1, 0)
+            marginals[range(len(odds)), names] += weight
+            total += weight
+    return marginals[:, :-1] / total
+
+
+@pytest.mark.parametrize(
+    ("ri", "tolerance"), [([900, 700, 800], 1e-9), ([np.nan] * 3, 0.05), ([800, np.nan, 700], 0.1)]
+)
+def test_peaks_named_together_have_the_probabilities_of_all_assignments(monkeypatch, ri, tolerance):
+    monkeypatch.setattr(together, "WILD_SHARE", 0)
+    monkeypatch.setattr(together, "order_gain", lambda odds: 2)
+    odds, ri = np.random.default_rng(6).lognormal(0, 1, (4, 3)), np.array(ri, dtype=float)
+    peak, name = (index.ravel()[::-1] for index in np.indices(odds.shape))
+    alone = (odds / (1 + odds.sum(axis=1, keepdims=True)))[peak, name]
+    joint = together.joint_probabilities(together.Claims(9 - peak, 60.0 * peak, name, alone, ri[name]))
+    assert joint == pytest.approx(exact_marginals(odds, ri)[peak, name], abs=tolerance)

@@ -25,6 +25,14 @@ PAIRS_AT_ONCE = 16_384
 Ranges = tuple[tuple[int, int], ...]  # acquired masses, both ends included; none for all
 
 
+class Queries(NamedTuple):
+    spectra: Spectra
+    acquired: list[Ranges]
+
+    def joined(self, others: "Queries") -> "Queries":
+        return Queries(Spectra.joined([self.spectra, others.spectra]), self.acquired + others.acquired)
+
+
 class Candidates(NamedTuple):
     """Ordered by query, then by falling score, then by row."""
 
@@ -32,20 +40,26 @@ class Candidates(NamedTuple):
     row: Integers  # in the library
     score: Floats
 
-    def at(self, chosen: NDArray) -> "Candidates":
+    def at(self, chosen: NDArray[np.bool_] | Integers) -> "Candidates":
         return Candidates(self.query[chosen], self.row[chosen], self.score[chosen])
 
 
 def find_candidates(
-    library: Spectra, compounds: Integers, queries: Spectra, *, top: int = 1, acquired: list[Ranges] | None = None
+    library: Spectra,
+    compounds: Integers,
+    queries: Spectra,
+    *,
+    top: int = 1,
+    rivals: int = RIVALS,
+    acquired: list[Ranges] | None = None,
 ) -> Candidates:
-    """Each query's `top` spectra and those of its RIVALS best compounds, if they share an ion with it."""
+    """Each query's `top` spectra and those of its `rivals` best compounds, if they share an ion with it."""
     acquired = acquired or [()] * len(queries)
     compounds = np.unique(compounds, return_inverse=True)[1]
     parts = [_nothing()]
     for start in range(0, len(queries), QUERIES_AT_ONCE):
         stop = start + QUERIES_AT_ONCE
-        found = _Search(queries.between(start, stop), acquired[start:stop]).through(library, compounds, top)
+        found = _Search(queries.between(start, stop), acquired[start:stop]).through(library, compounds, top, rivals)
         parts.append(found._replace(query=found.query + start))
     return _joined(parts)
 
@@ -58,9 +72,14 @@ def ranks_within(groups: Integers) -> Integers:
     return ranks
 
 
-def best_of_compounds(found: Candidates, compounds: Integers) -> NDArray[np.bool_]:
-    """Which candidates are the first of their compound for their query."""
-    return ranks_within(_pair_keys(found, compounds)) == 0
+def acquired_masks(acquired: list[Ranges]) -> tuple[NDArray[np.bool_], Integers]:
+    """A row over all masses for each distinct set of ranges, and each query's row."""
+    kinds = {ranges: index for index, ranges in enumerate(dict.fromkeys(acquired))}
+    masks = np.zeros((len(kinds), MZ_LIMIT), dtype=bool)
+    for mask, ranges in zip(masks, kinds, strict=True):
+        for low, high in ranges or ((0, MZ_LIMIT),):
+            mask[max(low, 0) : high + 1] = True
+    return masks, np.array([kinds[ranges] for ranges in acquired], dtype=np.int64)
 
 
 class _Search:
@@ -70,12 +89,10 @@ class _Search:
         self.columns[masses] = np.arange(1, len(masses) + 1)
         self.exact = np.zeros((len(queries), len(masses) + 1))
         self.exact[queries.owners(), self.columns[queries.mz]] = queries.weights()
-        kinds = {ranges: index for index, ranges in enumerate(dict.fromkeys(acquired))}
-        self.kind_of_query = np.array([kinds[ranges] for ranges in acquired])
-        self.masks = np.array([_mask(ranges) for ranges in kinds])
-        self.limited = any(kinds)
+        self.masks, self.kind_of_query = acquired_masks(acquired)
+        self.limited = any(acquired)
 
-    def through(self, library: Spectra, compounds: Integers, top: int) -> Candidates:
+    def through(self, library: Spectra, compounds: Integers, top: int, rivals: int) -> Candidates:
         matrix = self.exact.T.astype(np.float32, order="C")
         thresholds = np.zeros(len(self.exact), dtype=np.float32)
         found, waiting, count = _nothing(), [], 0
@@ -85,7 +102,7 @@ class _Search:
             waiting.append(Candidates(query, rows + start, scores[rows, query].astype(np.float64)))
             count += len(rows)
             if 2 * count > len(found.row) or start + len(block) == len(library):
-                found = _shortlist(_ordered(_joined([found, *waiting])), compounds, top, thresholds)
+                found = _shortlist(_ordered(_joined([found, *waiting])), compounds, top, rivals, thresholds)
                 waiting, count = [], 0
         return _ordered(self._in_double_precision(found, library))
 
@@ -132,30 +149,23 @@ def _blocks(library: Spectra) -> Iterator[tuple[int, Spectra]]:
         start += len(block)
 
 
-def _mask(ranges: Ranges) -> NDArray[np.bool_]:
-    mask = np.full(MZ_LIMIT, not ranges)
-    for low, high in ranges:
-        mask[max(low, 0) : high + 1] = True
-    return mask
-
-
-def _length_in_range(spectra: Spectra, weights: NDArray[np.floating], in_range: NDArray) -> NDArray[np.floating]:
+def _length_in_range(
+    spectra: Spectra, weights: NDArray[np.floating], in_range: NDArray[np.bool_]
+) -> NDArray[np.floating]:
     return np.maximum(np.sqrt(spectra.sums(weights * weights * in_range)), MIN_COVERAGE)
 
 
-def _shortlist(found: Candidates, compounds: Integers, top: int, thresholds: NDArray[np.float32]) -> Candidates:
+def _shortlist(
+    found: Candidates, compounds: Integers, top: int, rivals: int, thresholds: NDArray[np.float32]
+) -> Candidates:
     """Drop what can no longer be wanted, and raise `thresholds` to the score that a newcomer must beat."""
-    replicate, place = ranks_within(_pair_keys(found, compounds)), ranks_within(found.query)
+    replicate, place = ranks_within(found.query * len(compounds) + compounds[found.row]), ranks_within(found.query)
     leaders = found.at(replicate == 0)
-    last_rival, last_hit = leaders.at(ranks_within(leaders.query) == RIVALS - 1), found.at(place == top - 1)
+    last_rival, last_hit = leaders.at(ranks_within(leaders.query) == rivals - 1), found.at(place == top - 1)
     rival_floor, hit_floor = np.zeros((2, len(thresholds)))
     rival_floor[last_rival.query], hit_floor[last_hit.query] = last_rival.score, last_hit.score
     thresholds[:] = np.minimum(rival_floor, hit_floor)
     return found.at((place < top) | ((replicate < REPLICATES) & (found.score >= rival_floor[found.query])))
-
-
-def _pair_keys(found: Candidates, compounds: Integers) -> Integers:
-    return found.query * len(compounds) + compounds[found.row]
 
 
 def _ordered(found: Candidates) -> Candidates:

@@ -1,12 +1,14 @@
 """Many spectra of nominal mass, end to end in two arrays."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from hisdb.algorithms.scans import Integers
-from hisdb.algorithms.signal.similarity import INTENSITY_POWER, MZ_POWER
+from hisdb.algorithms.scans import Floats, Integers
+from hisdb.algorithms.signal.mass_axis import nominal_masses
+from hisdb.algorithms.signal.similarity import cosine_weights
 
 MZ_LIMIT = 2**14  # above any mass that a reader accepts
 
@@ -21,14 +23,22 @@ class Spectra:
 
     @classmethod
     def from_points(cls, lengths: ArrayLike, mz: ArrayLike, intensity: ArrayLike) -> "Spectra":
-        """Masses are rounded and merged; points that are not positive and finite are left out."""
+        """Masses are made nominal and merged; points that are not positive and finite are left out."""
         counts = np.asarray(lengths, dtype=np.int64)
-        masses, values = np.rint(np.asarray(mz, dtype=np.float64)), np.asarray(intensity, dtype=np.float64)
-        kept = (masses > 0) & (masses < MZ_LIMIT) & (values > 0) & np.isfinite(values)
-        owners = np.repeat(np.arange(len(counts)), counts)
-        keys, cells = np.unique(owners[kept] * MZ_LIMIT + masses[kept].astype(np.int64), return_inverse=True)
-        summed = np.bincount(cells, values[kept], minlength=len(keys)).astype(np.float64)
+        masses, values = np.asarray(mz, dtype=np.float64), np.asarray(intensity, dtype=np.float64)
+        kept = (masses > 0.5) & (masses < MZ_LIMIT - 2) & (values > 0) & np.isfinite(values)
+        owners, values = np.repeat(np.arange(len(counts)), counts)[kept], values[kept]
+        nominal = nominal_masses(masses[kept], values, np.searchsorted(owners, np.arange(len(counts) + 1)))
+        keys, cells = np.unique(owners * MZ_LIMIT + nominal.clip(1, MZ_LIMIT - 1), return_inverse=True)
+        summed = np.bincount(cells, values, minlength=len(keys)).astype(np.float64)
         return cls(np.searchsorted(keys, np.arange(len(counts) + 1) * MZ_LIMIT), keys % MZ_LIMIT, summed)
+
+    @classmethod
+    def joined(cls, parts: Sequence["Spectra"]) -> "Spectra":
+        if len(parts) == 1:
+            return parts[0]
+        offsets = np.cumsum(np.concatenate([[0], *(np.diff(part.offsets) for part in parts)]))
+        return cls(offsets, np.concatenate([p.mz for p in parts]), np.concatenate([p.intensity for p in parts]))
 
     def __len__(self) -> int:
         return len(self.offsets) - 1
@@ -39,14 +49,18 @@ class Spectra:
 
     def sums(self, values: NDArray[np.floating]) -> NDArray[np.floating]:
         """Of a value for each ion, over each spectrum."""
-        totals, filled = np.zeros(len(self), dtype=values.dtype), np.diff(self.offsets) > 0
-        totals[filled] = np.add.reduceat(values, self.offsets[:-1][filled])
-        return totals
+        return self._reduced(np.add, values)
+
+    def base_peaks(self) -> NDArray[np.floating]:
+        return self._reduced(np.maximum, self.intensity)
+
+    def smallest_ions(self) -> Floats:
+        """As shares of the base peak; 0 for an empty spectrum."""
+        return self._reduced(np.minimum, self.intensity) / np.maximum(self.base_peaks(), 1e-300, dtype=np.float64)
 
     def weights(self, dtype: type = np.float64) -> NDArray[np.floating]:
         """Each ion's part in the weighted cosine, scaled so that each spectrum has length 1."""
-        by_mass = (np.arange(MZ_LIMIT) / 1000) ** MZ_POWER  # the divisor keeps squares within single precision
-        weights = by_mass.astype(dtype)[self.mz] * self.intensity.astype(dtype, copy=False) ** INTENSITY_POWER
+        weights = cosine_weights(self.mz, self.intensity.astype(dtype, copy=False))
         lengths = np.sqrt(self.sums(weights * weights))
         return weights / np.repeat(np.where(lengths > 0, lengths, 1), np.diff(self.offsets))
 
@@ -60,3 +74,11 @@ class Spectra:
         offsets = np.concatenate([[0], np.cumsum(lengths)])
         ions = np.arange(offsets[-1]) + np.repeat(self.offsets[rows] - offsets[:-1], lengths)
         return Spectra(offsets, self.mz[ions], self.intensity[ions])
+
+    def only(self, ions: NDArray[np.bool_]) -> "Spectra":
+        return Spectra(np.concatenate([[0], np.cumsum(ions)])[self.offsets], self.mz[ions], self.intensity[ions])
+
+    def _reduced(self, operation: np.ufunc, values: NDArray[np.floating]) -> NDArray[np.floating]:
+        results, filled = np.zeros(len(self), dtype=values.dtype), np.diff(self.offsets) > 0
+        results[filled] = operation.reduceat(values, self.offsets[:-1][filled])
+        return results

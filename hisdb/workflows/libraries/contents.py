@@ -22,9 +22,11 @@ if TYPE_CHECKING:
     from hisdb.readers.spectra import SpectrumFile
 
 Paths = str | Path | Sequence[str | Path]
+Libraries = str | Sequence[str] | None
 
 SPECTRA_PER_FILE = 50_000  # so that removing one spectrum rewrites little
 WARNINGS_SHOWN = 10
+RELEARNT_CHANGE = 0.05  # of its spectra: after a smaller change, a library keeps what it has learnt
 
 log = logging.getLogger("hisdb")
 
@@ -34,14 +36,11 @@ def import_library(
     files: Paths,
     name: str,
     *,
-    ri_scale: str | None = None,
-    column_class: str | None = None,
-    replace: bool = False,
+    ri_scale: str | None,
+    column_class: str | None,
+    replace: bool,
+    encoding: str | None,
 ) -> pa.Table:
-    """Add files or folders of spectra to a library, or with `replace` make them its only contents. A row for each file.
-
-    `ri_scale` and `column_class` describe the files' RIs. Broken records raise a BatchError once the rest are stored.
-    """
     _check_name(name)
     if ri_scale not in (None, "alkane", "fame"):
         raise InputError(f"The RI scale is alkane or fame, not {ri_scale!r}.")
@@ -50,7 +49,7 @@ def import_library(
     read = {}
     for path in _files_under(files):
         try:
-            read[path] = read_spectrum_file(path)
+            read[path] = read_spectrum_file(path, encoding)
             errors += read[path].errors
         except InputError as error:
             errors.append(error)
@@ -102,38 +101,36 @@ def add_spectra(session: Session, library: str, spectra: pa.Table, *, replace: b
         if replace is True:
             session.delete("library_spectra", "library = $name", name=library)
         elif replace:
-            column = {"name": "name", "source": "source"}[replace]
-            older = f"library = $name and lower({column}) in (select lower({column}) from newer)"
-            session.delete("library_spectra", older, name=library, newer=spectra.select([column]))
+            key = {"name": "folded_name(name)", "source": "lower(source)"}[replace]
+            older = f"library = $name and {key} in (select {key} from newer)"
+            session.delete("library_spectra", older, name=library, newer=spectra.select([replace]))
         numbers = np.arange(first, first + len(spectra), dtype=np.int32)
         rows = spectra.append_column("library", pa.repeat(library, len(spectra))).append_column("spectrum", [numbers])
         for start in range(0, len(rows), SPECTRA_PER_FILE):
             session.append("library_spectra", rows.slice(start, SPECTRA_PER_FILE))
-        _record_change(session, library, first + len(spectra))
+        _record_change(session, library, first + len(spectra), anew=replace is True)
     return numbers.tolist()
 
 
 def list_libraries(session: Session) -> pa.Table:
-    """A row for each library."""
     return session.table("from libraries order by library")
 
 
-def show_library(session: Session, library: str, compound: str | None = None) -> pa.Table:
-    """A library's spectra, or those with the text `compound` in a name or identifier."""
+def show_library(session: Session, library: str, compound: str | None) -> pa.Table:
     require_library(session, library)
     return session.table(query("libraries/matching_text"), library=library, text=compound or "")
 
 
 def remove_from_library(
-    session: Session, library: str, *, spectra: Sequence[int] = (), compounds: str | Sequence[str] = ()
+    session: Session, library: str, *, spectra: Sequence[int], compounds: str | Sequence[str]
 ) -> pa.Table:
-    """Delete a library, or only the spectra of these numbers or compound names. Returns the spectra removed."""
     require_library(session, library)
     names = [compounds] if isinstance(compounds, str) else list(compounds)
     with session.write("library remove"):
         gone = session.table(query("libraries/chosen_spectra"), library=library, numbers=list(spectra), names=names)
-        found = {*gone["spectrum"].to_pylist(), *(name.lower() for name in gone["name"].to_pylist())}
-        if missing := [n for n in spectra if n not in found] + [name for name in names if name.lower() not in found]:
+        found = {*gone["spectrum"].to_pylist(), *folded(session, gone["name"].to_pylist())}
+        unknown = [name for name, key in zip(names, folded(session, names), strict=True) if key not in found]
+        if missing := [*(n for n in spectra if n not in found), *unknown]:
             raise NotFoundError(f"The library {library!r} has no spectrum {missing[0]!r}. See `hisdb library show`.")
         chosen = "library = $name and spectrum in (select spectrum from gone)"
         session.delete("library_spectra", chosen, name=library, gone=gone)
@@ -143,7 +140,6 @@ def remove_from_library(
 
 
 def export_library(session: Session, library: str, path: str | Path) -> int:
-    """Write a library as MSP, gzipped if the path ends in .gz. Returns the number of spectra."""
     require_library(session, library)
     spectra = session.table("from stored.library_spectra where library = $name order by spectrum", name=library)
 
@@ -180,6 +176,22 @@ def require_library(session: Session, library: str) -> None:
         raise NotFoundError(f"There is no library {library!r}.{hint}")
 
 
+def listed(libraries: Libraries) -> list[str]:
+    return list(dict.fromkeys([libraries] if libraries and isinstance(libraries, str) else libraries or ()))
+
+
+def required_libraries(session: Session, libraries: Libraries) -> list[str]:
+    """One or several libraries, each once. All must exist."""
+    for library in (names := listed(libraries) or [""]):
+        require_library(session, library)
+    return names
+
+
+def folded(session: Session, names: Sequence[str]) -> list[str | None]:
+    """Names without what varies in typing them."""
+    return session.column("select folded_name(unnest($names::varchar[]))", names=list(names))
+
+
 def known_column_class(text: str | None) -> str | None:
     """The class that a class's or a phase's name stands for."""
     if not text or text == "other":
@@ -189,16 +201,24 @@ def known_column_class(text: str | None) -> str | None:
     raise InputError(f"{text!r} is no column class. Give {', '.join(conditions.COLUMN_CLASSES)} or other.")
 
 
-def _record_change(session: Session, library: str, next_spectrum: int) -> None:
+def _record_change(session: Session, library: str, next_spectrum: int, *, anew: bool = False) -> None:
     """Keep the library's own row true to its spectra. With its last spectrum, it goes."""
-    from hisdb.algorithms.search.probability import MIN_OWN_COMPOUNDS
+    from hisdb.algorithms.search.learning import MIN_COMPOUNDS
 
+    row = next(iter(session.rows("from stored.libraries where library = $name", name=library)), {})
     session.delete("libraries", "library = $name", name=library)
-    if session.value("select count(*) from stored.library_spectra where library = $name", name=library):
-        row = {"library": library, "next_spectrum": next_spectrum, "hisdb_version": __version__}
-        fitted = session.rows(query("libraries/own_calibration"), library=library, least=MIN_OWN_COMPOUNDS)
-        calibration, count = (fitted[0]["calibration"], fitted[0]["compounds"]) if fitted else (None, 0)
-        session.append("libraries", [row | {"calibration": calibration, "calibration_compounds": count}])
+    if not (size := session.value("select count(*) from stored.library_spectra where library = $name", name=library)):
+        return
+    if anew or not row.get("model") or abs(size / row["model_spectra"] - 1) > RELEARNT_CHANGE:
+        learnt = session.rows(query("libraries/learnt_model"), library=library, least=MIN_COMPOUNDS)
+        row = learnt[0] | {"model_spectra": size} if learnt else {"calibration_compounds": 0}
+        if row.get("ranking_first"):
+            log.info(
+                f"{library!r} learnt a ranking from its replicates. For compounds held out, it puts the right one "
+                f"first in {row['ranking_first']:.1%} of searches, and the score alone in {row['cosine_first']:.1%}."
+            )
+    own = {"library": library, "next_spectrum": next_spectrum, "hisdb_version": __version__}
+    session.append("libraries", [row | own])
 
 
 def _check_name(library: str) -> None:

@@ -9,7 +9,7 @@ import pyarrow as pa
 from hisdb.errors import BatchError, HisdbError, InputError, NotFoundError, did_you_mean
 from hisdb.session import Session, query
 from hisdb.workflows.histories.lookup import find_history
-from hisdb.workflows.libraries.contents import add_spectra, require_library
+from hisdb.workflows.libraries.contents import add_spectra, folded, require_library
 from hisdb.workflows.libraries.naming import drop_component_names, store_names
 from hisdb.workflows.runs.selection import RunNames, select_runs
 
@@ -22,18 +22,14 @@ log = logging.getLogger("hisdb")
 def add_replicates(
     session: Session,
     library: str,
-    runs: RunNames = (),
+    runs: RunNames,
     *,
     name: str,
-    at_min: float | None = None,
-    component: int | None = None,
-    where: str | None = None,
-    standard: str | None = None,
+    at_min: float | None,
+    component: int | None,
+    where: str | None,
+    standard: str | None,
 ) -> pa.Table:
-    """Add the component of each run at `at_min`, or one run's `component`, to a library as a replicate of `name`.
-
-    With a `standard` that the library holds, each one's retention relative to it is kept. Returns the new spectra.
-    """
     if (at_min is None) == (component is None):
         raise InputError("Say which peak to add, with either --at MINUTES or --component N.")
     if not name.strip():
@@ -66,28 +62,29 @@ def add_replicates(
 
 def getid(
     session: Session,
-    runs: RunNames = (),
-    library: str | None = None,
+    runs: RunNames,
+    library: str | None,
     *,
-    history: str | None = None,
-    where: str | None = None,
-    standard: str | None = None,
-    window_sd: float = WINDOW_SD,
-    rrt_range: tuple[float, float] | None = None,
-    mz_range: tuple[int, int] = MZ_RANGE,
-    save: bool = False,
+    history: str | None,
+    where: str | None,
+    standard: str | None,
+    window_sd: float,
+    rrt_range: tuple[float, float] | None,
+    mz_range: tuple[int, int],
+    save: bool,
+    rounds: int | None,
+    weights: int | None,
 ) -> pa.Table:
-    """Identify each component among the replicates of a library, or of a history's named entries, by GETID.
-
-    With `save` the names are stored, and outrank those from `identify`. A run that lacks the standard raises a
-    BatchError that holds the others' rows.
-    """
     if not window_sd > 0:
         raise InputError(f"The window must be above 0 standard deviations, not {window_sd:g}.")
     if rrt_range and not rrt_range[0] <= rrt_range[1]:
         raise InputError("The range of relative retentions must go from low to high.")
     reference = _reference(session, library, history, standard, mz_range)
     settings = reference | {"window_sd": window_sd, "rrt_range": rrt_range and list(rrt_range)}
+    if rounds is not None or weights is not None:
+        if save or None not in (rounds, weights):
+            raise InputError("--rounds, --weights and --save each go alone.")
+        return _steps(session, select_runs(session, runs, where), rounds, weights, reference, settings)
 
     def decide() -> tuple[dict[str, pa.Table], list[HisdbError]]:
         decided, errors = {}, list[HisdbError]()
@@ -114,15 +111,14 @@ def getid(
 
 def check_standard(
     session: Session,
-    runs: RunNames = (),
-    library: str | None = None,
+    runs: RunNames,
+    library: str | None,
     *,
     standard: str,
-    history: str | None = None,
-    where: str | None = None,
-    mz_range: tuple[int, int] = MZ_RANGE,
+    history: str | None,
+    where: str | None,
+    mz_range: tuple[int, int],
 ) -> pa.Table:
-    """Compare each run's standard with the library's or the history's, in spectrum and time."""
     if not standard:
         raise InputError("Name the standard to check, with --standard.")
     reference = _reference(session, library, history, standard, mz_range)
@@ -135,6 +131,26 @@ def check_standard(
     if errors:
         raise BatchError(errors, pa.concat_tables(checks) if checks else None)
     return pa.concat_tables(checks)
+
+
+def _steps(
+    session: Session,
+    runs: list[str],
+    rounds: int | None,
+    weights: int | None,
+    reference: dict[str, Any],
+    settings: dict[str, Any],
+) -> pa.Table:
+    if len(runs) != 1:
+        raise InputError("Component numbers differ from run to run. Name one run.")
+    name, component = ("getid_weights", weights) if rounds is None else ("getid_rounds", rounds)
+    if component not in session.column("select component from decided_components where run = $run", run=runs[0]):
+        raise NotFoundError(f"{runs[0]} has no component {component}.")
+    if reference["standard"]:
+        _checked(session, runs[0], reference)
+    if not len(rows := session.table(query(f"libraries/{name}"), run=runs[0], component=component, **settings)):
+        log.info(f"Component {component} has too few candidates in its window for that. --window widens it.")
+    return rows
 
 
 def _reference(
@@ -150,7 +166,7 @@ def _reference(
     names = session.column(query("libraries/replicate_names"), **source)
     if history and not names:
         raise InputError(f"No entry of {history!r} has a name. `hisdb history name` and `hisdb identify` give them.")
-    if standard and standard.lower() not in {name.lower() for name in names}:
+    if standard and folded(session, [standard])[0] not in folded(session, names):
         raise NotFoundError(f"{source['library']!r} holds no standard {standard!r}.{did_you_mean(standard, names)}")
     return source | {"standard": standard or None, "mz_range": list(mz_range)}
 
@@ -172,7 +188,7 @@ def _checked(session: Session, run: str, reference: dict[str, Any]) -> pa.Table:
 
 
 def _save(session: Session, decided: dict[str, pa.Table], settings: dict[str, Any]) -> None:
-    drop_component_names(session, list(decided), settings["library"], "getid")
+    drop_component_names(session, list(decided), [settings["library"]], "getid")
     # JSON has no infinity.
     recorded = settings | {"window_sd": "inf"} if math.isinf(settings["window_sd"]) else settings
     for rows in decided.values():

@@ -1,4 +1,4 @@
--- One row per entry of a history, as a query. Members on unlike columns give no RI to judge a hit by.
+-- One row per entry of a history, as a query like `component_queries`. Members on unlike columns give no RI.
 create macro entry_queries(of_history, use_ri) as table
 with conditions as (
     select
@@ -16,10 +16,9 @@ with conditions as (
     where h.history = of_history
 )
 select
-    e.history as owner, e.entry as item, e.rt_s, e.ri, e.rel_conc, c.sim_run is not null as is_sim,
-    {
-        mz: e.mz, intensity: e.intensity, acquired_mz: coalesce(selected_ions_at(c.sim_run, e.rt_s), c.acquired_mz),
-        ri: if(use_ri and c.alike and round(e.ri) between c.first_ri and c.last_ri, e.ri, null), ri_scale: e.ri_scale,
-        column_class: c.column_class, program: c.program
-    } as unknown
-from described_entries(of_history) as e, conditions as c;
+    e.history as owner, e.entry as item, e.rt_s, e.ri, e.rel_conc, e.mz, e.intensity, c.sim_run is not null as is_sim,
+    coalesce(selected_ions_at(c.sim_run, e.rt_s), c.acquired_mz) as acquired_mz,
+    if(use_ri and c.alike and round(e.ri) between c.first_ri and c.last_ri, e.ri, null) as judged_ri,
+    use_ri and c.alike as by_order, e.ri_scale, c.column_class, c.program, null::varchar[] as ruled_out
+from history_entries as e, conditions as c
+where e.history = of_history;

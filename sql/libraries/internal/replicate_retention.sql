@@ -6,7 +6,7 @@ with spectra as materialized (
     from replicate_spectra
     where collection = of_collection and is_history = from_history
 ),
-standard_spectra as (from spectra where lower(name) = lower(standard_name)),
+standard_spectra as (from spectra where folded_name(name) = folded_name(standard_name)),
 overall as (select avg(rt_s) as rt_s, avg(rrt) as rrt from standard_spectra),
 by_source as (select source, min(rt_s) as rt_s from standard_spectra group by source having count(*) = 1),
 positions as (
@@ -14,7 +14,7 @@ positions as (
         s.replicate_of, s.name,
         case
             when standard_name is null then s.rt_s / 60
-            when lower(s.name) = lower(standard_name) then 1
+            when folded_name(s.name) = folded_name(standard_name) then 1
             else coalesce(s.rrt / coalesce(o.rrt, 1), s.rt_s / coalesce(own.rt_s, o.rt_s))
         end as place
     from spectra as s

@@ -5,6 +5,6 @@ where library = $library
     and (
         len($numbers::bigint[]) + len($names::varchar[]) = 0
         or list_contains($numbers::bigint[], spectrum)
-        or list_contains(list_transform($names::varchar[], lambda given: lower(given)), lower(name))
+        or list_contains(list_transform($names::varchar[], lambda given: folded_name(given)), folded_name(name))
     )
 order by spectrum;

@@ -3,7 +3,7 @@ select
     $name as name, c.run || '#' || c.component as accession, c.run as source, c.rt_s,
     if(p.ri_extrapolated, null, p.ri) as ri, if(p.ri_extrapolated, null, p.ri_scale) as ri_scale, m.column_class,
     c.mz, c.intensity
-from stored.components as c
+from decided_components as c
 join profiles as p using (run, component)
 join stored.runs as r using (run)
 left join stored.methods as m using (method)

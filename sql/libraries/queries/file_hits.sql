@@ -1,17 +1,12 @@
 -- The hits of each spectrum of the relation `spectra`, which a file gave.
-with numbered as materialized (
+with listed as (
     select
-        position, name, row_number() over (order by position) as query,
-        {
-            mz: mz, intensity: intensity, acquired_mz: []::struct(low integer, high integer)[],
-            ri: if($use_ri, ri, null), ri_scale: coalesce(ri_scale, 'alkane'),
-            column_class: coalesce($column_class::varchar, column_class), program: null::varchar
-        } as unknown
+        position as item, mz, intensity, if($use_ri, ri, null) as ri, ri_scale,
+        coalesce($column_class::varchar, column_class) as column_class
     from spectra
-)
-select n.position as query, n.name as query_name, h.* exclude (query, overruled, among_isomers)
-from library_hits(
-    $library, (select list(u.unknown order by u.query) from numbered as u), $top, $ri_tolerance::double
-) as h
-join numbered as n on n.query = h.query
-order by n.position, h.rank;
+),
+unknowns as materialized (from spectrum_queries('listed', $sim))
+select item as query, s.name as query_name, h.* exclude (owner, item, rt_s, ri, rel_conc)
+from hits_of('unknowns', $library, $top, $by_compound, $ri_tolerance::double) as h
+join spectra as s on s.position = h.item
+order by item, h.rank;

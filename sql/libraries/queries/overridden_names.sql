@@ -6,9 +6,11 @@ with given as (
     from stored.history_assignments as a
     join stored.history_names as n using (history, entry)
     where not $of_history
+    union all
+    select run, component, name from given_names where not $of_history
 )
 select distinct given.name
 from given
 join found using (owner, item)
-where lower(given.name) <> lower(found.name)
+where folded_name(given.name) <> folded_name(found.name)
 order by given.name;
