@@ -4,14 +4,14 @@ create view identified_entries as
 with searched as (select distinct run from stored.component_names),
 votes as (
     select a.history, a.entry, n.name, count(*) as members, sum(count(*)) over (partition by a.history, a.entry) as voters
-    from stored.history_assignments as a
+    from shown_assignments as a
     join searched using (run)
     left join component_names as n using (run, component)
     group by a.history, a.entry, n.name
 ),
 offered as (
     select a.history, a.entry, n.name, 1 as preference, count(*) as members
-    from stored.history_assignments as a
+    from shown_assignments as a
     join given_names as n using (run, component)
     group by a.history, a.entry, n.name
     union all

@@ -6,7 +6,7 @@ with spectra as (
     from stored.library_spectra
     union all
     select true, a.history, a.entry::varchar, n.name, a.run, c.rt_s, null, c.mz, c.intensity
-    from stored.history_assignments as a
+    from shown_assignments as a
     join entry_names as n using (history, entry)
     join decided_components as c using (run, component)
 )

@@ -3,7 +3,7 @@ with given as (
     select history as owner, entry as item, name from stored.history_names where $of_history
     union all
     select a.run, a.component, n.name
-    from stored.history_assignments as a
+    from shown_assignments as a
     join stored.history_names as n using (history, entry)
     where not $of_history
     union all
