@@ -1,16 +1,17 @@
-"""Names at the ends of bars, placed so that they cross neither a bar nor each other."""
+"""Names at the ends of bars, placed so that they cross neither a bar nor each other; and a library's hit."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 from hisdb.report import words
-from hisdb.report.figures import parts
+from hisdb.report.figures import parts, peaks
 from hisdb.report.figures.parts import Trace
-from hisdb.report.page import Record
+from hisdb.report.page import Figure, Record
 
 MAX_LABELS = 14
 MAX_CHARACTERS = 32
+MAX_HIT_IONS = 60  # of each side: a report has three hits for every peak
 LEAST_HEIGHT = 0.1  # of the tallest bar, as drawn: lower ones stand in a crowd
 
 # Sizes as shares of a laptop's plot, in which the tallest bar is 1.
@@ -24,6 +25,17 @@ PLACES = (
     ("middle right", 0, 0),
     ("middle left", 1, 0),
 )
+
+
+def hit_mirror(label: str, unknown: Record, hit: Record) -> Figure:
+    """A spectrum over one of its hits, upside down."""
+    return peaks.mirror((label, _largest_ions(unknown)), (hit["name"], _largest_ions(hit)))
+
+
+def _largest_ions(spectrum: Record) -> Record:
+    """By intensity times mass, so that a small molecular ion stays."""
+    ions = sorted(zip(spectrum["mz"], spectrum["intensity"], strict=True), key=lambda ion: -ion[0] * ion[1])
+    return {"mz": [mz for mz, _ in ions[:MAX_HIT_IONS]], "intensity": [height for _, height in ions[:MAX_HIT_IONS]]}
 
 
 def bar_names(
