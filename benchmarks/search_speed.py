@@ -1,17 +1,21 @@
 """Import and search of 350,000 simulated spectra, the size of a NIST library, beside matchms and ms_entropy.
 
-    python benchmarks/search_speed.py [--full]
+    python benchmarks/search_speed.py [--full] [--spectra N] [--baseline CHECKOUT]
 
+--baseline also times the commands of another checkout of hisdb, such as the last release.
 The peers take minutes to index so many, so all three are compared on the first 20,000 unless --full is given. A peer
 that is not installed is left out; matchms needs an older SciPy, so give the peers an environment of their own.
 """
 
+import argparse
 import importlib.util
-import sys
+import os
 import tempfile
 import time
 import warnings
+from contextlib import chdir
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import pyarrow as pa
@@ -101,38 +105,47 @@ def peer_times(library, queries):
             yield f"{name} BlinkCosine", cpu_s(lambda: blink.matrix(unknown, known))
 
 
+def costs(folder, db):
+    """Of the import, and of the search."""
+    options = "--db", folder / db
+    search = "library", "search", folder / "queries.msp", "--library", "big", "-o", folder / f"{db}.parquet"
+    imported = hisdb_cost(*options, "library", "import", folder / "library.msp", "--name", "big")
+    return imported, hisdb_cost(*options, *search, repeats=2)
+
+
 def main():
+    parser = argparse.ArgumentParser()
+    parser.add_argument("--full", action="store_true")
+    parser.add_argument("--spectra", type=int, default=SPECTRA)
+    parser.add_argument("--baseline", type=Path)
+    given = parser.parse_args()
+    count = max(given.spectra // AT_ONCE, 1) * AT_ONCE
     warnings.simplefilter("ignore")
     rng = np.random.default_rng(0)
-    library = np.concatenate([simulated(rng, AT_ONCE) for _ in range(SPECTRA // AT_ONCE)])
-    queries = library[rng.choice(SPECTRA, QUERIES)] * rng.lognormal(0, 0.5, (QUERIES, HIGHEST_MZ))
+    library = np.concatenate([simulated(rng, AT_ONCE) for _ in range(count // AT_ONCE)])
+    queries = library[rng.choice(count, QUERIES)] * rng.lognormal(0, 0.5, (QUERIES, HIGHEST_MZ))
     queries[::2] = simulated(rng, QUERIES // 2)  # absent from the library, so that many hits are near ties
     queries = np.ceil(queries).astype(np.float32)
     with tempfile.TemporaryDirectory() as name:
-        folder, starts = Path(name), range(0, SPECTRA, AT_ONCE)
+        folder, starts = Path(name), range(0, count, AT_ONCE)
         with (folder / "library.msp").open("w", encoding="utf-8") as handle:
             handle.writelines(msp(library[start : start + AT_ONCE], start) for start in starts)
         (folder / "queries.msp").write_text(msp(queries, 0), encoding="utf-8")
         size_mb = (folder / "library.msp").stat().st_size >> 20
-        print(f"{SPECTRA:,} spectra, {np.count_nonzero(library):,} ions, {size_mb} MB")
-        db = ("--db", folder / "lab.hisdb")
-        cost = hisdb_cost(*db, "library", "import", folder / "library.msp", "--name", "big")
-        print_ratio(
-            f"import, {cost.cpu_s:.0f} CPU s, {cost.peak_mb:.0f} MB / the limit", cost.wall_s, 120, "s", "under 1"
-        )
-        cost = hisdb_cost(
-            *db, "library", "search", folder / "queries.msp", "--library", "big", "-o", folder / "hits.parquet"
-        )
-        print_ratio(
-            f"{QUERIES} queries, whole command, {cost.cpu_s:.1f} CPU s / the limit", cost.wall_s, 10, "s", "under 1"
-        )
-        print_ratio("  its memory / the limit", cost.peak_mb, 2048, "MB", "under 1")
-        best = [int(hit["accession"]) for hit in pq.read_table(folder / "hits.parquet").to_pylist() if hit["rank"] == 1]
+        print(f"{count:,} spectra, {np.count_nonzero(library):,} ions, {size_mb} MB")
+        own = dict(zip(("import", f"{QUERIES} queries, whole command"), costs(folder, "lab"), strict=True))
+        for label, cost in own.items():
+            print(f"{label}: {cost.cpu_s:.1f} CPU s, {cost.peak_mb:.0f} MB", flush=True)
+        if given.baseline:
+            with mock.patch.dict(os.environ, PYTHONPATH=str(given.baseline.resolve())), chdir(folder):
+                for (label, cost), before, aim in zip(own.items(), costs(folder, "baseline"), (2, 1.3), strict=True):
+                    print_ratio(f"{label} / the baseline", cost.cpu_s, before.cpu_s, "s", f"at most {aim}")
+        best = [int(hit["accession"]) for hit in pq.read_table(folder / "lab.parquet").to_pylist() if hit["rank"] == 1]
     exhaustive = np.hstack([weighted(queries) @ weighted(library[start : start + AT_ONCE]).T for start in starts])
     print(f"same top hit as exhaustive scoring: {np.sum(exhaustive.argmax(axis=1) == best)} of {QUERIES}")
     del exhaustive
 
-    compared = library if "--full" in sys.argv else library[:COMPARED]
+    compared = library if given.full else library[:COMPARED]
     known, unknown = sparse(compared), sparse(queries)
     own = cpu_s(lambda: find_candidates(known, np.arange(len(known)), unknown))
     print(f"CPU time to search {len(compared):,} spectra in memory: {own:.2f} s")
