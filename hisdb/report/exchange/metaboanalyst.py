@@ -14,15 +14,15 @@ import pyarrow as pa
 from hisdb.report.files import write_rows
 from hisdb.session import Session
 from hisdb.store.outputs import replacing
+from hisdb.workflows.studies import questions
 from hisdb.workflows.studies.members import Amounts
-from hisdb.workflows.studies.questions import Question, design
 from hisdb.workflows.studies.tables import Matrix, readable_headings
 
 LEADING = ("Sample", "Label")
 
 
 def write(session: Session, path: Path, amounts: Amounts, matrix: Matrix, by: str) -> None:
-    levels = {row["run"]: row["level"] for row in design(session, amounts, Question(by, as_groups=True))}
+    levels = questions.levels(session, amounts, by)
     rows = [row for row, member in enumerate(matrix.members) if member["run"] in levels]
     runs = [matrix.members[row]["run"] for row in rows]
     groups = list(dict.fromkeys(levels.values()))

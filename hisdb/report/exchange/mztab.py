@@ -17,8 +17,8 @@ from hisdb.algorithms.scans import Floats
 from hisdb.session import Session, query
 from hisdb.store.outputs import replacing
 from hisdb.version import __version__
+from hisdb.workflows.studies import questions
 from hisdb.workflows.studies.members import Amounts
-from hisdb.workflows.studies.questions import Question, design
 from hisdb.workflows.studies.tables import Entry, Matrix
 
 Row = dict[str, Any]
@@ -73,7 +73,7 @@ def _groups(session: Session, amounts: Amounts, matrix: Matrix, by: str | None) 
     """The members' positions by study variable. Those outside the study go by their role."""
     if by is None:
         return {NO_GROUP: list(range(len(matrix.members)))}
-    levels = {row["run"]: row["level"] for row in design(session, amounts, Question(by, as_groups=True))}
+    levels = questions.levels(session, amounts, by)
     groups: dict[str, list[int]] = {level: [] for level in levels.values()}
     for place, member in enumerate(matrix.members):
         other = {"sample": NO_GROUP, "blank": "Blank", "qc": "QC"}.get(member["role"], member["role"])

@@ -48,10 +48,11 @@ log = logging.getLogger("hisdb")
 
 
 def study_page(session: Session, amounts: Amounts, question: questions.Question, command: str) -> Page:
-    layout = Layout(question.by, questions.design(session, amounts, question))
+    planned = questions.design(session, amounts, question)
+    layout = Layout(question.by, planned.to_pylist())
     runs = [row["run"] for row in layout.rows]
     warn_of_misfits(session, amounts.history, runs, joining=False)
-    lines = questions.tests(session, amounts, question).to_pylist()
+    lines = questions.tests(session, amounts, planned, question.reference).to_pylist()
     is_signed = layout.is_trend or len(layout.levels) == 2 or question.reference is not None
     for row, line in enumerate(lines):
         look = _look(line, is_signed)

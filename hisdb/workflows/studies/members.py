@@ -29,8 +29,6 @@ class Amounts(NamedTuple):
                 raise NotFoundError(f"No run of the history {self.history!r} meets --where {self.where!r}.")
         return members
 
-    def parameters(self, session: Session) -> dict[str, Any]:
+    def parameters(self) -> dict[str, Any]:
         """For the queries of sql/studies."""
-        names = [member["run"] for member in self.members(session)]
-        among = names if self.where else None
-        return {"history": self.history, "among": among, "correct_drift": self.correct_drift, "batch": self.batch}
+        return {"history": self.history, "correct_drift": self.correct_drift, "batch": self.batch}

@@ -23,46 +23,52 @@ class Question(NamedTuple):
     as_groups: bool = False
 
 
-def design(session: Session, amounts: Amounts, question: Question) -> list[dict[str, Any]]:
+def design(session: Session, amounts: Amounts, question: Question) -> pa.Table:
     """The rows of `study_design`, with a warning of the samples that it leaves out."""
-    among = amounts.parameters(session)["among"]
-    rows = session.rows(query("studies/design"), history=amounts.history, among=among, **question._asdict())
-    placed = {row["run"] for row in rows}
-    if left := [m["run"] for m in amounts.members(session) if m["role"] == "sample" and m["run"] not in placed]:
+    members = amounts.members(session)
+    among = [member["run"] for member in members] if amounts.where else None
+    rows = session.table(query("studies/design"), history=amounts.history, among=among, **question._asdict())
+    placed = set(rows["run"].to_pylist())
+    if left := [member["run"] for member in members if member["role"] == "sample" and member["run"] not in placed]:
         more = f" and {len(left) - RUNS_NAMED} more" * (len(left) > RUNS_NAMED)
         partner = " or of a partner in every group" * (question.paired is not None)
         log.warning(f"Left out, for want of a value of {question.by!r}{partner}: {', '.join(left[:RUNS_NAMED])}{more}.")
     return rows
 
 
+def levels(session: Session, amounts: Amounts, by: str) -> dict[str, str]:
+    """Each sample's group, with the groups in order."""
+    rows = design(session, amounts, Question(by, as_groups=True))
+    return dict(zip(rows["run"].to_pylist(), rows["level"].to_pylist(), strict=True))
+
+
 def study(session: Session, amounts: Amounts, question: Question) -> pa.Table:
-    design(session, amounts, question)
-    return tests(session, amounts, question)
+    return tests(session, amounts, design(session, amounts, question), question.reference)
 
 
-def tests(session: Session, amounts: Amounts, question: Question) -> pa.Table:
-    return session.table(query("studies/study"), **amounts.parameters(session), **question._asdict())
+def tests(session: Session, amounts: Amounts, planned: pa.Table, reference: str | None) -> pa.Table:
+    return session.table(query("studies/study"), **amounts.parameters(), planned=planned, reference=reference)
 
 
 def group_means(session: Session, amounts: Amounts, question: Question) -> pa.Table:
     if question.paired is not None or question.reference is not None:
         raise InputError("--means describes each group alone, so it takes neither --paired nor --reference.")
-    runs = [row["run"] for row in design(session, amounts, question._replace(as_groups=True))]
-    return means_among(session, amounts, question.by, runs)
+    return means_among(session, amounts, question.by, list(levels(session, amounts, question.by)))
 
 
 def means_among(session: Session, amounts: Amounts, by: str, runs: list[str]) -> pa.Table:
-    return session.table(query("studies/groups"), **amounts.parameters(session) | {"among": runs}, by=by)
+    return session.table(query("studies/groups"), **amounts.parameters(), among=runs, by=by)
 
 
 def principal_axes(session: Session, amounts: Amounts, runs: list[str], pcs: int) -> list[dict[str, Any]]:
     """Scores and loadings at once, a row for each component."""
-    return session.rows(query("studies/axes"), **amounts.parameters(session) | {"among": runs}, pcs=pcs)
+    return session.rows(query("studies/axes"), **amounts.parameters(), among=runs, pcs=pcs)
 
 
 def principal_components(session: Session, amounts: Amounts, *, loadings: bool, pcs: int, scaling: str) -> pa.Table:
     asked = query("studies/loadings" if loadings else "studies/scores")
-    return session.table(asked, **amounts.parameters(session), pcs=pcs, scaling=scaling)
+    runs = [member["run"] for member in amounts.members(session)]
+    return session.table(asked, **amounts.parameters(), among=runs if amounts.where else None, pcs=pcs, scaling=scaling)
 
 
 def differs(line: dict[str, Any]) -> bool:

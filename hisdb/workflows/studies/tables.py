@@ -48,9 +48,8 @@ class Matrix(NamedTuple):
 def read_matrix(session: Session, amounts: Amounts, filters: Filters, *, fill: bool = False) -> Matrix:
     members = amounts.members(session)
     _check(amounts.history, Amounts(amounts.history).members(session), filters)
-    asked = {"history": amounts.history, "correct_drift": amounts.correct_drift, "batch": amounts.batch}
     names = [member["run"] for member in members]
-    cells = session.table(query("studies/table"), **asked, among=names, fill=fill, **filters._asdict())
+    cells = session.table(query("studies/table"), **amounts.parameters(), among=names, fill=fill, **filters._asdict())
     known = {entry["entry"]: entry for entry in session.rows("from described_entries($h)", h=amounts.history)}
     entries = [known[entry] for entry in cells["entry"][: len(cells) // len(members)].to_pylist()]
     if filters.by_quality:
@@ -81,8 +80,8 @@ def quality(session: Session, amounts: Amounts) -> pa.Table:
             f"Quality figures need {LEAST_QCS_FOR_RSD} members whose role is qc, or one whose role is blank. "
             f"The history {amounts.history!r} has {roles['qc']} and none."
         )
-    asked = "from history_quality($history, correct_drift := $correcting, batch_by := $batch::varchar)"
-    return session.table(asked, history=amounts.history, correcting=amounts.correct_drift, batch=amounts.batch)
+    asked = "from history_quality($history, correct_drift := $correct_drift, batch_by := $batch::varchar)"
+    return session.table(asked, **amounts.parameters())
 
 
 def readable_headings(entries: Sequence[Entry], spelt: Callable[[str], str] = str) -> list[str]:

@@ -1,4 +1,3 @@
-from history_study(
-    $history, $by, paired_by := $paired::varchar, reference_level := $reference::varchar, as_groups := $as_groups,
-    among := $among::varchar[], correct_drift := $correct_drift, batch_by := $batch::varchar
-);
+-- `history_study`, for the rows of `study_design` that the workflow already has.
+with design as materialized (from planned)
+from study_tests($history, 'design', $reference::varchar, $correct_drift, $batch::varchar);
