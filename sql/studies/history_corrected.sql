@@ -12,5 +12,10 @@
 --   area: as measured
 --   drift_factor: what the amount was multiplied by; null in blanks, and where fewer than 4 of the batch's QCs hold the entry
 create macro history_corrected(history_name, batch_by := null) as table
-select run, entry, name, rt_s, ri, state, rel_conc, detection_limit, area, drift_factor
-from study_cells(history_name, false, true, batch_by);
+with amounts as materialized (
+    from study_cells(history_name, false, true, batch_by)
+)
+select c.run, entry, e.name, e.rt_s, e.ri, c.state, c.rel_conc, c.detection_limit, c.area, c.drift_factor
+from amounts as c
+join entry_labels(history_name, 'amounts') as e using (entry)
+order by c.join_order, e.rt_s, entry;

@@ -15,9 +15,12 @@ create macro history_groups(history_name, by_column, among := null, correct_drif
 with design as materialized (
     from study_design(history_name, by_column, null, null, true, among)
 ),
+amounts as materialized (
+    from study_cells(history_name, false, correct_drift, batch_by)
+),
 fits as materialized (
     select entry, fit, t_quantile(0.975, fit.error_df) as t
-    from study_fits(history_name, 'design', null, correct_drift, batch_by)
+    from study_fits('amounts', 'design', null)
 ),
 levels as (
     select distinct level, level_number + 1 as k from design
@@ -28,7 +31,7 @@ select
     exp(f.fit.means[k]) as rel_conc,
     exp(f.fit.means[k] - f.t * f.fit.mean_ses[k]) as rel_conc_low,
     exp(f.fit.means[k] + f.t * f.fit.mean_ses[k]) as rel_conc_high
-from described_entries(history_name) as e
+from entry_labels(history_name, 'amounts') as e
 cross join levels as g
 left join fits as f on f.entry = e.entry
 order by e.rt_s, e.entry, k;

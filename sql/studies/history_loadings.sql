@@ -10,11 +10,14 @@
 create macro history_loadings(
     history_name, pcs := 5, scaling := 'unit', among := null, correct_drift := false, batch_by := null
 ) as table
-with cells as (
+with amounts as materialized (
+    from study_cells(history_name, false, correct_drift, batch_by)
+),
+cells as (
     select unnest(entries) as entry, pc, unnest(loadings) as loading, explained
-    from principal_axes(history_name, pcs, scaling, among, correct_drift, batch_by)
+    from principal_axes(history_name, 'amounts', pcs, scaling, among)
 )
 select entry, e.name, e.rt_s, e.ri, e.base_mz, pc, loading, explained
 from cells
-join described_entries(history_name) as e using (entry)
+join entry_labels(history_name, 'amounts') as e using (entry)
 order by e.rt_s, entry, pc;

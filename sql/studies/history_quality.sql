@@ -13,12 +13,12 @@
 --   blank_ratio: mean area in the blanks, in percent of that in the samples
 --   corrected: whether drift was taken out of all its amounts
 create macro history_quality(history_name, correct_drift := false, batch_by := null) as table
-with cells as materialized (
+with amounts as materialized (
     from study_cells(history_name, false, correct_drift, batch_by)
 )
 select
     entry, e.name, e.rt_s, e.ri, e.base_mz,
     qc_count, qc_detected, uncorrected_qc_rsd, qc_rsd, d_ratio, blank_ratio, corrected
-from entry_quality('cells')
-join described_entries(history_name) as e using (entry)
+from entry_quality('amounts')
+join entry_labels(history_name, 'amounts') as e using (entry)
 order by e.rt_s, entry;

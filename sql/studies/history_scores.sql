@@ -8,9 +8,12 @@
 create macro history_scores(
     history_name, pcs := 5, scaling := 'unit', among := null, correct_drift := false, batch_by := null
 ) as table
-with cells as (
+with amounts as materialized (
+    from study_cells(history_name, false, correct_drift, batch_by)
+),
+cells as (
     select unnest(run_names) as run, generate_subscripts(run_names, 1) as line, pc, unnest(scores) as score, explained
-    from principal_axes(history_name, pcs, scaling, among, correct_drift, batch_by)
+    from principal_axes(history_name, 'amounts', pcs, scaling, among)
 )
 select run, pc, score, explained
 from cells

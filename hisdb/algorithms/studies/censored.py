@@ -26,7 +26,7 @@ class CensoredFit:
     def __init__(self, values: Floats, detected: Flags, design: Floats) -> None:
         self._values, self._detected = values, detected
         self._terms = np.column_stack([values, -design])  # times the parameters, they give standardised residuals
-        seen, self._hidden = self._terms[detected], self._terms[~detected]
+        seen, self._hidden = self._terms.compress(detected, axis=0), self._terms.compress(~detected, axis=0)
         self._seen_count, self._seen_squares = len(seen), seen.T @ seen
 
         start = np.linalg.solve(design.T @ design, design.T @ values)

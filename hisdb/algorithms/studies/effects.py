@@ -52,21 +52,22 @@ def group_effect(
         whole = whole[np.lexsort((groups[whole], pairs[whole]))]
         logs, detected, groups = logs[whole], detected[whole], groups[whole]
     counts = Effect(len(logs), int(detected.sum()))
-    sizes = np.bincount(groups)
-    acquired, shown = np.flatnonzero(sizes), np.flatnonzero(np.bincount(groups[detected]))
+    sizes, held, found = np.bincount(groups), groups[detected], logs[detected]
+    detections = np.bincount(held, minlength=len(sizes))
+    acquired, shown = np.flatnonzero(sizes), np.flatnonzero(detections)
     if len(logs) <= len(acquired) or len(acquired) < 2 or (reference is not None and reference not in acquired):
         return counts._replace(note=NOT_ACQUIRED)
-    # A group with nothing detected fits perfectly, at any mean far enough under its limits.
-    fitted = np.isin(groups, shown) if len(shown) < len(acquired) else slice(None)
-    design = (groups[fitted, None] == shown).astype(float)
     error_df = counts.detected - len(shown)
     if error_df < 1:
         return counts._replace(note=UNDETECTED)
-    if _fits_exactly(logs[detected], design[detected[fitted]]):
+    if np.abs(found - np.bincount(held, found)[held] / detections[held]).max() < LEAST_SD:
         return counts._replace(note=CONSTANT)
 
-    centre = float(logs[detected].mean())
+    centre = float(found.mean())
     logs = logs - centre
+    # A group with nothing detected fits perfectly, at any mean far enough under its limits.
+    fitted = detections[groups] > 0 if len(shown) < len(acquired) else slice(None)
+    design = (shown[:, None] == groups[fitted]).astype(float).T
     null, full = _level_fit(logs, detected), CensoredFit(logs[fitted], detected[fitted], design)
     unbiasing = counts.detected / error_df
     covariance, model_df = unbiasing * full.covariance(), len(acquired) - 1
@@ -112,11 +113,12 @@ def trend_effect(logs: Floats, detected: Flags, positions: Floats) -> Effect:
     if counts.detected < 3:
         return counts._replace(note=UNDETECTED)
     design, held = np.column_stack([np.ones(len(logs)), positions]), positions[detected]
-    if _fits_exactly(logs[detected], design[detected]):
+    centre = float(logs[detected].mean())
+    logs, offsets = logs - centre, held - held.mean()
+    line = offsets * (offsets @ logs[detected]) / (offsets @ offsets) if np.ptp(held) else 0
+    if np.abs(logs[detected] - line).max() < LEAST_SD:
         return counts._replace(note=CONSTANT)
 
-    centre = float(logs[detected].mean())
-    logs = logs - centre
     # If all is detected at one end, no slope is too steep. The limits next to that end give the least.
     bound = int(held.min() == positions.max()) - int(held.max() == positions.min())
     if bound:
@@ -146,10 +148,6 @@ def trend_effect(logs: Floats, detected: Flags, positions: Floats) -> Effect:
 
 def _level_fit(logs: Floats, detected: Flags) -> CensoredFit:
     return CensoredFit(logs, detected, np.ones((len(logs), 1)))
-
-
-def _fits_exactly(values: Floats, design: Floats) -> bool:
-    return bool(np.abs(values - design @ np.linalg.lstsq(design, values)[0]).max() < LEAST_SD)
 
 
 def _f_ratio(null: CensoredFit, full: CensoredFit, detected: int, model_df: int, error_df: int) -> float:

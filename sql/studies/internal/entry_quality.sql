@@ -2,6 +2,7 @@
 create macro entry_quality(cells) as table
 select
     c.entry,
+    count(*) filter (c.state in ('PRESENT', 'FILLED'))::integer as n,
     count(c.rel_conc) filter (r.role = 'qc')::integer as qc_count,
     count(*) filter (r.role = 'qc' and c.rel_conc > 0)::integer as qc_detected,
     100 * stddev_samp(c.rel_conc / coalesce(c.drift_factor, 1)) filter (r.role = 'qc')

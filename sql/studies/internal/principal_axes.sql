@@ -1,27 +1,28 @@
 -- One row per principal component of a history's log amounts, with its scores and loadings as lists.
-create macro principal_axes(of_history, wanted, scaling, among, correcting, batch_by) as table
+-- `measured` names a CTE of `study_cells`.
+create macro principal_axes(of_history, measured, wanted, scaling, among) as table
 with members as materialized (
     select r.run, row_number() over (order by h.join_order)::integer as line
     from stored.history_runs as h
     join stored.runs as r using (run)
     where h.history = of_history and if(among is null, r.role in ('sample', 'qc'), list_contains(among::varchar[], r.run))
 ),
-cells as materialized (
+known as materialized (
     select m.line, c.entry, c.rel_conc, c.detection_limit
-    from study_cells(of_history, false, correcting, batch_by) as c
+    from query_table(measured) as c
     join members as m using (run)
     where c.rel_conc is not null
 ),
 -- An amount under the limit is half the entry's usual limit. Each run's own would make its noise a component.
 floors as (
     select entry, least(avg(detection_limit) filter (rel_conc = 0), min(rel_conc) filter (rel_conc > 0)) / 2 as stand_in
-    from cells
+    from known
     group by entry
     having count(*) filter (rel_conc > 0) >= greatest(2, (select count(*) from members) / 10)
 ),
 logs as materialized (
     select line, entry, ln(if(rel_conc > 0, rel_conc, stand_in)) as log_amount
-    from cells
+    from known
     join floors using (entry)
 ),
 spreads as (

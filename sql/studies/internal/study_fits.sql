@@ -1,5 +1,6 @@
--- One row per entry: how its log amount depends on `design`, a CTE of `study_design`. See algorithms/studies/effects.py.
-create macro study_fits(of_history, design, reference_level, correcting, batch_by) as table
+-- One row per entry: how its log amount in `measured`, a CTE of `study_cells`, depends on `design`, one of
+-- `study_design`. See algorithms/studies/effects.py.
+create macro study_fits(measured, design, reference_level) as table
 with readings as (
     select
         c.entry,
@@ -7,7 +8,7 @@ with readings as (
             amount: c.rel_conc, detection_limit: c.detection_limit,
             level_number: d.level_number, pair_number: d.pair_number, position: d.position
         }) as of_entry
-    from study_cells(of_history, false, correcting, batch_by) as c
+    from query_table(measured) as c
     join query_table(design) as d using (run)
     where c.rel_conc is not null
     group by c.entry
