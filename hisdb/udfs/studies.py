@@ -58,7 +58,9 @@ def _tables(lists: pa.ChunkedArray) -> Iterator[dict[str, NDArray[Any]]]:
 @udf(["VARCHAR"], "BOOLEAN", side_effects=True)
 def refuse(messages: pa.ChunkedArray) -> pa.Array:
     """Null for a null message. Unlike `error`, any other reaches the user as it is."""
-    raise InputError(messages[0].as_py())
+    if len(messages):
+        raise InputError(messages[0].as_py())
+    return pa.nulls(0)
 
 
 @udf(["DOUBLE"] * 3, "DOUBLE")
@@ -121,6 +123,8 @@ def drift_points(readings: pa.ChunkedArray, all_places: pa.ChunkedArray) -> pa.A
         curves[np.searchsorted(places, qc_places)] = left_out
         row, column = np.nonzero(np.isfinite(curves))
         batches.append(pa.StructArray.from_arrays([places[row], entries[column], curves[row, column]], list(_POINT)))
+    if not batches:
+        return pa.nulls(0)
     return pa.ListArray.from_arrays(np.cumsum([0, *map(len, batches)], dtype=np.int32), pa.concat_arrays(batches))
 
 

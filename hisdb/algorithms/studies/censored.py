@@ -66,7 +66,7 @@ class CensoredFit:
         return values
 
     def _jacobian(self) -> Floats:
-        return self.sd * np.column_stack([-self.coefficients, np.eye(len(self.coefficients))])
+        return np.asarray(self.sd * np.column_stack([-self.coefficients, np.eye(len(self.coefficients))]))
 
     def _at(self, parameters: Floats) -> "_Point":
         z = self._hidden @ parameters

@@ -90,7 +90,7 @@ def scores(layout: Layout, by_run: Mapping[str, Sequence[float]], explained: Seq
         marker = {"symbol": "x-thin", "size": layout.size, "line": {"width": 1.4, "color": SLATE}}
         at = (parts.rounded([by_run[run][axis] for run in controls]) for axis in (0, 1))
         data.append(parts.points(next(at), next(at), list(map(parts.hover, controls)), marker=marker, name="QC"))
-    distances = np.hypot(x / np.nanstd(x), y / np.nanstd(y))
+    distances = np.hypot(np.divide(x, np.nanstd(x)), np.divide(y, np.nanstd(y)))
     data.append(_named(x, y, studied, [k for k in np.argsort(-distances).tolist() if distances[k] > 2.5]))
     margin = {"margin": {"r": 80}} if layout.is_trend else {}
     return {"data": data, "layout": _plane(explained) | {"showlegend": True} | margin}

@@ -10,7 +10,7 @@ from hisdb.report.figures.amounts import Series, Timeline
 from hisdb.report.page import DETAIL_HEIGHT_PX, Column, Detail, Page, Plot, Record, Section, Table
 from hisdb.report.pages import columns
 from hisdb.report.pages.members import Members
-from hisdb.report.pages.names import Names
+from hisdb.report.pages.names import HitLists, Names
 from hisdb.report.pages.provenance import provenance
 from hisdb.report.statuses import HIGH, OK, SLATE
 from hisdb.session import Session, query
@@ -65,6 +65,7 @@ def history_page(session: Session, history: str, command: str) -> Page:
         height_px=min(380, max(200, 90 + 14 * len(runs))),
         wide=True,
     )
+    hits = HitLists(session, names, [(history, entry["entry"]) for entry in listed], history)
     return Page(
         name=history,
         title=f"History {history}",
@@ -73,7 +74,10 @@ def history_page(session: Session, history: str, command: str) -> Page:
         warnings=[f"{run['run']} is odd: {run['oddity']}." for run in odd],
         overviews={"": [heat_map]},
         table=Table("Entries", COLUMNS, listed),
-        details=list(_details(members, listed, names)),
+        details=[
+            hits.added_to(detail, history, entry["entry"], entry["name"])
+            for detail, entry in zip(_details(members, listed, names), listed, strict=True)
+        ],
         sections=[_repeatability(members, runs)],
         provenance=provenance(session, command, runs=members.names, histories=[history], names=names),
     )
