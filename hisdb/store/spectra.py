@@ -26,7 +26,9 @@ class _Part(NamedTuple):
     most_ions: int
 
 
-def read_library(store: Store, name: str) -> tuple[NDArray, NDArray, NDArray, NDArray]:
+def read_library(
+    store: Store, name: str
+) -> tuple[NDArray[np.int32], NDArray[np.int64], NDArray[np.int16], NDArray[np.float32]]:
     """The spectra's numbers, the offsets of their ions, and those ions' masses and intensities."""
     parts = [part for file in store.files("library_spectra") for part in _parts(store.path(file), name)]
     if not parts:

@@ -152,7 +152,8 @@ def _blocks(library: Spectra) -> Iterator[tuple[int, Spectra]]:
 def _length_in_range(
     spectra: Spectra, weights: NDArray[np.floating], in_range: NDArray[np.bool_]
 ) -> NDArray[np.floating]:
-    return np.maximum(np.sqrt(spectra.sums(weights * weights * in_range)), MIN_COVERAGE)
+    lengths: NDArray[np.floating] = np.maximum(np.sqrt(spectra.sums(weights * weights * in_range)), MIN_COVERAGE)
+    return lengths
 
 
 def _shortlist(

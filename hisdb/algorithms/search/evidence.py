@@ -4,13 +4,15 @@ All are taken over the masses that the unknown's run acquired. None looks at any
 candidate's molecular mass.
 """
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
 from hisdb.algorithms.scans import Floats
 from hisdb.algorithms.search.spectra import MZ_LIMIT, Spectra
 
-Singles = NDArray[np.float32]
+Singles = NDArray[Any]  # float32, which NumPy's types lose track of; or booleans
 
 COSINE_POWERS = ((0.0, 1.0), (0.0, 0.5), (1.3, 0.53), (3.0, 0.6), (2.0, 0.25))  # of mass, and of intensity
 FLOOR = 0.003  # of the base peak: ratios of smaller ions mean little
@@ -30,7 +32,7 @@ class _Pairs:
         a[places[: len(keys[0])]], b[places[len(keys[0]) :]] = unknowns.intensity, references.intensity
         self.a, self.b = (side / self.each(self.max(side)) for side in (a, b))
 
-    def sum(self, values: NDArray[np.generic]) -> Singles:
+    def sum(self, values: Singles) -> Singles:
         return np.add.reduceat(values, self.starts, dtype=np.float32)
 
     def max(self, values: Singles) -> Singles:
@@ -39,11 +41,12 @@ class _Pairs:
     def each(self, values: Singles) -> Singles:
         return values[self.pair]
 
-    def mean(self, values: NDArray[np.generic], weights: Singles) -> Singles:
+    def mean(self, values: Singles, weights: Singles) -> Singles:
         return self.sum(values * weights) / (self.sum(weights) + 1e-12)
 
     def cosine(self, a: Singles, b: Singles) -> Singles:
-        return self.sum(a * b) / (np.sqrt(self.sum(a * a)) * np.sqrt(self.sum(b * b)) + 1e-20)
+        cosines: Singles = self.sum(a * b) / (np.sqrt(self.sum(a * a)) * np.sqrt(self.sum(b * b)) + 1e-20)
+        return cosines
 
 
 def measures(unknowns: Spectra, references: Spectra, molecular_mz: Floats) -> Singles:
@@ -60,7 +63,8 @@ def measures(unknowns: Spectra, references: Spectra, molecular_mz: Floats) -> Si
 
 
 def _closeness(cosine: Singles) -> Singles:
-    return -np.log(1.02 - cosine)
+    spread: Singles = -np.log(1.02 - cosine)
+    return spread
 
 
 def _cosines(pairs: _Pairs, a: Singles, b: Singles) -> list[Singles]:

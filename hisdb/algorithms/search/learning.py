@@ -119,8 +119,8 @@ def replicated_rows(compounds: Integers, rng: np.random.Generator) -> Integers:
 
 def weakened(spectra: Spectra, rng: np.random.Generator) -> Queries:
     """As a run would show them: from the start of its scan, over a threshold, with noise and a few stray ions."""
-    count, owners = len(spectra), spectra.owners()
-    starts, thresholds = rng.choice(SCAN_STARTS_MZ, count), np.exp(rng.uniform(*np.log(WEAK_THRESHOLDS), count))
+    count, owners, (least, most) = len(spectra), spectra.owners(), np.log(WEAK_THRESHOLDS)
+    starts, thresholds = rng.choice(SCAN_STARTS_MZ, count), np.exp(rng.uniform(least, most, count))
     heights = spectra.intensity / spectra.base_peaks()[owners] * rng.lognormal(0, 0.05, len(owners))
     heights += rng.normal(0, thresholds[owners] / 3)
     strays = np.repeat(np.arange(count), STRAY_IONS)

@@ -56,7 +56,8 @@ class Shortlists(NamedTuple):
     weakness: Floats  # of the query
 
     def at(self, chosen: NDArray[np.bool_] | Integers) -> "Shortlists":
-        return Shortlists(*(column[chosen] for column in self))
+        scores, merits, rows, smallness, weakness = self
+        return Shortlists(scores[chosen], merits[chosen], rows[chosen], smallness[chosen], weakness[chosen])
 
 
 def shortlists(
@@ -91,7 +92,7 @@ def fit(
     lists: Shortlists, right: NDArray[np.bool_], weights: Floats, prior: Calibration, precisions: Floats
 ) -> Calibration:
     """Newton's method on both parts, each of which is concave. `precisions` draw the coefficients towards `prior`."""
-    present, terms = right.any(axis=1), _presence_terms(lists, prior.score_offset)
+    present, terms = np.asarray(right.any(axis=1)), _presence_terms(lists, prior.score_offset)
     sharing = np.stack([lists.merits, lists.scores], axis=2)[present]
     start = np.array([*prior.sharing, *prior.presence], dtype=np.float64)
     coefficients, fitted = start.copy(), prior

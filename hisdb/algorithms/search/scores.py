@@ -18,13 +18,15 @@ def reverse_cosines(unknowns: Spectra, references: Spectra) -> Floats:
     weights = references.weights()
     shared = _at_ions_of(references, unknowns, unknowns.weights())
     lengths = np.sqrt(references.sums(shared * shared))
-    return np.minimum(references.sums(weights * shared) / np.where(lengths > 0, lengths, 1), 1.0)
+    cosines: Floats = np.minimum(references.sums(weights * shared) / np.where(lengths > 0, lengths, 1), 1.0)
+    return cosines
 
 
 def entropy_similarities(first: Spectra, second: Spectra) -> Floats:
     a = _flattened_shares(first)
     b = _at_ions_of(first, second, _flattened_shares(second))
-    return np.clip(first.sums(_x_log_x(a + b) - _x_log_x(a) - _x_log_x(b)) / np.log(4), 0.0, 1.0)
+    similarities: Floats = np.clip(first.sums(_x_log_x(a + b) - _x_log_x(a) - _x_log_x(b)) / np.log(4), 0.0, 1.0)
+    return similarities
 
 
 def _at_ions_of(spectra: Spectra, partners: Spectra, values: NDArray[np.floating]) -> Floats:
@@ -39,7 +41,8 @@ def _flattened_shares(spectra: Spectra) -> Floats:
     shares = intensity / spectra.sums(intensity)[owners]
     entropy = -spectra.sums(_x_log_x(shares))
     flattened = shares ** np.where(entropy < FLATTENED_BELOW_NATS, 0.25 + 0.25 * entropy, 1.0)[owners]
-    return flattened / spectra.sums(flattened)[owners]
+    shares_after: Floats = flattened / spectra.sums(flattened)[owners]
+    return shares_after
 
 
 def _x_log_x(x: Floats) -> Floats:

@@ -56,13 +56,17 @@ class Spectra:
 
     def smallest_ions(self) -> Floats:
         """As shares of the base peak; 0 for an empty spectrum."""
-        return self._reduced(np.minimum, self.intensity) / np.maximum(self.base_peaks(), 1e-300, dtype=np.float64)
+        shares: Floats = self._reduced(np.minimum, self.intensity) / np.maximum(
+            self.base_peaks(), 1e-300, dtype=np.float64
+        )
+        return shares
 
     def weights(self, dtype: type = np.float64) -> NDArray[np.floating]:
         """Each ion's part in the weighted cosine, scaled so that each spectrum has length 1."""
         weights = cosine_weights(self.mz, self.intensity.astype(dtype, copy=False))
         lengths = np.sqrt(self.sums(weights * weights))
-        return weights / np.repeat(np.where(lengths > 0, lengths, 1), np.diff(self.offsets))
+        scaled: NDArray[np.floating] = weights / np.repeat(np.where(lengths > 0, lengths, 1), np.diff(self.offsets))
+        return scaled
 
     def between(self, start: int, stop: int) -> "Spectra":
         offsets = self.offsets[start : stop + 1]

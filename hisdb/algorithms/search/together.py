@@ -58,7 +58,7 @@ def order_gain(odds: Floats) -> float:
 
 
 def _families(claims: Claims) -> Integers:
-    families, before = np.arange(len(claims.peak)), None
+    families, before = np.arange(len(claims.peak)), np.full(len(claims.peak), -1)
     while not np.array_equal(families, before):
         before = families
         for keys in claims.peak, claims.name:

@@ -109,7 +109,7 @@ def add_spectra(session: Session, library: str, spectra: pa.Table, *, replace: b
         for start in range(0, len(rows), SPECTRA_PER_FILE):
             session.append("library_spectra", rows.slice(start, SPECTRA_PER_FILE))
         _record_change(session, library, first + len(spectra), anew=replace is True)
-    return numbers.tolist()
+    return list(range(first, first + len(spectra)))
 
 
 def list_libraries(session: Session) -> pa.Table:
