@@ -22,7 +22,7 @@ from hisdb.simulate.writers import write_andi
 from hisdb.workflows.decisions.applying import reapply_decisions, replay
 from hisdb.workflows.decisions.trail import Decision, as_row
 
-COMPONENTS, ORIGINALS, REPEATS = 300, 7, 5
+COMPONENTS, ORIGINALS, REPEATS = 300, 7, 3
 INSTRUMENT = Instrument(start_s=60, end_s=1560)
 
 
@@ -89,7 +89,7 @@ def main() -> None:
             ["review", "run_0", "--sign-off"],
         ):
             costs = []
-            for _ in range(3):
+            for _ in range(REPEATS - 1):
                 copy = shutil.copytree(decided, Path(folder, "copy"))
                 costs.append(
                     [hisdb_cost(*words, "--db", copy).cpu_s for words in (command, ["decisions", "undo", last + 1])]

@@ -10,6 +10,7 @@ from hisdb.workflows.decisions.trail import contradiction
 
 LEAST_REACH_S = 1.0  # a time fits a peak within its width at half height, or within this
 ROUNDING_S = 0.06  # times are printed to a thousandth of a minute
+MARKER_ION = 0.5  # of the base peak: an ion that picks peaks from a span must dominate, not just leak into, them
 LISTED = 4
 
 
@@ -40,7 +41,12 @@ class Several(NamedTuple):
             raise InputError("Choose the peaks with --at or --component, or else with both --from and --to.")
         from_s, to_s = span_s(self.start, self.end)
         inside = [peak for peak in state.living if from_s <= peak.shape.rt_s <= to_s]
-        return [peak for peak in inside if self.mz is None or self.mz in peak.shape.main_mz]
+        return [peak for peak in inside if self.mz is None or _is_marked_by(peak, self.mz)]
+
+
+def _is_marked_by(peak: Peak, mz: int) -> bool:
+    shape = peak.shape
+    return mz in shape.mz[shape.intensity >= MARKER_ION * shape.intensity.max()]
 
 
 def span_s(start: float, end: float) -> tuple[float, float]:
