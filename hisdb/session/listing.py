@@ -50,7 +50,7 @@ def answer_listings(engine: Engine, statement: str) -> tuple[str, dict[str, pa.T
     """The statement with a table in the place of each such question, and those tables."""
     if not re.search(r"\b(show|desc|describe)\b", statement, re.IGNORECASE):
         return statement, {}
-    words, tables = tokens(statement), {}
+    words, tables = tokens(statement), dict[str, pa.Table]()
     lines = "".join(word.text.replace("\n", " ") + "\n" for word in words)
     for asked in reversed(list(_ASKING.finditer(lines))):
         first, last = words[lines.count("\n", 0, asked.start())], words[lines.count("\n", 0, asked.end()) - 1]

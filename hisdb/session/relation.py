@@ -87,10 +87,10 @@ def _both_errors(engine: Engine) -> Iterator[None]:
     except HisdbError as error:
         if issubclass(raised, HisdbError):
             raise
-        raise _of_both(type(error), raised)(str(error)) from None
+        raise _of_both((type(error), raised))(str(error)) from None
 
 
 @cache
-def _of_both(ours: type[Exception], theirs: type[Exception]) -> type[Exception]:
-    members = {"__module__": ours.__module__, "__reduce__": lambda self: (ours, self.args)}
-    return type(ours.__name__, (ours, theirs), members)
+def _of_both(bases: tuple[type[Exception], type[Exception]]) -> type[Exception]:
+    ours = bases[0]
+    return type(ours.__name__, bases, {"__module__": ours.__module__, "__reduce__": lambda self: (ours, self.args)})

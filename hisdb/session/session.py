@@ -76,10 +76,10 @@ class Session:
         return pa.RecordBatchReader.from_batches(reader.schema, batches())
 
     def rows(self, sql: str, /, **values: Any) -> list[dict[str, Any]]:
-        return self.table(sql, **values).to_pylist()
+        return list(self.table(sql, **values).to_pylist())
 
     def column(self, sql: str, /, **values: Any) -> list[Any]:
-        return self.table(sql, **values).column(0).to_pylist()
+        return list(self.table(sql, **values).column(0).to_pylist())
 
     def value(self, sql: str, /, **values: Any) -> Any:
         """The first column of the first row, or None."""

@@ -77,10 +77,10 @@ class Catalog:
                 f"{self.path.parent}: the database has format {version}, but hisdb {__version__} "
                 f"reads formats up to {FORMAT_VERSION}. Upgrade hisdb."
             )
-        return version
+        return int(version)
 
     def latest_commit(self) -> int:
-        return self._ask("select coalesce(max(id), 0) from commits")[0][0]
+        return int(self._ask("select coalesce(max(id), 0) from commits")[0][0])
 
     def commits(self, up_to: int) -> list[tuple[Any, ...]]:
         return self._ask(

@@ -20,7 +20,7 @@ def encode(rows: pa.Table) -> bytes:
     sink = pa.BufferOutputStream()
     group_rows = max(1, len(rows) * ROW_GROUP_BYTES // max(rows.nbytes, 1))
     pq.write_table(rows, sink, compression="zstd", row_group_size=min(group_rows, 1 << 20), store_schema=False)
-    return sink.getvalue().to_pybytes()
+    return bytes(sink.getvalue())
 
 
 def read(path: Path, sha256: str) -> pa.Table:

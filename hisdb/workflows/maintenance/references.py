@@ -32,7 +32,7 @@ COLLECTIONS = (
 )
 # A table that has all of some columns finds their values in one of these tables. Those of a collection
 # count only within it, since the trail of decisions and the names of components may outlive what they mention.
-_PARENTS = {
+_PARENTS: dict[tuple[str, ...], tuple[str, ...]] = {
     ("run",): ("runs",),
     ("run", "component"): ("components", "decided_peaks"),
     ("decision",): ("decisions",),
