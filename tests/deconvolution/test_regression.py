@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.optimize import isotonic_regression, nnls
 
-from hisdb.algorithms.deconvolution.regression import sparse_fit, unimodal_fit
+from hisdb.algorithms.deconvolution.regression import fit_columns, fit_rows, unimodal_fit
 
 
 def test_fit_without_a_test_of_significance_is_non_negative_least_squares():
@@ -12,15 +12,15 @@ def test_fit_without_a_test_of_significance_is_non_negative_least_squares():
     basis = np.exp(-(((np.arange(40) - rng.uniform(5, 35, (6, 1))) / 4) ** 2))
     data = rng.uniform(0, 9, (30, 6)).round() @ basis + rng.normal(0, 1, (30, 40))
     weights = rng.uniform(0.2, 2, data.shape)
-    amounts, _ = sparse_fit(data, weights, basis, np.zeros(6), np.ones((6, 30), bool))
+    amounts, _ = fit_rows(data, weights, basis, 0.0, np.ones((6, 30), bool))
+    by_column, _ = fit_columns((data * weights).T.copy(), weights.T.copy(), basis, 0.0, np.zeros((6, 30)))
+    assert by_column == pytest.approx(amounts, abs=1e-6)
     for found, row, root in zip(amounts.T, data, np.sqrt(weights), strict=True):
         assert found == pytest.approx(nnls((basis * root).T, row * root)[0], abs=1e-5)
 
 
 def test_term_within_its_error_is_left_out():
-    amounts, errors = sparse_fit(
-        np.array([[5.0, 0.9]]), np.full((1, 2), 4.0), np.eye(2), np.full(2, 2.0), np.ones((2, 1), bool)
-    )
+    amounts, errors = fit_rows(np.array([[5.0, 0.9]]), np.full((1, 2), 4.0), np.eye(2), 2.0, np.ones((2, 1), bool))
     assert (amounts.ravel().tolist(), errors.ravel().tolist()) == ([5, 0], [0.5, 0.5])
 
 

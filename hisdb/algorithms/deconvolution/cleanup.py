@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from hisdb.algorithms.deconvolution.describe import Estimate, describe
+from hisdb.algorithms.deconvolution.describe import Estimates, describe
 from hisdb.algorithms.deconvolution.result import Component
 from hisdb.algorithms.deconvolution.settings import CleanupSettings
 from hisdb.algorithms.scans import Floats, Integers
@@ -179,6 +179,6 @@ def _describe(traces: Traces, noise: Noise, elutant: Elutant, spectrum: Floats, 
     span = slice(elutant.first, elutant.first + len(elutant.model))
     excerpt = Traces(traces.rt_s[span], traces.mz, traces.counts[:, span], traces.flags[:, span], traces.selected_ions)
     z = spectrum * np.sqrt(elutant.model @ elutant.model / noise.variance(excerpt.counts[:, elutant.model.argmax()]))
-    return describe(
-        excerpt, Estimate(elutant.model, np.array([elutant.ion]), spectrum, z, spectrum / (together + 1e-30))
-    )
+    is_model = np.arange(len(spectrum)) == elutant.ion
+    columns = elutant.model, spectrum, z, spectrum / (together + 1e-30), 1.0 * is_model
+    return describe(excerpt, Estimates(*(column[None] for column in columns)))[0]

@@ -1,12 +1,14 @@
-"""A profile and a spectrum as a `Component`."""
+"""Profiles and spectra as `Component`s."""
 
+import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from hisdb.algorithms.deconvolution.result import Component
 from hisdb.algorithms.scans import Floats, Integers
+from hisdb.algorithms.signal.compiled import kernel
 from hisdb.algorithms.signal.shapes import crossings
 from hisdb.algorithms.signal.traces import SATURATED, Traces
 
@@ -18,48 +20,46 @@ FEW_IONS_SNR = 4.0  # a spectrum of one or two ions must be this many times as c
 SMOOTH_TOP_SNR = 100.0
 
 
-@dataclass(frozen=True, eq=False)
-class Estimate:
-    """One component of some `Traces`. All but the first two fields have an element for each ion."""
+class Estimates(NamedTuple):
+    """Components of some `Traces`, a row for each. All but the profiles have a column for each ion."""
 
-    profile: Floats  # 1 at the apex
-    model_ions: Integers
-    spectrum: Floats
+    profiles: Floats  # 1 at the apex
+    spectra: Floats
     z: Floats  # height over its error
-    share: Floats  # of all the components' signal under its profile
+    shares: Floats  # of all the components' signal under its profile
+    selectivity: Floats  # the ions with the highest are its model ions
 
 
 def combined_snr(z: Floats) -> Floats:
     """Over the last axis, the ions that stand three errors high added in quadrature."""
-    return np.sqrt((z * z * (z > 3)).sum(axis=-1))
+    return np.asarray(np.sqrt((z * z * (z > 3)).sum(axis=-1)))
 
 
-def describe(traces: Traces, estimate: Estimate) -> Component:
-    scans, ions = np.flatnonzero(estimate.profile), np.flatnonzero(estimate.spectrum)
-    span = slice(max(scans[0] - 1, 0), scans[-1] + 2)
-    rt_s, elution = traces.rt_s[span].copy(), estimate.profile[span].copy()
-    intensity, z, share = estimate.spectrum[ions], estimate.z[ions], estimate.share[ions]
-    top, snr = span.start + int(elution.argmax()), float(combined_snr(z))
-    apex, peak = _vertex(elution, 0.9 if snr > SMOOTH_TOP_SNR else 0.7)
-    elution = np.minimum(elution / peak, 1.0)
-    rise, fall = crossings(elution[None], 0.5 / elution.max())
-    rise_s, apex_s, fall_s = np.interp([rise[0], apex, fall[0]], np.arange(len(rt_s)), rt_s)
-    height = float(intensity.sum())
-    return Component(
-        rt_s=float(apex_s),
-        area=peak * height * float(np.trapezoid(elution, rt_s)),
-        height=peak * height,
-        fwhm_s=float(fall_s - rise_s),
-        snr=snr,
-        quality=_quality(intensity, z, traces.counts[ions, top], traces.selected_ions),
-        shared=min(max(1 - float(share @ intensity) / height, 0.0), 1.0),
-        saturated=bool((traces.flags[ions, top] & SATURATED)[share > 0.2].any()),
-        model_mz=traces.mz[estimate.model_ions[:MODEL_IONS]],
-        mz=traces.mz[ions],
-        intensity=peak * intensity,
-        elution_rt_s=rt_s,
-        elution=elution,
+def describe(traces: Traces, estimates: Estimates) -> list[Component]:
+    profiles, spectra, z, shares, selectivity = estimates
+    snr, tops, heights = combined_snr(z), profiles.argmax(axis=1), spectra.sum(axis=1)
+    apex, peak = np.empty(len(profiles)), np.empty(len(profiles))
+    _find_vertices(profiles, tops, np.where(snr > SMOOTH_TOP_SNR, 0.9, 0.7), apex, peak)
+    elutions, intensities = profiles / peak[:, None], spectra * peak[:, None]
+    rise_s, fall_s, apex_s = np.interp(
+        [*crossings(profiles, 0.5 * peak), apex], np.arange(len(traces.rt_s)), traces.rt_s
     )
+    areas = heights * ((profiles[:, 1:] + profiles[:, :-1]) @ (traces.rt_s[1:] - traces.rt_s[:-1])) / 2
+    quality = _quality(spectra, z, traces.counts[:, tops].T, traces.selected_ions)
+    shared = (1 - (shares * spectra).sum(axis=1) / heights).clip(0, 1)
+    saturated = ((traces.flags[:, tops].T & SATURATED > 0) & (shares > 0.2) & (spectra > 0)).any(axis=1)
+    figures = np.array([apex_s, areas, peak * heights, fall_s - rise_s, snr, quality, shared]).T.tolist()
+    components = []
+    for k, (rt_s, area, height, fwhm_s, clarity, score, overlap) in enumerate(figures):
+        [scans], [ions] = profiles[k].nonzero(), spectra[k].nonzero()
+        span = slice(max(scans[0] - 1, 0), scans[-1] + 2)
+        model_ions = (-selectivity[k]).argsort(kind="stable")[: min(MODEL_IONS, np.count_nonzero(selectivity[k]))]
+        spectrum = traces.mz[model_ions], traces.mz[ions], intensities[k, ions]
+        elution = traces.rt_s[span].copy(), elutions[k, span].copy()
+        components.append(
+            Component(rt_s, area, height, fwhm_s, clarity, score, overlap, bool(saturated[k]), *spectrum, *elution)
+        )
+    return components
 
 
 def total_signal(components: Iterable[Component], rt_s: Floats) -> Floats:
@@ -71,29 +71,38 @@ def total_signal(components: Iterable[Component], rt_s: Floats) -> Floats:
     return total
 
 
-def _vertex(profile: Floats, level: float) -> tuple[float, float]:
-    """Where the peak is highest, between scans, and how high: a Gaussian through the points above `level`."""
-    top = int(profile.argmax())
-    crest = np.flatnonzero(profile >= level)
-    first, last = min(crest[0], top - 1), max(crest[-1], top + 1)
-    if first < 0 or last >= len(profile):
-        return top, 1.0
-    x, y = np.arange(first, last + 1) - (first + last) / 2, np.log(np.maximum(profile[first : last + 1], 0.02))
-    bend = x * x - (x @ x) / len(x)  # orthogonal to the constant and to x
-    slope, curvature = (x @ y) / (x @ x), (bend @ y) / (bend @ bend)
-    if curvature >= 0:
-        return top, 1.0
-    offset = min(max(-slope / (2 * curvature), x[0]), x[-1])
-    height = np.exp(y.mean() + slope * offset + curvature * (offset**2 - (x @ x) / len(x)))
-    return float((first + last) / 2 + offset), max(float(height), 1.0)
+@kernel
+def _find_vertices(profiles: Floats, tops: Integers, levels: Floats, apexes: Floats, heights: Floats) -> None:
+    """Where each peak is highest, between scans, and how high: a Gaussian through the points above its level."""
+    for k in range(len(profiles)):
+        first, last = tops[k] - 1, tops[k] + 1
+        apexes[k], heights[k] = tops[k], 1.0
+        if first < 0 or last >= profiles.shape[1]:
+            continue
+        while first > 0 and profiles[k, first - 1] >= levels[k]:
+            first -= 1
+        while last + 1 < profiles.shape[1] and profiles[k, last + 1] >= levels[k]:
+            last += 1
+        # Least squares for the logarithm on 1, x and x^2 - spread, which are orthogonal.
+        n, middle = last - first + 1, (first + last) / 2
+        spread = (n * n - 1) / 12
+        mean = slope = curvature = 0.0
+        for t in range(first, last + 1):
+            x, y = t - middle, math.log(max(profiles[k, t], 0.02)) / n
+            mean, slope = mean + y, slope + y * x / spread
+            curvature += y * (x * x - spread) / (spread * (n * n - 4) / 15)
+        if curvature < 0:
+            x = min(max(-slope / (2 * curvature), first - middle), last - middle)
+            apexes[k], heights[k] = middle + x, max(math.exp(mean + slope * x + curvature * (x * x - spread)), 1.0)
 
 
-def _quality(intensity: Floats, z: Floats, recorded: Floats, selected_ions: bool) -> float:
+def _quality(spectra: Floats, z: Floats, recorded: Floats, selected_ions: bool) -> Floats:
     """High when the spectrum rests on several clear ions that stand out from whatever else is in their scan."""
-    trust = z**2 / (z**2 + HALF_CLEAR_Z**2)
-    clear_share = (trust @ intensity) / (intensity[z > 0].sum() + 1e-30)
-    standing_out = np.sqrt((z**2 * (z > 3)) @ (intensity / np.maximum(recorded, intensity)))
+    squares = z * z
+    trust = squares / (squares + HALF_CLEAR_Z**2)
+    clear_share = (trust * spectra).sum(axis=1) / ((spectra * (z > 0)).sum(axis=1) + 1e-30)
+    standing_out = np.sqrt((squares * (z > 3) * spectra / np.maximum(recorded, spectra + 1e-30)).sum(axis=1))
     evidence = clear_share * standing_out / HALF_QUALITY_SNR
     if not selected_ions:
-        evidence = min(evidence, max((trust.sum() / HALF_QUALITY_IONS) ** 2, evidence / FEW_IONS_SNR))
-    return float(evidence**2 / (1 + evidence**2))
+        evidence = evidence.clip(max=np.maximum((trust.sum(axis=1) / HALF_QUALITY_IONS) ** 2, evidence / FEW_IONS_SNR))
+    return np.asarray(evidence**2 / (1 + evidence**2))

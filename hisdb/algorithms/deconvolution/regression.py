@@ -4,21 +4,22 @@ Sparse and non-negative: stepwise regression by the sweep operator (Goodnight 19
 Unimodal: pool adjacent violators on either side of the mode (Bro and Sidiropoulos 1998).
 """
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 
 from hisdb.algorithms.scans import Floats, Integers
 from hisdb.algorithms.signal.compiled import kernel
 
-SCREEN_Z = 1.0
 COLLINEAR = 1e-7  # a term with less than this share of its sum of squares left adds nothing new
 
 
-def sparse_fit(
+def fit_rows(
     data: Floats,
     weights: Floats,
     basis: Floats,
-    min_z: Floats,
+    min_z: float,
     allowed: NDArray[np.bool_],
     prior: tuple[Floats, Floats] | None = None,
 ) -> tuple[Floats, Floats]:
@@ -28,62 +29,62 @@ def sparse_fit(
     term left out is the one it would have on entering. `prior` is a mean and a precision for each coefficient.
     """
     n = len(basis)
-    spans, slots, count = _layout(basis)
-    normal = np.zeros((count, len(data)))
+    _, slots, count = _layout(allowed)
+    sums, squares = np.zeros((n, len(data))), np.zeros((count, len(data)))
     if prior:
-        normal[:n], normal[n : 2 * n] = prior[0] * prior[1], prior[1]
-    _sum_along_rows(data, weights, basis, spans, slots, allowed, np.empty(basis.shape[1]), normal)
-    return _solve(normal, slots, min_z)
+        sums[:], squares[:n] = prior[0] * prior[1], prior[1]
+    _sum_along_rows(data, weights, basis, slots, allowed, np.empty(basis.shape[1]), sums, squares)
+    return _solve(sums, squares, slots, np.full(n, min_z))
 
 
-def sparse_fit_columns(
+def fit_columns(
     weighted_data: Floats,
     weights: Floats,
     basis: Floats,
-    min_z: Floats,
-    expected: Floats,
-    allowed: NDArray[np.bool_] | None,
+    min_z: float,
+    background: Floats,
+    allowed: NDArray[np.bool_] | None = None,
 ) -> tuple[Floats, Floats]:
     """The same for each column, given data x weights. It is the faster way when the terms are short.
 
-    `expected` estimates the coefficients of the last terms. Another term is tried only where the data exceed those,
-    and it is `allowed`.
+    `background` estimates the coefficients of the last terms, which need pass no test. Another term is tried only
+    where the data exceed those, and it is `allowed`.
     """
-    spans, slots, count = _layout(basis)
-    normal = np.zeros((count, weights.shape[1]))
-    _sum_down_columns(weighted_data, weights, basis, spans, slots, np.empty(4), normal)
-    _screen(normal, slots, expected, np.empty(weights.shape[1]))
+    spans, slots, count = _layout(basis != 0)
+    sums, squares = np.zeros((len(basis), weights.shape[1])), np.zeros((count, weights.shape[1]))
+    _sum_down_columns(weighted_data, weights, basis, spans, slots, np.empty(4), sums, squares)
+    _screen(sums, squares, slots, background, np.empty(weights.shape[1]))
     if allowed is not None:
-        normal[: len(allowed)] *= allowed
-    return _solve(normal, slots, min_z)
+        sums[: len(allowed)] *= allowed
+    tests = np.zeros(len(basis))
+    tests[: -len(background)] = min_z
+    return _solve(sums, squares, slots, tests)
 
 
-def _layout(basis: Floats) -> tuple[Integers, Integers, int]:
-    """Each term's span of points, and where the sum for each two overlapping terms goes in the normal equations.
-
-    Their first rows are the terms' products with the data, and the next the terms' squares.
-    """
-    spans, slots = np.empty((len(basis), 2), dtype=np.int64), np.empty((len(basis), len(basis)), dtype=np.int64)
-    return spans, slots, _assign_slots(basis, spans, slots)
+def _layout(extents: NDArray[np.bool_]) -> tuple[Integers, Integers, int]:
+    """Each term's span, and which of the `squares` holds the sum for each two that overlap. Its own come first."""
+    n = len(extents)
+    spans, slots = np.empty((n, 2), dtype=np.int64), np.empty((n, n), dtype=np.int64)
+    return spans, slots, _assign_slots(extents, spans, slots)
 
 
-def _solve(normal: Floats, slots: Integers, min_z: Floats) -> tuple[Floats, Floats]:
+def _solve(sums: Floats, squares: Floats, slots: Integers, min_z: Floats) -> tuple[Floats, Floats]:
     n = len(slots)
-    answer = np.zeros((2, n, normal.shape[1]))
-    _stepwise(normal, slots, min_z, np.empty((n, n + 1)), np.empty((2, n), dtype=np.uint64), answer)
+    answer = np.zeros((2, n, sums.shape[1]))
+    _stepwise(sums, squares, slots, min_z, np.empty(n * (n + 1)), np.empty((2, n), dtype=np.uint64), answer)
     return answer[0], answer[1]
 
 
 @kernel
-def _assign_slots(basis: Floats, spans: Integers, slots: Integers) -> int:
-    count = 2 * len(basis)
-    for k in range(len(basis)):
-        first, stop = 0, basis.shape[1]
-        while first < stop and basis[k, first] == 0:
+def _assign_slots(extents: NDArray[np.bool_], spans: Integers, slots: Integers) -> int:
+    count = len(extents)
+    for k in range(len(extents)):
+        first, stop = 0, extents.shape[1]
+        while first < stop and not extents[k, first]:
             first += 1
-        while first < stop and basis[k, stop - 1] == 0:
+        while first < stop and not extents[k, stop - 1]:
             stop -= 1
-        spans[k, 0], spans[k, 1], slots[k, k] = first, stop, len(basis) + k
+        spans[k, 0], spans[k, 1], slots[k, k] = first, stop, k
         for j in range(k):
             overlap = first < spans[j, 1] and spans[j, 0] < stop
             slots[k, j] = slots[j, k] = count if overlap else -1
@@ -96,35 +97,42 @@ def _sum_along_rows(
     data: Floats,
     weights: Floats,
     basis: Floats,
-    spans: Integers,
     slots: Integers,
     allowed: NDArray[np.bool_],
     weighted: Floats,
-    normal: Floats,
+    sums: Floats,
+    squares: Floats,
 ) -> None:
     for row in range(len(data)):
         for k in range(len(basis)):
             if not allowed[k, row]:
-                normal[k, row] = normal[slots[k, k], row] = 0
+                sums[k, row] = squares[k, row] = 0
                 continue
             square = product = 0.0
-            for t in range(np.uint64(spans[k, 0]), np.uint64(spans[k, 1])):  # unsigned, so that the loop is vectorised
+            for t in range(len(weighted)):
                 weighted[t] = value = weights[row, t] * basis[k, t]
                 square += value * basis[k, t]
                 product += value * data[row, t]
-            normal[k, row] += product
-            normal[slots[k, k], row] += square
+            sums[k, row] += product
+            squares[k, row] += square
             for j in range(k):
-                if slots[k, j] >= 0 and normal[j, row] > 0 and normal[k, row] > 0:
+                if sums[j, row] > 0 and sums[k, row] > 0:
                     cross = 0.0
-                    for t in range(np.uint64(spans[k, 0]), np.uint64(spans[k, 1])):
+                    for t in range(len(weighted)):
                         cross += weighted[t] * basis[j, t]
-                    normal[slots[k, j], row] = cross
+                    squares[slots[k, j], row] = cross
 
 
 @kernel
 def _sum_down_columns(
-    weighted_data: Floats, weights: Floats, basis: Floats, spans: Integers, slots: Integers, x: Floats, normal: Floats
+    weighted_data: Floats,
+    weights: Floats,
+    basis: Floats,
+    spans: Integers,
+    slots: Integers,
+    x: Floats,
+    sums: Floats,
+    squares: Floats,
 ) -> None:
     last = len(weights) - 1
     for t in range(0, last + 1, 4):  # four points at a time, to store each sum less often
@@ -133,92 +141,92 @@ def _sum_down_columns(
             if spans[k, 0] > t3 or spans[k, 1] <= t:
                 continue
             for j in range(-1, k + 1):  # -1 stands for the data
-                if j >= 0 and (slots[k, j] < 0 or spans[j, 0] > t3 or spans[j, 1] <= t):
+                if j >= 0 and (spans[j, 0] > t3 or spans[j, 1] <= t or slots[k, j] < 0):
                     continue
                 for i in range(4):
                     x[i] = basis[k, t + i] * (basis[j, t + i] if j >= 0 else 1.0) if t + i <= last else 0.0
-                a, b, c, d, slot = x[0], x[1], x[2], x[3], slots[k, j] if j >= 0 else k
-                if j >= 0:
-                    for m in range(weights.shape[1]):
-                        normal[slot, m] += (
-                            a * weights[t, m] + b * weights[t1, m] + c * weights[t2, m] + d * weights[t3, m]
-                        )
-                else:
-                    y = weighted_data
-                    for m in range(weights.shape[1]):
-                        normal[slot, m] += a * y[t, m] + b * y[t1, m] + c * y[t2, m] + d * y[t3, m]
+                a, b, c, d = x[0], x[1], x[2], x[3]
+                y, total = (weights, squares[slots[k, j]]) if j >= 0 else (weighted_data, sums[k])
+                for m in range(len(total)):
+                    total[m] += a * y[t, m] + b * y[t1, m] + c * y[t2, m] + d * y[t3, m]
 
 
 @kernel
-def _screen(normal: Floats, slots: Integers, expected: Floats, excess: Floats) -> None:
-    others = len(slots) - len(expected)
+def _screen(sums: Floats, squares: Floats, slots: Integers, background: Floats, excess: Floats) -> None:
+    """Rule out the terms that do not stand 1.4 standard errors above the background."""
+    others = len(slots) - len(background)
     for k in range(others):
         for m in range(len(excess)):
-            excess[m] = normal[k, m] - SCREEN_Z * normal[slots[k, k], m] ** 0.5
-        for j in range(len(expected)):
-            slot = slots[k, others + j]
-            for m in range(len(excess) * (slot >= 0)):
-                excess[m] -= normal[slot, m] * expected[j, m]
+            excess[m] = sums[k, m]
+        for j in range(len(background)):
+            if slots[k, others + j] >= 0:
+                slot = np.uint64(slots[k, others + j])
+                for m in range(len(excess)):
+                    excess[m] -= squares[slot, m] * background[j, m]
         for m in range(len(excess)):
-            normal[k, m] *= excess[m] > 0
+            sums[k, m] *= excess[m] * abs(excess[m]) > 2 * squares[k, m]
 
 
 @kernel
 def _stepwise(
-    normal: Floats, slots: Integers, min_z: Floats, table: Floats, state: NDArray[np.uint64], answer: Floats
+    sums: Floats,
+    squares: Floats,
+    slots: Integers,
+    min_z: Floats,
+    table: Floats,
+    state: NDArray[np.uint64],
+    answer: Floats,
 ) -> None:
-    size = len(slots)
+    one, size = np.uint64(1), np.uint64(len(slots))  # unsigned indices spare a test at every step
     for k in range(size):
-        for row in range(normal.shape[1]):
-            answer[1, k, row] = 1 / normal[size + k, row] ** 0.5
-    for row in range(normal.shape[1]):
-        # The equations of the terms that could pass their test; column 0 is the right-hand side.
-        n = 0
-        for k in range(size):
-            product, square = normal[k, row], normal[size + k, row]
-            if product > 0 and product * product > min_z[k] ** 2 * square:
-                for i in range(n):
-                    slot = slots[k, state[0, i]]
-                    table[n, i + 1] = table[i, n + 1] = normal[slot, row] if slot >= 0 else 0.0
-                table[n, 0], table[n, n + 1] = product, square
-                state[0, n], state[1, n] = k, 0  # the term, and whether it is in the model
-                n += 1
+        for m in range(sums.shape[1]):
+            answer[1, k, m] = 1 / math.sqrt(squares[k, m])
+    for m in range(sums.shape[1]):
+        n = np.uint64(0)
+        for k in range(size):  # the terms that could pass their test, and whether each is in the model
+            state[0, n], state[1, n] = k, 0
+            n += np.uint64(sums[k, m] * abs(sums[k, m]) > min_z[k] ** 2 * squares[k, m])
+        width = n + one  # of a row of their equations, whose last element is the right-hand side
+        for i in range(n):
+            for j in range(i + one):
+                slot = slots[state[0, i], state[0, j]]
+                table[i * width + j] = table[j * width + i] = squares[np.uint64(slot), m] if slot >= 0 else 0.0
+            table[i * width + n] = sums[state[0, i], m]
 
-        for _ in range(4 * n):
+        for _ in range(4 * np.int64(n)):
             # Drop the worst term that fails its test; failing that, take in the best that passes.
-            pivot, worst, best = -1, 0.0, 0.0
+            pivot, worst, best = n, 0.0, -np.inf
             for i in range(n):
-                value, diagonal, k = table[i, 0], table[i, i + 1], state[0, i]
+                value, diagonal, k = table[i * width + n], table[i * width + i], state[0, i]
                 margin = value * abs(value) - min_z[k] ** 2 * diagonal
                 if state[1, i]:
                     if margin < worst * diagonal:
                         pivot, worst = i, margin / diagonal
-                elif worst == 0 and margin > 1e-9 * diagonal and diagonal * answer[1, k, row] ** 2 > COLLINEAR:
+                elif worst == 0 and margin > 1e-9 * diagonal and diagonal > COLLINEAR * squares[k, m]:
                     rank = margin / diagonal if min_z[k] == 0 else -diagonal / margin  # untested terms go first
-                    if pivot < 0 or rank > best:
+                    if rank > best:
                         pivot, best = i, rank
-            if pivot < 0:
+            if pivot == n:
                 break
-            p = np.uint64(pivot)
-            column = np.uint64(pivot + 1)
-            inverse = 1 / table[p, column]
-            for c in range(n + 1):
-                table[p, c] *= inverse
+            row = pivot * width
+            inverse, table[row + pivot] = 1 / table[row + pivot], 1.0
             for i in range(n):
-                factor = table[i, column]
-                if i != pivot and factor != 0:
-                    for c in range(n + 1):
-                        table[i, c] -= factor * table[p, c]
-                    table[i, column] = -factor * inverse
-            table[p, column] = inverse
-            state[1, p] = not state[1, p]
+                if i != pivot:
+                    factor, table[i * width + pivot] = table[i * width + pivot] * inverse, 0.0
+                    c = np.uint64(0)
+                    while c < width:
+                        table[i * width + c] -= factor * table[row + c]
+                        c += one
+            for c in range(width):
+                table[row + c] *= inverse
+            state[1, pivot] = one - state[1, pivot]
 
         for i in range(n):
-            k, diagonal = state[0, i], table[i, i + 1]
+            k, diagonal = state[0, i], table[i * width + i]
             if state[1, i]:
-                answer[0, k, row], answer[1, k, row] = max(table[i, 0], 0.0), abs(diagonal) ** 0.5
+                answer[0, k, m], answer[1, k, m] = max(table[i * width + n], 0.0), math.sqrt(abs(diagonal))
             else:
-                answer[1, k, row] = 1 / max(diagonal, COLLINEAR / answer[1, k, row] ** 2) ** 0.5
+                answer[1, k, m] = 1 / math.sqrt(max(diagonal, COLLINEAR * squares[k, m]))
 
 
 def unimodal_fit(values: Floats, weights: Floats, modes: Integers) -> Floats:

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from hisdb.algorithms.scans import Floats, Integers
 from hisdb.algorithms.signal.background import tents
+from hisdb.algorithms.signal.compiled import kernel
 from hisdb.algorithms.signal.ion_peaks import IonPeaks, find_ion_peaks, group_by_apex
 from hisdb.algorithms.signal.noise import Noise
 from hisdb.algorithms.signal.prepare import Signal
@@ -17,6 +18,7 @@ from hisdb.algorithms.signal.survey import reach_scans
 from hisdb.algorithms.signal.traces import NOT_ACQUIRED, Traces
 
 MIN_ION_SNR = 4.0
+VARYING_Z = 4.0
 MIN_SEED_SNR = 7.0  # over a group's ions together
 LONE_SEED_SNR = 12.0  # for one ion alone, as in a trace of an aromatic
 MAX_FWHM_S = 90.0
@@ -78,7 +80,7 @@ def split_run(signal: Signal) -> Iterator[Segment]:
         profiles /= profiles.max(axis=1, keepdims=True)
         if ((seeds.top >= start - fwhm) & (seeds.top < stop + fwhm)).any():
             core = (start - first - 0.5, stop - first - 0.5)
-            ions = _present(traces, first, end, signal.noise.threshold)
+            ions = _varying_ions(signal, first, end, fwhm)
             cells = ions, slice(first, end)
             excerpt = Traces(
                 traces.rt_s[first:end], traces.mz[ions], traces.counts[cells], traces.flags[cells], traces.selected_ions
@@ -182,10 +184,29 @@ def _margin(cost: Floats, body: NDArray[np.bool_], fwhm: float) -> int:
     return int(np.logical_and.accumulate(cost[1 : first + 1] < 2 * cost[0] + 0.5).sum())
 
 
-def _present(traces: Traces, first: int, end: int, threshold: float) -> Integers:
-    """The ions that are recorded twice running in some scans, and so more than by accident."""
-    recorded = (traces.counts[:, first:end] > 0.8 * threshold) & (traces.flags[:, first:end] != NOT_ACQUIRED)
-    return np.flatnonzero((recorded[:, 1:] & recorded[:, :-1]).any(axis=1))
+def _varying_ions(signal: Signal, first: int, end: int, fwhm: float) -> Integers:
+    """The ions whose mean over one width varies by more than noise in these scans. The rest are background alone."""
+    noise, size = signal.noise, min(max(round(fwhm), 2), end - first)
+    limits = np.empty((2, len(signal.traces.mz)))
+    _running_limits(signal.traces.counts, first, end, size, limits)
+    lowest, highest = limits / size
+    read = np.bitwise_and.reduce(signal.traces.flags[:, first:end], axis=1) != NOT_ACQUIRED
+    return np.flatnonzero(
+        read & (size * (highest - lowest) ** 2 > VARYING_Z**2 * noise.variance((highest + lowest) / 2))
+    )
+
+
+@kernel
+def _running_limits(counts: Floats, first: int, end: int, size: int, limits: Floats) -> None:
+    for ion in range(len(counts)):
+        y, total = counts[ion, first:end], 0.0
+        for t in range(size):
+            total += y[t]
+        lowest = highest = total
+        for t in range(len(y) - size):
+            total += y[np.uint64(t + size)] - y[t]
+            lowest, highest = min(lowest, total), max(highest, total)
+        limits[0, ion], limits[1, ion] = lowest, highest
 
 
 def _tents(profiles: Floats, fwhm: float) -> Floats:

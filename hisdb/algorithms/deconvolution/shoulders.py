@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from hisdb.algorithms.deconvolution.describe import combined_snr
 from hisdb.algorithms.deconvolution.mixture import Mixture
 from hisdb.algorithms.scans import Floats
-from hisdb.algorithms.signal.shapes import FWHM_PER_SIGMA, apexes, crossings
+from hisdb.algorithms.signal.shapes import FWHM_PER_SIGMA, crossings
 
 MIN_FWHM_SCANS = 2.5
 MIN_LEVEL = 0.12  # of the main peak
@@ -27,7 +26,7 @@ def split_shoulders(mixture: Mixture) -> None:
     wide = np.flatnonzero(fall - rise > (1.5 + MIN_SEPARATION_FWHM) * fwhm)
     if fwhm < MIN_FWHM_SCANS or not len(wide):
         return
-    snr, tops, roots = combined_snr(mixture.scores()), apexes(mixture.profiles), np.sqrt(mixture.spectra)
+    snr, tops, roots = mixture.snr, mixture.apexes, np.sqrt(mixture.spectra)
     roots /= np.linalg.norm(roots, axis=1, keepdims=True)
     divided = False
     for k in wide:

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from hisdb.algorithms.deconvolution.describe import Estimate, describe, total_signal
+from hisdb.algorithms.deconvolution.describe import Estimates, describe, total_signal
 from hisdb.algorithms.deconvolution.result import Component
 from hisdb.algorithms.scans import Floats, Integers
 from hisdb.algorithms.signal.coverage import around
@@ -66,8 +66,9 @@ def _tallest_as_front(
     spectrum[spectrum < FOOT * spectrum.max()] = 0
     spectrum *= profile.max() / spectrum.sum()
     z = spectrum / np.sqrt(signal.noise.variance(spectrum))
-    estimate = Estimate(profile / profile.max(), np.argsort(-spectrum), spectrum, z, np.ones(len(z)))
-    return replace(describe(traces, estimate), solvent=True), others
+    columns = profile / profile.max(), spectrum, z, np.ones(len(z)), spectrum
+    [front] = describe(traces, Estimates(*(column[None] for column in columns)))
+    return replace(front, solvent=True), others
 
 
 def _is_piece(component: Component, start_s: float, end_s: float, main_mz: Integers) -> bool:

@@ -38,7 +38,9 @@ class IonPeaks:
         return self.fall - self.rise
 
 
-def find_ion_peaks(counts: Floats, noise: Noise, smoothing_fwhm: float, min_snr: float, reach: int) -> IonPeaks:
+def find_ion_peaks(
+    counts: Floats, noise: Noise, smoothing_fwhm: float, min_snr: float, reach: int, ions: Integers | None = None
+) -> IonPeaks:
     """Maxima that stand `min_snr` above the higher of the lowest points within `reach` on their two sides."""
     taps = gaussian_taps(smoothing_fwhm)
     gain = float(taps @ taps)
@@ -46,9 +48,10 @@ def find_ion_peaks(counts: Floats, noise: Noise, smoothing_fwhm: float, min_snr:
     found = [np.empty((0, 8))]
     block = max(1, 2**16 // counts.shape[1])  # ions at a time, to stay in cache
     table = np.empty((block * (counts.shape[1] // 2 + 1), 8))
-    for first in range(0, len(counts), block):
-        n = _walk(smooth(counts[first : first + block], taps), law, min_snr, reach, table, np.empty((2, 2)))
-        table[:n, 0] += first
+    ions = np.arange(len(counts)) if ions is None else ions
+    for first in range(0, len(ions), block):
+        n = _walk(smooth(counts[ions[first : first + block]], taps), law, min_snr, reach, table, np.empty((2, 2)))
+        table[:n, 0] = ions[first + table[:n, 0].astype(np.int64)]
         found.append(table[:n].copy())
     peaks = np.concatenate(found)
     columns = np.ascontiguousarray(peaks[np.argsort(-peaks[:, 7], kind="stable")].T)

@@ -34,11 +34,14 @@ class MassAxis:
     offsets_mz: Sequence[float] = (0.0,)
 
     def nominal(self, mz: Floats) -> Integers:
-        return np.rint(mz - np.interp(mz, self.knots_mz, self.offsets_mz)).astype(np.int64)
+        offsets = np.interp(np.arange(int(min(self.knots_mz[-1], 2**16)) + 1) + 0.5, self.knots_mz, self.offsets_mz)
+        placed = mz - offsets.take(mz.astype(np.int64), mode="clip")
+        return np.rint(placed, out=placed).astype(np.int64)
 
     def nominal_of(self, scans: Scans) -> Integers:
         """The nominal mass of each of a run's points."""
-        return self.nominal(scans.mz).clip(0)
+        nominal = self.nominal(scans.mz)
+        return np.maximum(nominal, 0, out=nominal)
 
 
 def nominal_masses(mz: Floats, intensity: Floats, offsets: Integers | None = None) -> Integers:

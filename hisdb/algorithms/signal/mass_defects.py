@@ -26,6 +26,7 @@ ASTRAY_MZ, MIDWAY_MZ = 0.25, 0.38  # from the axis; centroids scatter by the res
 MIN_SHARE = 0.03  # of its scan's base peak: less may be a larger ion's shoulder
 LIGHTER_MZ = 100  # below this, ions say more of the calibration than of their compound
 TREND_MZ = 0.15
+STEPS_MZ = np.arange(-2.5, 3)[:, None]
 
 
 class Departure(NamedTuple):
@@ -42,24 +43,25 @@ def find_departures(scans: Scans, offset_at: Callable[[Floats], Floats]) -> list
     """The weakest first."""
     clear = min(CLEAR_MEDIANS * np.median(scans.intensity[::MEDIAN_STRIDE]), MIN_SHARE * scans.intensity.max())
     points = np.flatnonzero((scans.mz > LIGHTEST_MZ) & (scans.intensity > CLUSTER_SHARE * clear))
-    if not len(points):
-        return []
     mz, intensity = scans.mz[points], scans.intensity[points]
-    scan, placed = np.searchsorted(scans.offsets, points, side="right") - 1, mz - offset_at(mz)
+    offset = offset_at(mz)
+    by_mz = mz - offset - np.rint(mz - offset)
+    astray = np.abs(by_mz) > ASTRAY_MZ
+    lowest_due = np.maximum(DEFECT_PER_MZ[0] * mz, LOWEST_DEFECT) - offset.clip(0) - CLUSTER_TOLERANCE_MZ
+    doubtful = np.flatnonzero((astray | (by_mz - 1 > lowest_due)) & (intensity > clear))
+    if not len(doubtful):
+        return []
+    scan = np.searchsorted(scans.offsets, points, side="right") - 1
     keys = scan * (mz.max() + 10) + mz  # scans end to end
     order = np.argsort(keys, kind="stable")
-    keys, running = keys[order], np.append(0, np.cumsum(intensity[order]))
-    scan, placed, mz, intensity = scan[order], placed[order], mz[order], intensity[order]
-    edges = np.array([running[np.searchsorted(keys, keys + step)] for step in (-2.5, -1.5, -0.5, 0.5, 1.5, 2.5)])
-    shares = np.diff(edges, axis=0) / intensity  # of the five masses around each ion
+    running = np.append(0, np.cumsum(intensity[order]))[np.searchsorted(keys[order], keys[doubtful] + STEPS_MZ)]
+    shares = np.diff(running, axis=0) / intensity[doubtful]  # of the five masses around each ion
     top = shares[[0, 1, 3, 4]].max(axis=0) <= 1
-    top &= intensity > clear
     cluster = top & (shares[[0, 4]].min(axis=0) > CLUSTER_SHARE) & (shares[[1, 3]].max(axis=0) < CLUSTER_SHARE)
-    astray = top & (np.abs(placed - np.rint(placed)) > ASTRAY_MZ)
 
     found = []
-    for marked, judge in ((astray & ~cluster, _by_lighter_ions), (cluster, _by_cluster)):
-        for k in _tallest_of_each_mass(np.flatnonzero(marked), mz, intensity):
+    for marked, judge in ((top & astray[doubtful] & ~cluster, _by_lighter_ions), (cluster, _by_cluster)):
+        for k in _tallest_of_each_mass(doubtful[marked], mz, intensity):
             ions = slice(scans.offsets[scan[k]], scans.offsets[scan[k] + 1])
             if intensity[k] >= MIN_SHARE * scans.intensity[ions].max():
                 found += judge(float(mz[k]), float(intensity[k]), scans.mz[ions], scans.intensity[ions], offset_at)

@@ -43,9 +43,10 @@ def measure_noise(counts: Floats, measured: NDArray[np.bool_]) -> Noise:
     cells = cells[:: len(cells) // SAMPLE_WINDOWS + 1]
     threshold = float(np.quantile(flat[cells], 0.001)) if thresholded else 0.0
     least = max(threshold / 2, float(flat.max()) / DYNAMIC_RANGE)  # a weak ion jumps between the threshold and zero
-    windows = flat[cells[cells % length <= length - WINDOW_SCANS, None] + np.arange(WINDOW_SCANS)]
+    windows = flat.take(cells[cells % length <= length - WINDOW_SCANS, None] + np.arange(WINDOW_SCANS))
     thirds = windows @ np.repeat(np.eye(3), WINDOW_SCANS // 3, axis=0) / (WINDOW_SCANS // 3)
-    quiet = (thirds.max(axis=1) < 2 * thirds.min(axis=1)) & (thirds[:, 1] > 2 * threshold)
+    by_third = np.ascontiguousarray(thirds.T)
+    quiet = (by_third.max(axis=0) < 2 * by_third.min(axis=0)) & (thirds[:, 1] > 2 * threshold)
     if quiet.sum() < MIN_WINDOWS:
         # Only peaks are recorded, and their shape adds to the differences: trust the smoothest.
         tops = windows[windows[:, :5].min(axis=1) > 0, :5]

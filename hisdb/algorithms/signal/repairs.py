@@ -32,14 +32,14 @@ def repair(traces: Traces, noise: Noise) -> int:
 
 def _mend(counts: Floats, noise: Noise) -> int:
     flat, length = counts.reshape(-1), counts.shape[1]
-    clear = np.flatnonzero(flat > DROPOUT_Z * noise.floor)
-    scan = clear % length
-    clear = clear[(scan >= 2) & (scan < length - 2)]
-    edges = clear[np.minimum(flat[clear - 1], flat[clear + 1]) == 0]
+    clear, zero = flat > DROPOUT_Z * noise.floor, flat == 0
+    for ends in (slice(2), slice(-2, None)):
+        clear.reshape(counts.shape)[:, ends] = False
+    edges = 1 + np.flatnonzero(clear[1:-1] & (zero[:-2] | zero[2:]))
     dropouts = _fill_dropouts(flat, length, edges, noise)
     if dropouts:  # one gap hid the way that the trace took to the next
         dropouts += _fill_dropouts(flat, length, edges, noise)
-    _remove_spikes(flat, clear, noise)
+    _remove_spikes(flat, np.flatnonzero(clear), noise)
     return dropouts
 
 
@@ -75,7 +75,8 @@ def _fill_dropouts(flat: Floats, length: int, clear: Integers, noise: Noise) -> 
 
 def _remove_spikes(flat: Floats, clear: Integers, noise: Noise) -> None:
     """A point far above two neighbours that stay on the baseline."""
-    cells = clear[flat[clear] > 2 * np.maximum(flat[clear - 1], flat[clear + 1])]
+    cells = clear[flat[clear] > 2 * flat[clear - 1]]
+    cells = cells[flat[cells] > 2 * flat[cells + 1]]
     flank, between = np.maximum(flat[cells - 1], flat[cells + 1]), (flat[cells - 1] + flat[cells + 1]) / 2
     excess = flat[cells] - flank
     spike = excess**2 > SPIKE_Z**2 * (noise.floor**2 + noise.factor**2 * flank)

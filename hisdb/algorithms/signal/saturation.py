@@ -49,7 +49,13 @@ def find_knee(traces: Traces, peaks: "IonPeaks") -> float | None:
     tall = np.flatnonzero(tops > lowest)
     tall = tall[np.argsort(-tops[tall], kind="stable")][:: len(tall) // TALL_PEAKS + 1]
     weak = peaks[tops <= lowest]
-    knees = np.array([knee for k in tall if (knee := _knee(traces, peaks[np.array([k])], weak)) is not None])
+    found: list[float] = []
+    for k in tall:
+        if (knee := _knee(traces, peaks[np.array([k])], weak)) is not None:
+            found.append(knee)
+        if found.count(np.inf) >= max(TALL_PEAKS / 5, 0.9 * len(found)):
+            break
+    knees = np.array(found)
     # A shared ion can seem flattened too, but then the taller ones are not.
     bent = np.isfinite(knees)
     agreed = np.flatnonzero(bent & (3 * bent.cumsum() > np.arange(1, len(knees) + 1)))

@@ -44,21 +44,21 @@ def _filter(rows: Floats, taps: Floats, padded: Floats, smoothed: Floats) -> Non
                 smoothed[row, t] += tap * padded[np.uint64(t + i)]
 
 
-def crossings(profiles: Floats, level: float) -> tuple[Floats, Floats]:
+def crossings(profiles: Floats, level: float | Floats) -> tuple[Floats, Floats]:
     """Where each unimodal profile rises through, and falls through, `level` times its maximum."""
     edges = np.empty((2, len(profiles)))
-    _cross(np.ascontiguousarray(profiles), level, edges)
+    _cross(np.ascontiguousarray(profiles), level * np.ones(len(profiles)), edges)
     return edges[0], edges[1]
 
 
 @kernel
-def _cross(profiles: Floats, level: float, edges: Floats) -> None:
+def _cross(profiles: Floats, levels: Floats, edges: Floats) -> None:
     for row in range(len(profiles)):
         y, top = profiles[row], 0
         for t in range(len(y)):
             if y[t] > y[top]:
                 top = t
-        cut = level * y[top]
+        cut = levels[row] * y[top]
         for side in range(2):
             t, step = top, 2 * side - 1
             while 0 <= t + step < len(y) and y[t + step] > cut:

@@ -26,6 +26,7 @@ MIN_REACH_SCANS = 20
 SMOOTHING_FWHM_SCANS = 2.0
 CLEAR_SNR = 12.0
 MIN_PAIRS = 8
+SURVEYED_IONS = 160  # the tallest; more add time and no precision
 
 
 def survey(
@@ -46,7 +47,8 @@ def survey(
     ceiling = given.saturation_level or find_ceiling(scans, traces.counts)
     flag_saturated(traces, ceiling)
 
-    peaks = find_ion_peaks(traces.counts, noise, SMOOTHING_FWHM_SCANS, CLEAR_SNR, reach_scans(traces))
+    tall = np.sort(np.argsort(-traces.counts.max(axis=1), kind="stable")[:SURVEYED_IONS])
+    peaks = find_ion_peaks(traces.counts, noise, SMOOTHING_FWHM_SCANS, CLEAR_SNR, reach_scans(traces), tall)
     peaks = peaks[(traces.flags[peaks.ion, peaks.top] == 0) & (peaks.height > peaks.base)]
     leaders = group_by_apex(peaks, len(scans))
     fwhm = _typical_fwhm(peaks, leaders)

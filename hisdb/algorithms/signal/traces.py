@@ -32,14 +32,18 @@ def build_traces(scans: Scans, axis: MassAxis, nominal: Integers, coverage: Cove
     """One trace for each of the points' `nominal` masses, flagged where the instrument was not measuring it."""
     length, present = len(scans), np.bincount(nominal, minlength=1) > 0
     present[0] |= not len(nominal)  # an empty stretch of a run still has a trace
-    cells = (np.cumsum(present) - 1)[nominal] * length + scans.scan_of_points()
-    mz, intensity = np.flatnonzero(present), scans.intensity.clip(0)
+    cells = ((np.cumsum(present) - 1) * length)[nominal]
+    cells += scans.scan_of_points()
+    mz, intensity = np.flatnonzero(present), scans.intensity
+    intensity = intensity.clip(0) if intensity.min(initial=0) < 0 else intensity
     counts = np.asarray(np.bincount(cells, intensity, len(mz) * length), dtype=np.float64).reshape(len(mz), length)
     centres = np.arange(len(present)) + np.interp(np.arange(len(present)), axis.knots_mz, axis.offsets_mz)
     off = scans.mz - centres[nominal]
     strays = np.flatnonzero(np.abs(off) >= STRAY_MZ)
     _return_strays(counts, mz, cells[strays], np.where(off[strays] > 0, 1, -1), intensity[strays])
-    flags = (~coverage.cells(mz)).view(np.uint8) * np.uint8(NOT_ACQUIRED)
+    flags = np.zeros(counts.shape, dtype=np.uint8)
+    if coverage.sim_mz is not None or not coverage.live.all():
+        flags[~coverage.cells(mz)] = NOT_ACQUIRED
     return Traces(scans.rt_s, mz, counts, flags, coverage.sim_mz is not None)
 
 
