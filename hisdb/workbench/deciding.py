@@ -26,6 +26,9 @@ ACTIONS = {
     "peaks.split": ("run component", "cut ions"),
     "peaks.integrate": ("run start end", "component ions"),
     "history.name": ("history entry name", ""),
+    "history.merge": ("history entries", ""),
+    "history.split": ("history entry", "at ions"),
+    "history.drop": ("history entry", ""),
     "review": ("", "runs sequence history at mz component target confirm dismiss sign_off"),
     "amounts.integrate": ("run target start end", "baseline"),
     "amounts.absent": ("runs target", ""),
@@ -34,6 +37,7 @@ ACTIONS = {
 }
 SPELLINGS = {
     ("peaks.merge", "components"): "component",
+    ("history.split", "ions"): "mz",
     ("amounts.integrate", "start"): "from_min",
     ("amounts.integrate", "end"): "to_min",
 }
@@ -76,8 +80,12 @@ def decide(visit: Visit, request: object) -> list[Record]:
         SPELLINGS.get((action, name), name): READERS.get(name, _text)(value, name) for name, value in given.items()
     }
     is_flag = action == "review" and {"runs", "history", "at"} <= arguments.keys() and "sign_off" not in arguments
+    is_naming = action == "history.name"  # it returns the entry
     made = _review_flag(visit, arguments) if is_flag else attrgetter(action)(visit.lab)(**arguments)
-    return [row for row in made.to_pylist() if "decision" in row]
+    rows: list[Record] = (
+        visit.lab.decisions.list(history=arguments["history"])[-1:] if is_naming else made
+    ).to_pylist()
+    return rows
 
 
 def _review_flag(visit: Visit, given: Mapping[str, Any]) -> pa.Table:

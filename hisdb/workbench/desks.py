@@ -3,6 +3,7 @@
 import hashlib
 import logging
 import threading
+import time
 from collections.abc import Callable, Hashable
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import cached_property
@@ -17,6 +18,7 @@ from hisdb.workbench.memory import Memo
 RESULTS_KEPT = 400
 BYTES_OF_SCANS_KEPT = 1e9
 BACKGROUND_RESULTS_KEPT = 5000
+FORGOTTEN_S = 10.0  # a page that has not asked again by then is closed, and its jobs would only slow the open one
 
 Desk = Literal["signals", "pages", "search", "sql", "background", "pulse"]
 Value = TypeVar("Value")
@@ -37,9 +39,10 @@ class Desks:
         self._labs: dict[Desk, tuple[int, Lab]] = {}
         self._visits: dict[int | None, Visit] = {}  # by thread
         self._finished: dict[Hashable, tuple[str, Any]] = {}
-        self._queued: set[Hashable] = set()
+        self._asked_at: dict[Hashable, float] = {}  # of the background's jobs that are not done
         self._lock = threading.Lock()
         self._gone = False
+        self.last_run: str | None = None  # that a page showed
         log.addFilter(self._divert)
 
     def submit(self, desk: Desk, work: "Callable[[Visit], Value]") -> Future[Value]:
@@ -52,7 +55,13 @@ class Desks:
         """The last result of `work`, and whether it is that of `commit`. If not, it is made in the background."""
 
         def job(visit: Visit) -> None:
-            result = work(visit)
+            if time.monotonic() - self._asked_at[key] > FORGOTTEN_S:
+                return
+            result: Value | Exception
+            try:
+                result = work(visit)
+            except Exception as error:  # it is raised to whoever asks next
+                result = error
             with self._lock:
                 self._finished.pop(key, None)
                 self._finished[key] = visit.commit, result
@@ -61,11 +70,15 @@ class Desks:
 
         with self._lock:
             made_at, result = self._finished.get(key, (None, None))
-            is_due = made_at != commit and key not in self._queued
-            if is_due:
-                self._queued.add(key)
+            is_due = made_at != commit and key not in self._asked_at
+            if made_at != commit:
+                self._asked_at[key] = time.monotonic()
         if is_due:
-            self.submit("background", job).add_done_callback(lambda _: self._queued.discard(key))
+            self.submit("background", job).add_done_callback(lambda _: self._forget(key))
+        if isinstance(result, Exception):
+            if made_at == commit:
+                raise result
+            result = None
         return result, made_at == commit
 
     def close(self) -> None:
@@ -74,6 +87,10 @@ class Desks:
         for _, lab in self._labs.values():
             lab.close()
         log.removeFilter(self._divert)
+
+    def _forget(self, key: Hashable) -> None:
+        with self._lock:
+            del self._asked_at[key]
 
     def _do(self, desk: Desk, work: "Callable[[Visit], Value]") -> Value:
         identity, lab = self._lab(desk)

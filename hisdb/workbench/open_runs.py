@@ -1,5 +1,6 @@
 """A run as the panes share it: its facts, its peaks with their verdicts, and which of them is chosen."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import pyarrow as pa
@@ -55,7 +56,9 @@ def open_run(visit: Visit, address: Address) -> OpenRun:
     """With no `history` in the address the usual one is taken; an empty one means none."""
     facts = run_facts(visit, address.required("run"))
     history = address.text("history")
-    return compared(visit, facts, usual_history(visit, facts["run"]) if history is None else history or None)
+    if history is None:
+        history = usual_histories(visit, [facts]).get(facts["run"])
+    return compared(visit, facts, history or None)
 
 
 def run_facts(visit: Visit, run: str) -> Record:
@@ -67,13 +70,28 @@ def run_facts(visit: Visit, run: str) -> Record:
     return visit.keep(("facts", run), facts)
 
 
-def usual_history(visit: Visit, run: str) -> str | None:
-    def ask() -> str | None:
-        if run_facts(visit, run)["role"] not in COMPARED_ROLES or not visit.lab.holds("history_runs"):
-            return None
-        return visit.desks.history or next((row["history"] for row in visit.lab.ask("usual_history", run=run)), None)
+def usual_histories(visit: Visit, runs: Sequence[Record], asked: str | None = None) -> dict[str, str]:
+    """For those of the runs that are compared."""
+    names = [run["run"] for run in runs if run["role"] in COMPARED_ROLES]
+    if history := asked or visit.desks.history:
+        return dict.fromkeys(names, history)
 
-    return visit.keep(("usual history", run), ask, with_reviews=True)
+    def ask() -> dict[str, str]:
+        rows = visit.lab.ask("usual_histories", run_names=names) if visit.lab.holds("history_runs") else []
+        return {row["run"]: row["history"] for row in rows}
+
+    return visit.keep(("usual histories", *names), ask, with_reviews=True)
+
+
+def with_reviews(visit: Visit, run: str, history: str | None, records: Sequence[Record]) -> list[Record]:
+    """Rows of a comparison that was kept, with what has been said of its flags by now."""
+    wanted = [(place, record) for place, record in enumerate(records) if is_flagged(record)]
+    flags = [{"place": place} | {key: flag[key] for key in ("status", "rt_s", "base_mz")} for place, flag in wanted]
+    said = {}
+    if flags and visit.lab.holds("decisions"):
+        rows = visit.lab.ask("flag_reviews", flagged=pa.Table.from_pylist(flags), run=run, history=history)
+        said = {row.pop("place"): row for row in rows}
+    return [record | said.get(place, {"review": None}) for place, record in enumerate(records)]
 
 
 def compared(visit: Visit, facts: Record, history: str | None) -> OpenRun:
@@ -91,12 +109,7 @@ def compared(visit: Visit, facts: Record, history: str | None) -> OpenRun:
 
     def reviewed() -> OpenRun:
         used, records = visit.keep(("records", run, history), unreviewed)
-        flags = [{key: r[key] for key in ("key", "status", "rt_s", "base_mz")} for r in filter(is_flagged, records)]
-        verdicts = {}
-        if flags and visit.lab.holds("decisions"):
-            rows = visit.lab.ask("flag_reviews", flagged=pa.Table.from_pylist(flags), run=run, history=used)
-            verdicts = {row["key"]: row for row in rows}
-        return OpenRun(facts, used, [record | {"review": None} | verdicts.get(record["key"], {}) for record in records])
+        return OpenRun(facts, used, with_reviews(visit, run, used, records))
 
     return visit.keep(("open run", run, history), reviewed, with_reviews=True)
 

@@ -22,7 +22,7 @@ from hisdb.workbench import downloads
 from hisdb.workbench.addresses import Address
 from hisdb.workbench.deciding import decide
 from hisdb.workbench.desks import Desk, Desks, Visit
-from hisdb.workbench.panes import chromatogram, history, home, libraries, run, sequence, spectra, sql, trail  # noqa: F401 (they fill PANES)
+from hisdb.workbench.panes import chromatogram, fits, history, home, libraries, run, sequence, spectra, sql, trail  # noqa: F401 (they fill PANES)
 from hisdb.workbench.panes.frame import PANES, templates
 
 PAGES = ("home", "run", "history", "sequence", "library", "decisions", "sql")

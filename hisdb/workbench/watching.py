@@ -23,7 +23,7 @@ from hisdb.readers.text import STRAY_BYTES
 from hisdb.report.document import file_name
 from hisdb.store.location import refuse_path_in_database
 from hisdb.store.scans import read_scans
-from hisdb.workbench.lab import COMPARED_ROLES, Lab
+from hisdb.workbench.lab import COMPARED_ROLES, Lab, detected_targets
 from hisdb.workbench.settling import Item, Settling
 from hisdb.workflows.histories.lookup import find_history
 from hisdb.workflows.libraries.contents import require_library
@@ -139,7 +139,7 @@ class Watcher:
         if routine.library is not None:
             require_library(session, routine.library)
         if routine.targets is not None:
-            read_target_list(routine.targets)
+            read_target_list(routine.targets, routine.encoding)
         if routine.samples is not None:
             sheets.Sheet(routine.samples, routine.encoding)
         find_method(session, routine.method, routine.encoding)
@@ -203,9 +203,8 @@ class Watcher:
                 lab.identify([run], library=routine.library)
         if routine.targets is not None and facts["role"] != "ladder":
             with _noting(faults, "not quantified"):
-                results = lab.quantify([run], targets=routine.targets).to_pylist()
-                found = [row["target"] for row in results if row["run"] == run and row["detected"]]
-                told.append(f"Detected: {sheets.some(found)}." if found else "No target was detected.")
+                results = lab.quantify([run], targets=routine.targets, encoding=routine.encoding, jobs=1).to_pylist()
+                told.append(f"Targets: {detected_targets([row for row in results if row['run'] == run])}.")
                 sequence = lab.report(sequence=facts["sequence"])
                 self._reports.mkdir(exist_ok=True)
                 sequence.save(self._reports / _report_name("sequence", facts["sequence"]))

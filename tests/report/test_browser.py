@@ -4,6 +4,9 @@ from contextlib import contextmanager
 
 import pytest
 
+from hisdb.workbench.addresses import link
+from tests.workbench.serving import serving
+
 SCREEN = {"width": 1366, "height": 768}
 DRAWN = "[...document.querySelectorAll('#detail .js-plotly-plot')].map(plot => JSON.stringify(plot.data))"
 
@@ -145,3 +148,22 @@ def test_it_shows_itself_in_a_notebook(browser, lab, tmp_path):
         frame.locator("body[data-ready]").wait_for()
         assert frame.locator("h1").text_content() == f"{lab.hostile}x"
         assert frame.locator(".js-plotly-plot").count() == 3
+
+
+def test_names_stay_text_in_the_workbench(browser, lab):
+    hostile, trouble = lab.hostile, []
+    with serving(lab.path, read_only=True) as workbench, browser.new_page(viewport=SCREEN) as page:
+        page.set_default_timeout(120_000)
+        page.on("console", lambda message: trouble.append(message.text))
+        page.on("pageerror", lambda error: trouble.append(str(error)))
+        for view in (
+            link("", q="onerror"),
+            link("run", run=f"{hostile}x", history=hostile, overlay=f"{hostile}x"),
+            link("history", history=hostile),
+            link("sequence", sequence="march", target=hostile),
+        ):
+            page.goto(f"{workbench.origin}{view}&token={workbench.keys.token}")
+            page.wait_for_function("() => !document.querySelector('[data-pane]:not([aria-busy=false], [hidden])')")
+            assert hostile in page.text_content("main")
+            assert page.locator("img, a[href='//x'], svg a, main script, .failure").count() == 0
+    assert trouble == []

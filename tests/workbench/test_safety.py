@@ -17,6 +17,7 @@ from hisdb.workbench import downloads
 from hisdb.workbench.panes import sql
 from hisdb.workbench.panes.frame import PANES
 from hisdb.workbench.routes import PAGES
+from tests.workbench.serving import serving
 
 INSTRUMENT = Instrument(start_s=60, end_s=110, mz_range=(40, 120))
 NAME = {"action": "peaks.name", "arguments": {"run": "a", "component": 1, "name": "x"}}
@@ -34,7 +35,7 @@ def folder(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def server(serving, folder):
+def server(folder):
     with serving(folder / "lab.hisdb") as workbench:
         yield workbench
 
@@ -70,7 +71,7 @@ def test_the_token_leaves_the_address_for_a_cookie_that_scripts_cannot_read(serv
     assert stranger.get("/pulse").status_code == 200
 
 
-def test_the_address_given_to_the_browser_works_once_and_each_start_has_new_tokens(server, stranger, serving, folder):
+def test_the_address_given_to_the_browser_works_once_and_each_start_has_new_tokens(server, stranger, folder):
     address = server.address(single_use=True)
     assert stranger.get(address).status_code == 303
     stranger.cookies.clear()
@@ -148,7 +149,7 @@ def test_sql_has_limits_on_time_and_rows(server, monkeypatch):
     assert "stopped after 0.1 s" in server.client.get("/pane/rows", params=endless).json()["error"]
 
 
-def test_read_only_offers_and_takes_no_decision(server, serving, folder):
+def test_read_only_offers_and_takes_no_decision(server, folder):
     assert "data-decide" in server.client.get("/pane/run_evidence?run=a").json()["html"]
     before = content_of(folder / "lab.hisdb")
     with serving(folder / "lab.hisdb", read_only=True) as workbench:
@@ -182,7 +183,7 @@ def test_a_port_in_use_and_a_missing_database_get_one_line(hisdb_cli, folder):
     assert f"Port {port} is in use" in told and told.count("\n") == 1
 
 
-def test_a_database_that_goes_away_gets_one_line_and_may_come_back(serving, folder, tmp_path, caplog):
+def test_a_database_that_goes_away_gets_one_line_and_may_come_back(folder, tmp_path, caplog):
     database = shutil.copytree(folder / "lab.hisdb", tmp_path / "copy.hisdb")
     with serving(database) as workbench:
         assert workbench.client.get("/pulse").status_code == 200

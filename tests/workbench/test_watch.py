@@ -154,7 +154,7 @@ def test_the_command_names_measures_compares_and_reports(demo_run, hisdb_cli, tm
         "--method=demo-simulated/method.toml",
     )
     assert answer.status == 0 and "no run matches" not in answer.err, answer.err
-    assert "new" in answer.out and "Detected: " in answer.out
+    assert "new" in answer.out and "Targets: phenyl" in answer.out
     assert "patient against the history controls" in (tmp_path / "work/reports/report_patient.html").read_text("utf-8")
     assert len(list((tmp_path / "work/reports").glob("sequence_*.html"))) == 1
     assert hisdb_cli.rows("sql", "from component_names where run = 'patient'")

@@ -65,7 +65,8 @@ function makeChoosable(table, onChoice) {
     const frame = table.parentElement;
     const top = row.offsetTop - table.tHead.offsetHeight;
     const bottom = row.offsetTop + row.offsetHeight - frame.clientHeight;
-    frame.scrollTop = Math.min(top, Math.max(bottom, frame.scrollTop));
+    const nearest = Math.min(top, Math.max(bottom, frame.scrollTop));
+    frame.scrollTop = Math.abs(nearest - frame.scrollTop) > 2 * row.offsetHeight ? (top + bottom) / 2 : nearest; // after a jump, in the middle
   }
 
   function narrow() {

@@ -195,10 +195,6 @@ def run_details(
         yield record["row"], detail
 
 
-def ions_to_draw(record: Record, _: object = None) -> list[int]:
-    return telling_ions(record.get("fit") or record)
-
-
 def raw_plot(record: Record, raw: Excerpt, rt_s: float) -> Plot:
     if not record.get("changed") and record.get("fit") and (fit := evidence.fitted_peak(record["fit"], record["area"])):
         title, figure = "Raw scans (points) and fitted peak", peaks.ion_traces(raw, fit)

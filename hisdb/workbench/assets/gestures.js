@@ -6,6 +6,7 @@ const REACH_PX = 7; // of a mark or a limit
 const WHEEL_ZOOM = 0.0016; // per pixel turned
 const KEY_ZOOM = 1.6;
 const REST_MS = 120; // after which a moving view is asked for in detail
+const DOUBLE_CLICK_MS = 500;
 const LEAST_VIEW_MIN = 0.002;
 
 const plotWith = (kind) => all(".js-plotly-plot").find((area) => area.layout?.meta?.gestures === kind);
@@ -115,9 +116,16 @@ function gesturedPlot({ target }) {
   return area?.layout.meta?.gestures && !target.closest(".modebar, .legend") ? area : null;
 }
 
+let beforeClicks = {}; // what was chosen before the first click of a double one
+let pressedAt = -Infinity;
+
 document.addEventListener("pointerdown", (event) => {
   const area = gesturedPlot(event);
   if (!area || event.button > 1) return;
+  if (event.timeStamp - pressedAt > DOUBLE_CLICK_MS) {
+    beforeClicks = Object.fromEntries(["peak", "scans", "background", "hit"].map((name) => [name, address.get(name)]));
+  }
+  pressedAt = event.timeStamp;
   event.preventDefault();
   document.activeElement.blur();
   const place = geometry(area);
@@ -145,8 +153,14 @@ document.addEventListener("pointerdown", (event) => {
 }, true);
 
 document.addEventListener("dblclick", (event) => {
-  const kind = gesturedPlot(event)?.layout.meta.gestures;
-  if (kind) change({ [kind === "chromatogram" ? "view" : "around"]: null });
+  const area = gesturedPlot(event);
+  if (!area) return;
+  if (area.layout.meta.gestures === "chromatogram") return change({ ...beforeClicks, view: null });
+  const [cut] = all(".actions input[name=cut]");
+  if (cut) cut.value = "";
+  cut?.form.classList.remove("due");
+  change({ around: null });
+  redraw(area);
 }, true);
 
 document.addEventListener("wheel", (event) => {

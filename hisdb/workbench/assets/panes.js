@@ -5,7 +5,7 @@
 "use strict";
 
 const PULSE_MS = 2000;
-const RETRY_MS = 700;
+const RETRY_MS = 1000;
 const TYPING_MS = 200;
 
 const address = new URLSearchParams(location.search);
@@ -73,9 +73,11 @@ async function load(pane) {
   pane.node.ariaBusy = "true";
   clearTimeout(pane.retry);
   while (pane.wanted) {
-    pane.wanted = false;
-    const answer = await ask(`/pane/${pane.node.dataset.pane}?${address}`).catch((error) => ({ error }));
-    if (!pane.wanted && !pane.node.hidden) show(pane, answer);
+    const sketch = pane.node.dataset.sketch; // a quicker first answer
+    delete pane.node.dataset.sketch;
+    pane.wanted = !!sketch;
+    const answer = await ask(`/pane/${pane.node.dataset.pane}?${address}&${sketch ?? ""}`).catch((error) => ({ error }));
+    if (sketch || !(pane.wanted || pane.node.hidden)) show(pane, answer);
   }
   pane.busy = false;
   pane.node.ariaBusy = "false";
@@ -142,7 +144,8 @@ function draw(pane) {
 }
 
 function pointClicked(point, plot) {
-  const choices = plot.figure.layout.meta?.choices;
+  const { choices, links } = plot.figure.layout.meta ?? {};
+  if (links?.[point.data.meta]) location.assign(links[point.data.meta]);
   if (choices?.[point.customdata]) change(choices[point.customdata]);
   if (plot.name === "spectrum" && document.querySelector("[data-param=mz]")) {
     const typed = address.get("mz")?.split(/[\s,;]+/).filter(Boolean) ?? [];
@@ -210,9 +213,11 @@ document.addEventListener("click", ({ target }) => {
   }
 });
 
+const redraw = (part) => draw(panes.find(({ node }) => node.contains(part)));
+
 function enlarge(holder) {
   holder.classList.toggle("large");
-  draw(panes.find(({ node }) => node.contains(holder)));
+  redraw(holder);
 }
 
 function stepLinks(step) {

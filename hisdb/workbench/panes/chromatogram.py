@@ -17,7 +17,7 @@ from hisdb.report.page import Figure, Plot, Record
 from hisdb.report.statuses import AMBER, BLUE, GREEN, INK, PURPLE, RED, SLATE
 from hisdb.workbench.addresses import Address
 from hisdb.workbench.desks import Visit
-from hisdb.workbench.open_runs import OpenRun, open_run
+from hisdb.workbench.open_runs import OpenRun, open_run, run_facts
 from hisdb.workbench.panes.frame import Pane, pane
 from hisdb.workbench.signals import Ions, Signal, Span, open_signal, read_ions
 from hisdb.workflows.runs.selection import select_runs
@@ -25,6 +25,7 @@ from hisdb.workflows.runs.selection import select_runs
 POINTS_IN_VIEW = 2600  # a lowest and a highest for each pixel
 POINTS_ASIDE = 600  # on each side, so that a pan never comes upon a blank
 MAX_OVERLAID = 6
+SMALL_PEAK = 0.05  # of the tallest in view
 COLOURS = (BLUE, RED, GREEN, AMBER, PURPLE, "#0a8fa3", "#b0457a", "#6b6b00")
 DASHES = ("dot", "dash", "dashdot", "longdash", "longdashdot", "2px,6px")
 SPAN_FILL, BACKGROUND_FILL = "rgba(11,99,176,0.16)", "rgba(168,100,0,0.18)"
@@ -37,7 +38,9 @@ class Drawn(NamedTuple):
 
 @pane("signals")
 def chromatogram(visit: Visit, address: Address) -> Pane:
-    run = open_run(visit, address)
+    """With `bare` it has no peaks, and so does not wait for the run to be compared."""
+    is_bare = bool(address.text("bare"))
+    run = OpenRun(run_facts(visit, address.required("run")), None, []) if is_bare else open_run(visit, address)
     own = open_signal(visit, run.name)
     whole_s = float(own.rt_s[0]), float(own.rt_s[-1])
     view_s = address.span_s("view") or whole_s
@@ -156,15 +159,17 @@ def _not_acquired(facts: Record, ions: Sequence[Ions]) -> list[str]:
 def _peak_marks(run: OpenRun, signal: Signal, lanes: Lanes) -> Iterator[Trace]:
     rt_s = np.array([record["rt_s"] for record in run.records])
     heights = lanes.heights(np.interp(rt_s, signal.rt_s, signal.tic))
+    (start_s, end_s), top = lanes.view_s, float(lanes.heights(np.array(lanes.tops["y"])))
     places = zip(run.records, parts.in_minutes(rt_s), heights.tolist(), strict=True)
     placed = [record | {"x": x, "y": y} for record, x, y in places]
     for status, own in reversed(by_status(placed)):
-        marker = parts.marker(status, 9 if status.needs_attention else 4)
-        marker |= {"opacity": [0.3 if record["review"] == "dismissed" else 1 for record in own]}
+        marker = parts.marker(status)
+        if not status.needs_attention:  # a crowd of full marks would hide the small peaks
+            marker["size"] = [4.5 if record["y"] > SMALL_PEAK * top else 2.5 for record in own]
+        marker |= {"line": {"width": 0}, "opacity": [0.3 if record["review"] == "dismissed" else 1 for record in own]}
         texts = [parts.hover(words.compound(r), words.joined(r["status"], r["review"])) for r in own]
         x, y, keys = ([record[key] for record in own] for key in ("x", "y", "key"))
         yield parts.points(x, y, texts, marker=marker, customdata=keys, showlegend=False, cliponaxis=True)
-    (start_s, end_s), top = lanes.view_s, float(lanes.heights(np.array(lanes.tops["y"])))
     bars = [record | {"bar": record["y"] ** 2} for record in placed if start_s <= record["rt_s"] <= end_s]
     named = [bar for bar in bars if bar["name"] and ("y2" not in lanes.tops or bar["y"] > top / 2)]
     yield bar_names(named, bars, (start_s / 60, end_s / 60), top**2) | {"cliponaxis": True}  # it draws square roots

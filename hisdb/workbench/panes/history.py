@@ -1,4 +1,4 @@
-"""A history's entries, and one of them: its fit in each member, its amounts over time, and the decisions about it."""
+"""A history's entries, and one of them: its amounts over time, and the decisions about it."""
 
 from hisdb.report import words
 from hisdb.report.figures.amounts import Series, Timeline
@@ -8,7 +8,7 @@ from hisdb.report.statuses import OK
 from hisdb.workbench.addresses import Address
 from hisdb.workbench.desks import Visit
 from hisdb.workbench.panes.frame import Pane, choosing, pane, render
-from hisdb.workbench.panes.run import NEIGHBOURS_OFFERED, members_of
+from hisdb.workbench.panes.run import NEIGHBOURS_OFFERED, members_of, name_or_class
 from hisdb.workbench.panes.spectra import chosen_entry, entries_of
 
 
@@ -24,7 +24,10 @@ def history_heading(visit: Visit, address: Address) -> Pane:
 @pane("pages")
 def history_entries(visit: Visit, address: Address) -> Pane:
     history = address.required("history")
-    entries = list(entries_of(visit, history).values())
+    classes = visit.keep(("classes", history), lambda: visit.lab.ask("entry_classes", history=history))
+    described = {row["entry"]: row for row in classes}
+    entries = [row | described.get(number, {}) for number, row in entries_of(visit, history).items()]
+    entries = [row | {"name": name_or_class(row)} for row in entries]
     table = Table("Entries", [column for column in COLUMNS if column.key != "ri_sd"], entries)
     attributes = [choosing(entry=entry["entry"], hit=None) for entry in entries]
     html = render(visit, "controls", "main_table", table=table, statuses=None, attributes=attributes)
@@ -48,8 +51,3 @@ def entry(visit: Visit, address: Address) -> Pane:
         visit, "history", "entry", history=history, entry=chosen, text=text, neighbours=others[:NEIGHBOURS_OFFERED]
     )
     return Pane(html, {"amounts": [Plot("amounts", "Amount in each run, with mean ± 2 SD", trend)]})
-
-
-@pane("pages")
-def entry_fits(visit: Visit, address: Address) -> Pane:
-    return Pane("")

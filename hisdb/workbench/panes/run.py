@@ -9,8 +9,8 @@ from hisdb.report.pages import decided
 from hisdb.report.pages import run as run_page
 from hisdb.report.pages.flags import is_flagged
 from hisdb.report.pages.members import Members
-from hisdb.report.signals import Shifts, telling_ions, window_around
-from hisdb.report.statuses import BLUE, COMPARED, compared
+from hisdb.report.signals import telling_ions, window_around
+from hisdb.report.statuses import BLUE, COMPARED, compared, unusualness
 from hisdb.workbench.addresses import Address
 from hisdb.workbench.desks import Visit
 from hisdb.workbench.open_runs import OpenRun, open_run
@@ -31,11 +31,13 @@ def to_peak(record: Record) -> dict[str, str | None]:
 @pane("pages")
 def run_heading(visit: Visit, address: Address) -> Pane:
     run = open_run(visit, address)
+    visit.desks.last_run = run.name
     signed, outdated = decided.sign_off_lines(visit.session, [run.name])
-    visit.warnings += [*outdated, *run_page.run_warnings(run.facts)]
+    visit.warnings += [*outdated, *run_page.run_warnings(run.facts), *run_page.run_doubts(visit.session, [run.name])]
     [choices] = visit.keep(("choices",), lambda: visit.lab.ask("choices"))
     headline = run_page.headline([run.facts], run.records) if run.history else words.counted(len(run.records), "peak")
-    html = render(visit, "run", "heading", run=run, headline=headline, signed=signed, choices=choices)
+    remark = unusualness(run.records[0]) if run.history and run.records else ""
+    html = render(visit, "run", "heading", run=run, headline=headline, remark=remark, signed=signed, choices=choices)
     return Pane(html, pin={"history": run.history or ""}, title=run.name)
 
 
@@ -43,7 +45,7 @@ def run_heading(visit: Visit, address: Address) -> Pane:
 def run_peaks(visit: Visit, address: Address) -> Pane:
     run = open_run(visit, address)
     columns = {column.key: column for column in (*run_page.COLUMNS, *run_page.ALONE_COLUMNS)}
-    records = [record | {"name": record["name"] or _class_of(record)} for record in run.records]
+    records = [record | {"name": name_or_class(record)} for record in run.records]
     table = Table("Peaks", [columns[key] for key in (COMPARED_KEYS if run.history else ALONE_KEYS)], records)
     statuses = [compared(record["status"]) if record["status"] else None for record in records]
     attributes = [choosing(**to_peak(record)) for record in records]
@@ -62,18 +64,12 @@ def run_evidence(visit: Visit, address: Address) -> Pane:
         return _scans_evidence(visit, address, run, signal, span_s)
     if record is None:
         return Pane(render(visit, "run", "no_peaks"))
-    members, rt_s = _others(visit, run), _time_here(run, record)
-    if record["component"] is None and members:
-        window = members.window(members.entries[record["entry"]], rt_s)
-    else:
-        window = window_around(rt_s, record["fwhm_s"], run_page.ions_to_draw(record, run.records), run.facts)
-    raw = signal.excerpt(window.masses, address.span_s("around") or (window.start_s, window.end_s))
-    if record["component"]:
-        title, figure = "Raw scans (points) and resolved peak, by m/z", peaks.ion_traces(raw, record)
-        limits_s = peak_limits(record)
-    else:
-        title, figure = "Raw scans where it should be, by m/z", peaks.ion_traces(raw, None, [rt_s])
-        limits_s = (2 * rt_s + window.start_s) / 3, (2 * rt_s + window.end_s) / 3
+    peak = record.get("fit") or record
+    rt_s, window = peak["rt_s"], window_around(peak["rt_s"], peak["fwhm_s"], telling_ions(peak), run.facts)
+    room_s = (window.end_s - window.start_s) / 8
+    limits_s = peak_limits(record) if record["component"] else (rt_s - room_s, rt_s + room_s)
+    span_s = min(window.start_s, limits_s[0] - room_s), max(window.end_s, limits_s[1] + room_s)
+    raw = signal.excerpt(window.masses, address.span_s("around") or span_s)
     others = [r for r in run.records if r["component"] not in (None, record["component"])]
     following = run.next_open_flag(record)
     html = render(
@@ -84,13 +80,13 @@ def run_evidence(visit: Visit, address: Address) -> Pane:
         record=record,
         status=compared(record["status"]) if record["status"] else None,
         is_flag=is_flagged(record),
-        sentence=run_page.sentence(record, members),
+        sentence=run_page.sentence(record, _others(visit, run)),
         limits_s=limits_s,
         masses=window.masses,
         neighbours=sorted(others, key=lambda other: abs(other["rt_s"] - rt_s))[:NEIGHBOURS_OFFERED],
         following=to_peak(following) if following else None,
     )
-    return Pane(html, {"ions": [with_limits(Plot("ion_traces", title, figure), limits_s)]})
+    return Pane(html, {"ions": [with_limits(run_page.raw_plot(record, raw, rt_s), limits_s)]})
 
 
 @pane("pages")
@@ -156,13 +152,6 @@ def _scans_evidence(visit: Visit, address: Address, run: OpenRun, signal: Signal
     return Pane(html, {"ions": [with_limits(plot, (first_s, last_s))]})
 
 
-def _time_here(run: OpenRun, record: Record) -> float:
-    """An absent entry has the history's time, which the run's drift moves."""
-    if record["component"]:
-        return float(record["rt_s"])
-    shifts = Shifts.between([(r["rt_s"], r.get("history_rt_s")) for r in run.records if r["component"]])
-    return float(record["rt_s"] - shifts.at(record["rt_s"]))
-
-
-def _class_of(record: Record) -> str | None:
-    return f"({record['description']})" if record.get("description") else None
+def name_or_class(record: Record) -> str | None:
+    """The class stands in brackets, since it is no name."""
+    return record["name"] or (f"[{record['description']}]" if record.get("description") else None)

@@ -48,9 +48,7 @@ def target(visit: Visit, address: Address) -> Pane:
     page = _outline(visit, address)
     chosen = _chosen(page, address)
     name = chosen["target"]
-    curves = [
-        fit for part in page.sections for table in part.tables if table.title == "Curves" for fit in table.records
-    ]
+    curves = [fit for part in page.sections for table in part.tables for fit in table.records if "points" in fit]
     own = [fit for fit in curves if all(fit[key] == chosen[key] for key in ("target", "batch", "calibration"))]
     points = [point | {"verdict": _verdict(point)} for fit in own for point in fit["points"]]
     points.sort(key=lambda point: (point["known_amount"], point["run"]))

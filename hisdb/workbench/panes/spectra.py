@@ -15,6 +15,7 @@ from hisdb.workflows.histories.listing import show_history
 
 HITS_LISTED = 12
 SEEN_LISTED = 200
+SEARCHED_AT_ONCE = 300
 
 HIT_COLUMNS = (
     Column("name", "Library hit"),
@@ -42,6 +43,11 @@ class Subject:
     history: str | None = None
     entry: int | None = None  # that it is, or that it was matched with
     name: str | None = None
+    is_stored: bool = False  # the spectrum is that of the component, or with no run that of the entry
+
+    @property
+    def ions(self) -> Record:
+        return {key: self.spectrum[key] for key in ("mz", "intensity")}
 
     @property
     def has_usual(self) -> bool:
@@ -53,7 +59,7 @@ def subject_of(visit: Visit, address: Address) -> Subject | None:
         history = address.required("history")
         entry = chosen_entry(visit, history, address)
         number, name = entry["entry"], entry["name"]
-        return Subject(history, "Mean spectrum", entry, history=history, entry=number, name=name)
+        return Subject(history, "Mean spectrum", entry, history=history, entry=number, name=name, is_stored=True)
     run = open_run(visit, address)
     if span_s := address.span_s("scans"):
         background_s = address.span_s("background")
@@ -63,11 +69,14 @@ def subject_of(visit: Visit, address: Address) -> Subject | None:
     if (record := run.chosen(address)) is None:
         return None
     place = record["rt_s"], record["component"], run.history, record.get("entry"), record["name"]
-    if record["component"] is None and run.history:
+    is_alone = record["component"] and sum(other["component"] == record["component"] for other in run.records) == 1
+    if run.history and record["entry"] is None and not is_alone:  # without the known compounds beside it
+        return Subject(run.name, "Resolved spectrum", record["fit"], run.name, *place)
+    if run.history and record["component"] is None:
         return Subject(
             run.history, "The history's spectrum", entries_of(visit, run.history)[record["entry"]], run.name, *place
         )
-    return Subject(run.name, "Resolved spectrum", record, run.name, *place)
+    return Subject(run.name, "Resolved spectrum", record, run.name, *place, is_stored=True)
 
 
 def entries_of(visit: Visit, history: str) -> dict[int, Record]:
@@ -116,13 +125,11 @@ def hits(visit: Visit, address: Address) -> Pane:
         return Pane("")
     [choices] = visit.keep(("choices",), lambda: visit.lab.ask("choices"))
     libraries = [name for name in choices["library_names"] if address.text("library") in (None, name)]
-    found = [hit for library in libraries for hit in _hits(visit, subject, library)] if subject.spectrum["mz"] else []
-    if len(libraries) > 1:
-        found.sort(key=lambda hit: (hit["ri_verdict"] == "rejected", -hit["score"]))
-    keys = [f"{hit['spectrum']}_{hit['library']}" for hit in found[:HITS_LISTED]]
+    found = _hits(visit, subject, libraries)
+    keys = [f"{hit['spectrum']}_{hit['library']}" for hit in found]
     titles = [words.joined(hit["name"], hit["formula"], hit["cas"], hit["library"]) for hit in found]
-    attributes = [choosing(hit=key) | {"title": title, "tabindex": 0} for key, title in zip(keys, titles, strict=False)]
-    table = Table("Library hits", HIT_COLUMNS, found[:HITS_LISTED])
+    attributes = [choosing(hit=key) | {"title": title, "tabindex": 0} for key, title in zip(keys, titles, strict=True)]
+    table = Table("Library hits", HIT_COLUMNS, found)
     html = render(
         visit,
         "spectra",
@@ -143,21 +150,24 @@ def seen(visit: Visit, address: Address) -> Pane:
     if subject.component is not None:
         rows = visit.lab.seen(subject.run, component=subject.component).to_pylist()
     else:
-        ions = {key: subject.spectrum[key] for key in ("mz", "intensity")}
-        rows = visit.lab.ask("seen_spectrum", **ions, ri=subject.spectrum.get("ri"))
+        rows = visit.lab.ask("seen_spectrum", **subject.ions, ri=subject.spectrum.get("ri"))
     rows = [row for row in reversed(rows) if subject.component is None or row["run"] != subject.run]
     runs = words.counted(len({row["run"] for row in rows}), "other run" if subject.component else "run")
     text = f"Seen in {runs}, the latest first." if rows else "No other run holds it."
     return Pane(render(visit, "spectra", "seen", text=text, table=Table("Seen", SEEN_COLUMNS, rows[:SEEN_LISTED])))
 
 
-def _hits(visit: Visit, subject: Subject, library: str) -> list[Record]:
-    """The best spectrum of each compound."""
-
-    def search() -> list[Record]:
-        ions = {key: subject.spectrum[key] for key in ("mz", "intensity")}
-        rows = visit.lab.ask("hits", name=library, run=subject.run, rt_s=subject.rt_s, top=4 * HITS_LISTED, **ions)
-        best = {row["compound"]: row for row in reversed(rows)}
-        return [row | {"given_as": row["accession"] or row["name"]} for row in rows if best[row["compound"]] is row]
-
-    return visit.keep(("hits", library, subject.run, subject.rt_s, *subject.spectrum["intensity"]), search)
+def _hits(visit: Visit, subject: Subject, libraries: list[str]) -> list[Record]:
+    """A pass over the library costs about the same for many spectra, so a stored one's neighbours go along."""
+    if not libraries or not subject.spectrum["mz"]:
+        return []
+    number = subject.entry if subject.run is None else subject.component
+    if subject.is_stored and number is not None:
+        name, first = "entry_hits" if subject.run is None else "component_hits", number - number % SEARCHED_AT_ONCE
+        values = {"owner": subject.run or subject.history, "first": first, "stop": first + SEARCHED_AT_ONCE}
+    else:
+        name, number = "spectrum_hits", None
+        values = {"run": subject.run, "rt_s": subject.rt_s, "component": subject.component, **subject.ions}
+    values |= {"library_names": libraries, "top": HITS_LISTED}
+    rows = visit.keep((name, repr(values)), lambda: visit.lab.ask(name, **values))
+    return [row for row in rows if number in (None, row["item"])]
