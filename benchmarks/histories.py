@@ -1,11 +1,11 @@
-"""How `history add` and `compare` scale, as whole commands, on simulated runs of 300 components.
+"""What histories cost, as whole commands on simulated runs of 300 compounds: python benchmarks/histories.py [--members N]
 
-A few runs are simulated, ingested and calibrated in the ordinary way. The rest are copies of their stored rows, with
-scattered areas and a compound of their own each, so that the history's entries keep growing as a real one's do.
+Real work is timed on 100 runs that are ingested and measured in the ordinary way. The larger histories repeat those
+runs' stored rows and scans under new names, with scattered areas.
 """
 
+import argparse
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
@@ -15,109 +15,99 @@ from measure import hisdb_cost, print_ratio
 import hisdb
 from hisdb.session import Session
 from hisdb.simulate import Instrument, random_mixture, random_spectrum, replicate, simulate_scans
+from hisdb.simulate.peaks import Peak
 from hisdb.simulate.writers import write_andi
 from hisdb.store.scans import scan_file
 
-COMPONENTS, ORIGINALS, OWN_COMPOUNDS, REPEATS = 300, 4, 1, 2
-MEMBERS = 1000
+COMPOUNDS, BATCH, REPEATS = 300, 10, 3
 INSTRUMENT = Instrument(start_s=60, end_s=1560)
+RUN_TABLES = ("runs", "deconvolutions", "components")
+MEMBER_TABLES = ("history_runs", "history_assignments", "measurements")
 
 
-def ingest_originals(folder):
-    mixture = random_mixture(COMPONENTS, INSTRUMENT, fwhm_s=2.5, area_range=(2e5, 1e7))
-    for k in range(ORIGINALS):
-        peaks = replicate(mixture, k, shift_s=k, stretch=1 + 0.001 * k)
-        write_andi(folder / f"original_{k}.cdf", simulate_scans(peaks, INSTRUMENT, k))
-    ladder = "".join(f"{carbons},{60 + 75 * (carbons - 10)}\n" for carbons in range(10, 31))
-    (folder / "ladder.csv").write_text("carbons,rt_s\n" + ladder, encoding="utf-8")
-    with hisdb.open(folder / "lab.hisdb") as db:
-        db.ingest(str(folder / "*.cdf"))
-        db.calibrate(table=folder / "ladder.csv")
+def write_runs(folder, name, count):
+    """Each has a compound of its own, so that entries keep being founded, as in a real history."""
+    mixture, chance = random_mixture(COMPOUNDS, INSTRUMENT, fwhm_s=2.5, area_range=(2e5, 1e7)), np.random.default_rng(count)
+    for k in range(count):
+        own = Peak(chance.uniform(100, 1500), 2e6, *random_spectrum(chance), fwhm_s=2.5)
+        peaks = replicate([*mixture, own], 1000 * count + k, shift_s=k % 5, stretch=1 + 0.001 * (k % 4))
+        write_andi(folder / name / f"{name}_{k:03}.cdf", simulate_scans(peaks, INSTRUMENT, k))
+    return folder / name
 
 
-def add_copies(database, numbers):
-    session, chance = Session(database), np.random.default_rng(numbers.start)
+def grow(database, history, size, with_scans=True):
+    """Copies of the members, up to this size."""
+    session, chance = Session(database), np.random.default_rng(size)
     with session.write("benchmark"):
-        originals = [
-            {
-                t: session.table(f"from stored.{t} where run = $run", run=run)
-                for t in ("runs", "deconvolutions", "components")
-            }
-            | {"scans": scan_file(session.store, run)}
-            for run in (f"original_{k}" for k in range(1, ORIGINALS))
-        ]
-        for start in range(0, len(numbers), 50):
-            copies = [copy_of(session, originals[n % len(originals)], n, chance) for n in numbers[start : start + 50]]
-            for table in copies[0]:
-                session.append(table, pa.concat_tables(copy[table] for copy in copies))
+        members = session.column("select run from stored.history_runs where history = $h order by join_order", h=history)
+        rows = {t: session.table(f"from stored.{t} where run like 'member%'") for t in RUN_TABLES}
+        rows |= {t: session.table(f"from stored.{t} where run like 'member%' and history = $h", h=history) for t in MEMBER_TABLES}
+        originals = [run for run in members if run.startswith("member")]
+        for first in range(len(members), size, len(originals)):
+            for table, found in rows.items():
+                changed = {"run": [f"copy_{first}_{run}" for run in found["run"].to_pylist()]}
+                changed |= {key: found[key].to_numpy() + first + 1000 for key in {"join_order", "ingest_order"} & {*found.column_names}}
+                if table == "measurements":
+                    changed["area"] = found["area"].to_numpy() * chance.lognormal(0, 0.05, len(found))
+                session.append(table, pa.table({key: changed.get(key, found[key]) for key in found.column_names}, found.schema))
+            for run in originals if with_scans else ():
+                file = scan_file(session.store, run)
+                session.store.add("scans", session.store.path(file).read_bytes(), file.rows, f"copy_{first}_{run}")
+        [record] = session.rows("from stored.histories where history = $h", h=history)
+        session.delete("histories", "history = $h", h=history)
+        session.append("histories", [record | {"learnt_from": size}])
     session.close()
 
 
-def copy_of(session, original, number, chance):
-    def changed(table, **columns):
-        return pa.table({name: columns.get(name, table[name]) for name in table.column_names}, table.schema)
-
-    run, scans, components = f"run_{number:04}", original["scans"], original["components"]
-    if number <= MEMBERS:  # the others' scans are never opened, and would only fill the disk
-        session.store.add("scans", session.store.path(scans).read_bytes(), scans.rows, run)
-    own = [random_spectrum(chance) for _ in range(OWN_COMPOUNDS)]
-    extra = changed(
-        components.slice(0, OWN_COMPOUNDS),
-        rt_s=chance.uniform(100, 1500, OWN_COMPOUNDS),
-        mz=[spectrum.mz for spectrum in own],
-        intensity=[spectrum.intensity for spectrum in own],
-    )
-    both = pa.concat_tables([components, extra]).sort_by("rt_s")
-    areas = both["area"].to_numpy() * chance.lognormal(0, 0.1, len(both))
-    return {
-        "runs": changed(original["runs"], run=[run], ingest_order=[100 + number], sha256=[run]),
-        "deconvolutions": changed(original["deconvolutions"], run=[run]),
-        "components": changed(both, run=[run] * len(both), component=np.arange(1, len(both) + 1), area=areas),
-    }
-
-
-def compare(database, history):
-    return hisdb_cost("compare", "original_0", "--history", history, "--db", database, repeats=REPEATS)
-
-
-def add(database, history):
-    costs = []
-    for _ in range(REPEATS):
-        costs.append(hisdb_cost("history", "add", history, "run_0000", "--db", database))
-        with hisdb.open(database) as db:
-            db.history.remove(history, "run_0000")
-    return min(costs)
-
-
-def make_history(database, name, size):
-    with hisdb.open(database) as db:
-        db.history.add(name, [f"run_{number:04}" for number in range(1, size + 1)])
-        return len(db.history.show(name))
-
-
-def report(label, small, large, limit):
-    print_ratio(f"{label}, wall", large.wall_s, small.wall_s, "s", f"at most {limit}")
-    print_ratio(f"{label}, CPU", large.cpu_s, small.cpu_s, "s", f"at most {limit}")
-    print_ratio(f"{label}, peak memory", large.peak_mb, 1024, "MB", "under 1")
-
-
-def main(folder):
+def main(folder, runs, members, rebuilding):
     database = folder / "lab.hisdb"
-    ingest_originals(folder)
-    add_copies(database, range(11))
-    few = make_history(database, "small", 10)
-    add_at_10, compare_at_10 = add(database, "small"), compare(database, "small")
-    add_copies(database, range(11, 200))
-    compare_among_200 = compare(database, "small")
-    add_copies(database, range(200, 2000))
-    report("compare among 2,000 runs / 200", compare_among_200, compare(database, "small"), 2)
-    start = time.perf_counter()
-    many = make_history(database, "large", MEMBERS)
-    print(f"a history of 1,000 runs has {many} entries (of 10: {few}), built in {time.perf_counter() - start:.0f} s")
-    report("history add at 1,000 members / 10", add_at_10, add(database, "large"), 3)
-    report("compare at 1,000 members / 10", compare_at_10, compare(database, "large"), 3)
+
+    def cost(*arguments, repeats=1):
+        return hisdb_cost(*arguments, "--db", database, repeats=repeats)
+
+    def compare(history, glob="case_000"):
+        return cost("compare", glob, "--history", history, repeats=REPEATS)
+
+    def add(history, run):
+        return cost("history", "add", history, run)
+
+    def show(label, value, baseline, aim):
+        print_ratio(f"{label}, CPU", value, baseline, "s", aim)
+
+    cost("ingest", write_runs(folder, "case", BATCH + 1), "--jobs", 1)
+    ingest = cost("ingest", write_runs(folder, "member", runs), "--jobs", 1)
+    (folder / "ladder.csv").write_text("carbons,rt_s\n" + "".join(f"{c},{60 + 75 * (c - 10)}\n" for c in range(10, 31)))
+    cost("calibrate", "--table", folder / "ladder.csv")
+    show(f"building a history / ingesting its {runs} runs", add("large", "member_*").cpu_s, ingest.cpu_s, "at most 1")
+    add("small", "member_00*")
+    with hisdb.open(database) as db:
+        print("entries:", {row["history"]: row["entry_count"] for row in db.history.list().to_pylist()})
+
+    empty, one = cost("sql", "select 1", repeats=REPEATS).cpu_s, compare("small").cpu_s
+    show("compare one run / select 1", one, empty, "at most 2.5")
+    show("each further run / select 1", (compare("small", "case_*").cpu_s - one) / BATCH, empty, "at most 0.4")
+    small_add = add("small", "case_001")
+    rebuilt = cost("history", "rebuild", "large", "--jobs", 1) if rebuilding else None
+    grow(database, "large", members)
+    large = compare("large")
+    show(f"compare at {members} members / 10", large.cpu_s, one, "at most 1.5")
+    show(f"history add at {members} members / 10", add("large", "case_001").cpu_s, small_add.cpu_s, "at most 2")
+    if rebuilt:
+        again = cost("history", "rebuild", "large", "--jobs", 1)
+        show(f"rebuild for each member, at {members} / {runs}", again.cpu_s / members, rebuilt.cpu_s / runs, "at most 1")
+        print_ratio("rebuild, peak memory", again.peak_mb, 1024, "MB", "under 1")
+    grow(database, "large", 10 * members, with_scans=False)
+    huge = cost("compare", "case_000", "--history", "large", "--among", f"ingest_order > 0")
+    show(f"compare at {10 * members} members / 10", huge.cpu_s, one, "none")
+    print(f"peak memory of compare: {large.peak_mb:.0f} MB at {members} members, {huge.peak_mb:.0f} MB at {10 * members}")
 
 
 if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--runs", type=int, default=100, help="that are really ingested and measured")
+    parser.add_argument("--members", type=int, default=1000)
+    parser.add_argument("--no-rebuild", action="store_true", help="spares measuring all the members")
+    parser.add_argument("--keep", type=Path, help="a new folder to work in, which is not deleted")
+    asked = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
-        main(Path(scratch))
+        main(asked.keep or Path(scratch), asked.runs, asked.members, not asked.no_rebuild)

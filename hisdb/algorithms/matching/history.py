@@ -1,6 +1,7 @@
 """A history's entries in memory, and how a run's components match them and found new ones."""
 
 from dataclasses import dataclass, field
+from math import isfinite
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from hisdb.algorithms.matching.peaks import USUAL_ASYMMETRY, USUAL_TAIL, MassRan
 from hisdb.algorithms.matching.remainders import unexplained
 from hisdb.algorithms.matching.settings import AlignedSettings, HislibSettings, Settings
 from hisdb.algorithms.scans import Floats, Integers
-from hisdb.algorithms.signal.similarity import Spectrum, as_spectrum
+from hisdb.algorithms.signal.similarity import Spectrum
 
 NO_ENTRY = 0
 
@@ -113,11 +114,13 @@ class History:
         entry.rt_s += share * late_s
         entry.spread_s = float(np.sqrt((1 - share) * (entry.spread_s**2 + share * late_s**2)))
         entry.fwhm_s *= (run.fwhm_s[row] / entry.fwhm_s) ** share
-        entry.ri = run.ri[row] if np.isnan(entry.ri) else entry.ri + share * np.nan_to_num(run.ri[row] - entry.ri)
+        if isfinite(run.ri[row]):
+            entry.ri = entry.ri + share * (run.ri[row] - entry.ri) if isfinite(entry.ri) else run.ri[row]
         ours, theirs = entry.spectrum, run.spectra[row]
-        entry.spectrum = as_spectrum(
-            np.append(ours.mz, theirs.mz), np.append((1 - share) * ours.intensity, share * theirs.intensity)
+        counts = np.bincount(
+            np.concatenate([ours.mz, theirs.mz]), np.concatenate([(1 - share) * ours.intensity, share * theirs.intensity])
         )
+        entry.spectrum = Spectrum(np.flatnonzero(counts), counts[counts > 0])
 
 
 def as_peaks(entries: dict[int, Entry]) -> Peaks:

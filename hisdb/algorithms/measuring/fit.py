@@ -14,7 +14,8 @@ import numpy as np
 
 from hisdb.algorithms.least_squares import equilibrated, non_negative, solve
 from hisdb.algorithms.matching.peaks import Booleans
-from hisdb.algorithms.measuring.profiles import APEX_S, LOG_FWHM, area_s, bounded, profile_and_slopes
+from hisdb.algorithms.measuring.equations import Equations
+from hisdb.algorithms.measuring.profiles import APEX_S, LOG_FWHM, area_s, bounded, profile, profile_and_slopes
 from hisdb.algorithms.measuring.windows import Windows, cut_windows
 from hisdb.algorithms.scans import Floats
 from hisdb.algorithms.signal.noise import Noise
@@ -26,7 +27,7 @@ NEIGHBOUR_ERROR = 0.05  # of the neighbours' signal under a peak: it does not av
 OWN_SD = np.array([0.04, 0.05, 0.08, 0.04])  # of a shape about the one expected; of the apex, in widths
 SHARED_SD = np.array([0.15, 0.12, 0.15, 0.05])  # of what a window's peaks have in common
 MAX_STEP = np.array([0.3, 0.35, 0.6, 0.15])
-STEPS = (1, 2, 2)  # between which the weights are renewed
+ROUNDS, SETTLED = 6, 0.1  # of the largest step
 OUTLIER_SDS = 3.0
 HIDDEN_SHARE = 0.85  # of the threshold: the mean of what noise takes under it, from far above
 
@@ -68,65 +69,46 @@ def unbounded(counts: Matrix, peaks: Matrix, noise: Noise) -> Matrix:
     return filled
 
 
-class _Equations:
-    """The weighted normal equations of a batch of windows, with each ion's background eliminated."""
-
-    def __init__(self, windows: Windows, counts: Matrix, weights: Matrix) -> None:
-        self.spectra, (count, peaks, ions) = windows.spectra, windows.spectra.shape
-        time = (windows.rt_s - windows.rt_s[:, :1]).astype(np.float32)[:, None]
-        total = weights.sum(axis=2, keepdims=True) + np.float32(1e-30)
-        time = time - (weights * time).sum(axis=2, keepdims=True) / total
-        spread = (weights * time * time).sum(axis=2, keepdims=True) + np.float32(1e-3) * total
-        # A level and a slope for each ion, orthonormal under its weights.
-        self.lines = np.stack([np.broadcast_to(total**-0.5, time.shape), time * spread**-0.5], axis=1)
-        self.weighted_lines = self.lines * weights[:, None]
-        self.of_counts = self.spectra @ (weights * (counts - self.background(counts)))
-        pairs = (self.spectra[:, :, None] * self.spectra[:, None]).reshape(count, -1, ions)
-        self.of_pairs = (pairs @ weights).reshape(count, peaks, peaks, -1)
-
-    def background(self, counts: Matrix) -> Matrix:
-        line: Matrix = (self.lines * np.einsum("bjit,bit->bji", self.weighted_lines, counts)[..., None]).sum(axis=1)
-        return line
-
-    def normal(self, curves: Matrix) -> tuple[Floats, Floats]:
-        """`curves` is (window, peak, curve, point); each, times its peak's spectrum, is a column of the model."""
-        count, peaks, each, points = curves.shape
-        crossed = (self.of_pairs[:, :, :, None] * curves[:, None]).reshape(count, peaks, -1, points)
-        gram = (curves @ crossed.swapaxes(2, 3)).reshape(count, peaks * each, -1)
-        on_lines = curves.reshape(count, -1, points) @ self.weighted_lines.reshape(count, -1, points).swapaxes(1, 2)
-        on_lines = on_lines.reshape(count, peaks, each, 2, -1) * self.spectra[:, :, None, None]
-        on_lines = on_lines.reshape(count, peaks * each, -1)
-        gram -= on_lines @ on_lines.swapaxes(1, 2)
-        moments = np.einsum("bkct,bkt->bkc", curves, self.of_counts)
-        return gram.astype(np.float64), moments.reshape(count, -1).astype(np.float64)
-
-
 def _fit_windows(windows: Windows, noise: Noise, expected: Expected, interval_s: float) -> Fitted:
-    rt_s, scans = windows.rt_s[:, None], windows.scans[:, None, None].astype(np.float32)
     blur_s2 = (windows.scans[:, None] ** 2 - 1) * interval_s**2 * 8 * np.log(2) / 12  # of averaging scans, on FWHM^2
     expected = expected._replace(shape=_blurred(expected.shape, blur_s2))
-    shape, counts = _blurred(expected.start, blur_s2), windows.counts
-    lowest = counts.min(axis=2, keepdims=True, where=windows.acquired, initial=counts.max())
-    curves = profile_and_slopes(shape, rt_s)
-    peaks, error = _peaks(windows.spectra, curves[:, :, 0], expected.height)
-    error = np.maximum(error, MODEL_ERROR**2 * (counts - lowest) * (counts.max(axis=2, keepdims=True) - lowest))
-    equations = _Equations(windows, counts, windows.acquired / (noise.variance(counts) / scans + error))
-    for steps in STEPS:
-        height = non_negative(*equations.normal(curves[:, :, :1]))
-        peaks, error = _peaks(windows.spectra, curves[:, :, 0], height)
-        model = peaks + np.maximum(equations.background(counts - peaks), 0)
-        counts = np.where(windows.saturated, np.maximum(model, windows.counts), windows.counts)
-        counts = unbounded(counts, peaks, noise)
-        variance = noise.variance(model) / scans + error + ((counts - model) / OUTLIER_SDS) ** 2
-        equations = _Equations(windows, counts, windows.acquired / variance)
-        for _ in range(steps):
-            shape = bounded(shape + _step(*equations.normal(curves), shape, expected))
-            curves = profile_and_slopes(shape, rt_s)
-    gram, moments = equations.normal(curves[:, :, :1])
-    height = non_negative(gram, moments)
+    shape = _blurred(expected.start, blur_s2)
+    profiles = profile(shape, windows.rt_s[:, None])
+    equations = _first_equations(windows, noise, _peaks(windows.spectra, profiles, expected.height)[1])
+    height = non_negative(*equations.normal(profiles[:, :, None]))
+    fitted, rows = Fitted(height, np.zeros(height.shape), shape), np.arange(len(height))
+    for _ in range(ROUNDS):  # each only on the windows whose own peaks still change
+        equations = _reweighted(windows, noise, equations, *_peaks(windows.spectra, profiles, fitted.height[rows]))
+        step = _step(*equations.normal(profile_and_slopes(shape[rows], windows.rt_s[:, None])), shape[rows], expected)
+        shape[rows] = bounded(shape[rows] + step * MAX_STEP * _units(shape[rows]))
+        profiles = profile(shape[rows], windows.rt_s[:, None])
+        gram, moments = equations.normal(profiles[:, :, None])
+        height = non_negative(gram, moments)
+        fitted.height_sd[rows] = _standard_errors(gram, height)
+        change = np.abs(height - fitted.height[rows]) / (height + fitted.height_sd[rows])
+        fitted.height[rows] = height
+        if not (going := (np.maximum(np.abs(step).max(axis=2), 2 * change) * windows.own > SETTLED).any(axis=1)).any():
+            break
+        rows, profiles, equations = rows[going], profiles[going], equations.take(going)
+        windows, expected = Windows(*(part[going] for part in windows)), Expected(*(part[going] for part in expected))
     sharp = _blurred(shape, -blur_s2)
     gain = np.exp(shape - sharp)[..., LOG_FWHM]
-    return Fitted(gain * height, gain * _standard_errors(gram, height), sharp)
+    return Fitted(gain * fitted.height, gain * fitted.height_sd, sharp)
+
+
+def _first_equations(windows: Windows, noise: Noise, expected_error: Matrix) -> Equations:
+    """Before there is a fit, whatever rises over an ion's lowest count may be a peak."""
+    counts, scans = windows.counts, windows.scans[:, None, None].astype(np.float32)
+    rise = counts - np.where(windows.acquired, counts, counts.max()).min(axis=2, keepdims=True)
+    error = np.maximum(expected_error, MODEL_ERROR**2 * rise * (rise * windows.acquired).max(axis=2, keepdims=True))
+    return Equations.of(windows, counts, windows.acquired / (noise.variance(counts) / scans + error))
+
+
+def _reweighted(windows: Windows, noise: Noise, last: Equations, peaks: Matrix, error: Matrix) -> Equations:
+    model = peaks + np.maximum(last.background(windows.counts - peaks), 0)
+    counts = np.maximum(unbounded(windows.counts, peaks, noise), model * windows.saturated)
+    variance = noise.variance(model) / windows.scans[:, None, None].astype(np.float32) + error
+    return Equations.of(windows, counts, windows.acquired / (variance + ((counts - model) / OUTLIER_SDS) ** 2))
 
 
 def _blurred(shape: Floats, blur_s2: Floats) -> Floats:
@@ -147,26 +129,31 @@ def _peaks(spectra: Matrix, profiles: Matrix, height: Floats) -> tuple[Matrix, M
 
 
 def _step(gram: Floats, moments: Floats, shape: Floats, expected: Expected) -> Floats:
+    """Of the shapes, as a share of MAX_STEP."""
     count, peaks, _ = shape.shape
     height = non_negative(gram[:, ::5, ::5], moments[:, ::5])
     gains = np.concatenate([height[..., None] > 0, np.repeat(height[..., None], 4, axis=2)], axis=2).reshape(count, -1)
     gradient = (gains * (moments - np.einsum("bck,bk->bc", gram[:, :, ::5], height))).reshape(count, peaks, 5)
     gram = (gram * gains[:, :, None] * gains[:, None]).reshape(count, peaks, 5, peaks, 5)
 
-    units = np.ones(shape.shape)
-    units[..., APEX_S] = np.exp(expected.shape[..., LOG_FWHM])
-    precision, departure = _prior(shape, expected, units, height > 0), shape - expected.shape
+    precision, departure = _prior(shape, expected), shape - expected.shape
     for number in range(4):
         gram[:, :, number + 1, :, number + 1] += precision[..., number]
     gradient[..., 1:] -= np.einsum("bkln,bln->bkn", precision, departure)
     step = solve(gram.reshape(count, 5 * peaks, -1), gradient.reshape(count, -1)).reshape(count, peaks, 5)[..., 1:]
-    units[..., APEX_S] = np.exp(shape[..., LOG_FWHM])
-    limited: Floats = step / np.abs(step / (MAX_STEP * units)).max(axis=2, keepdims=True).clip(1)
+    step /= MAX_STEP * _units(shape)
+    limited: Floats = step / np.abs(step).max(axis=2, keepdims=True).clip(1)
     return limited
 
 
-def _prior(shape: Floats, expected: Expected, units: Floats, present: Booleans) -> Floats:
+def _units(shape: Floats) -> Floats:
+    """An apex moves in widths."""
+    return np.where(np.arange(4) == APEX_S, np.exp(shape[..., LOG_FWHM, None]), 1)
+
+
+def _prior(shape: Floats, expected: Expected) -> Floats:
     """(window, peak, peak, number): the inverse covariance of the shapes. A resolved peak's has heavy tails."""
+    units = _units(expected.shape)
     departure, own = shape - expected.shape, (OWN_SD * units) ** 2
     shared = (SHARED_SD * units[:, :1]) ** 2
     shared[..., APEX_S] += expected.drift_sd_s[:, :1] ** 2

@@ -22,7 +22,7 @@ from hisdb.algorithms.matching.spectra import SpectrumPairs
 from hisdb.algorithms.measuring import factors
 from hisdb.algorithms.measuring.doublets import find_doublet
 from hisdb.algorithms.measuring.fit import NEIGHBOUR_ERROR
-from hisdb.algorithms.measuring.measure import DETECTION_SDS, all_masses, measure_run
+from hisdb.algorithms.measuring.measure import DETECTION_SDS, ISOMER_SIMILARITY, ISOMER_WIDTHS, all_masses, measure_run
 from hisdb.algorithms.measuring.profiles import APEX_S, LOG_FWHM, profile
 from hisdb.algorithms.measuring.residuals import residuals_at
 from hisdb.algorithms.scans import Floats, Integers
@@ -83,15 +83,10 @@ def learn(history: History, members: Sequence[Member], unsettled: Set[int], kept
         for rows in _apexes(entries, wanted & shown & (TOO_WEAK_FOLD * evidence.height.max(axis=0) > entries.height)):
             seen, numbers = _sharpen(history, entries, spectra, evidence, rows), entries.number[rows].tolist()
             if not last and kept.isdisjoint(numbers):
-                found += (
-                    list(_join_inseparable(history, entries, evidence, rows))
-                    or list(_split_by_ions(history, seen, numbers))
-                    or [
-                        change
-                        for row in rows
-                        for change in _split_in_time(history, entries, spectra, members, evidence, row)
-                    ]
-                )
+                found += list(_join_inseparable(history, entries, evidence, rows)) or _split_by_ions(history, seen, numbers)
+        untouched = wanted & shown & ~np.isin(entries.number, [*kept, *(n for c in found for n in (c.entry, c.other or 0))])
+        for row in np.flatnonzero(untouched).tolist() if not last else ():
+            found += _split_in_time(history, entries, spectra, members, evidence, row)
         changes += found
         unsettled = {n for n, entry in history.entries.items() if n not in before or moved(before[n], entry)}
         unsettled |= {change.other for change in found if change.other}
@@ -204,31 +199,34 @@ def _join_inseparable(history: History, entries: Peaks, evidence: Evidence, rows
 def _split_in_time(
     history: History, entries: Peaks, spectra: Floats, members: Sequence[Member], evidence: Evidence, row: int
 ) -> Iterator[Change]:
-    """The earlier of two isomers keeps the entry's number."""
-    entry, clear = history.entries[entries.number[row]], np.flatnonzero(evidence.clear(row))
+    """The earlier of two isomers keeps the entry's number. Two that are entries already get their shapes together."""
+    apart = np.abs(entries.rt_s - entries.rt_s[row]) / np.maximum(entries.fwhm_s, entries.fwhm_s[row])
+    alike = (np.sqrt(spectra) @ np.sqrt(spectra[row]) >= ISOMER_SIMILARITY) & (apart < ISOMER_WIDTHS)
+    rows = np.flatnonzero(alike & np.isin(entries.number, list(history.entries)))
+    rows = rows[np.argsort(entries.rt_s[rows])]
+    clear = np.flatnonzero(evidence.clear(row))
     shapes = evidence.shape[clear, row]
-    if np.ptp(shapes[:, APEX_S]) < ONE_APEX_WIDTHS * np.exp(shapes[:, LOG_FWHM].min()):
+    wanders = np.ptp(shapes[:, APEX_S]) >= ONE_APEX_WIDTHS * np.exp(shapes[:, LOG_FWHM].min())
+    if not ((len(rows) == 1 and wanders) or (len(rows) == 2 and row == rows[0])):
         return
-    rt_s = entry.rt_s + entry.fwhm_s * np.linspace(-2.25, 2.25, 46)
-    others = np.setdiff1d(np.flatnonzero(evidence.overlap[row]), row)
-    mz = np.argsort(
-        -(spectra[row] ** 2) / (entries.height[others] @ spectra[others] + entry.height * spectra[row] + 1e-9)
-    )[:DOUBLET_IONS]
-    traces = []
+    fwhm_s = np.ptp(entries.rt_s[rows]) / 2 + entries.fwhm_s[rows].mean()
+    rt_s = entries.rt_s[rows].mean() + fwhm_s * np.linspace(-2.25, 2.25, 46)
+    others = np.setdiff1d(np.flatnonzero(evidence.overlap[rows].any(axis=0)), rows)
+    under = entries.height[others] @ spectra[others] + entries.height[row] * spectra[row] + 1e-9
+    mz, traces = np.argsort(-(spectra[row] ** 2) / under)[:DOUBLET_IONS], []
     for k in clear:
         ions = members[k].signal.ions(mz)
         trace = np.interp(rt_s, members[k].drift.aligned(ions.rt_s), ions.counts.sum(axis=0))
-        known = (
-            evidence.height[k, others] * spectra[others][:, mz].sum(axis=1) @ profile(evidence.shape[k, others], rt_s)
-        )
+        known = evidence.height[k, others] * spectra[others][:, mz].sum(axis=1) @ profile(evidence.shape[k, others], rt_s)
         traces.append((trace - known) / spectra[row, mz].sum())
-    if doublet := find_doublet(rt_s, np.array(traces), entry.fwhm_s):
-        child = history.found(replace(entry, learnt=True))
-        for part, shape, heights in zip(
-            (entry, history.entries[child]), doublet.shapes, doublet.heights.T, strict=True
-        ):
-            _take_on(part, spectra[row] * heights.mean(), shape[None])
-        yield Change(int(entries.number[row]), "split", child)
+    if doublet := find_doublet(rt_s, np.array(traces), fwhm_s):
+        numbers = entries.number[rows].tolist()
+        if len(rows) == 1:
+            numbers.append(history.found(replace(history.entries[numbers[0]])))
+            yield Change(numbers[0], "split", numbers[1])
+        for number, shape, heights in zip(numbers, doublet.shapes, doublet.heights.T, strict=True):
+            counts = spectrum_matrix([history.entries[number].spectrum], spectra.shape[1] - 1, np.float64)[0]
+            _take_on(history.entries[number], counts * heights.mean() / counts.sum(), shape[None])
 
 
 def _take_on(entry: Entry, counts: Floats, shapes: Floats) -> None:

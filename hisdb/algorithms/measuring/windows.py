@@ -15,8 +15,8 @@ from hisdb.algorithms.scans import Floats, Integers
 from hisdb.algorithms.signal.similarity import Matrix
 from hisdb.algorithms.signal.traces import NOT_ACQUIRED, SATURATED, Traces
 
-POINTS, IONS = 40, 36  # of a window; scans are averaged to fit
-SIZES = (1, 2, 3, 5, 8, 12)  # peaks in a window, padded up to one of these
+POINTS, IONS = 32, 30  # of a window; scans are averaged to fit
+SIZES = (2, 4, 6, 9, 12)  # peaks in a window, padded up to one of these
 OWN_WIDTHS = 2.0  # from a window's first own apex to its last
 MAX_OWN = 6
 BEFORE_WIDTHS, AFTER_WIDTHS = 2.25, 3.25
