@@ -27,7 +27,10 @@ MEMBER_TABLES = ("history_runs", "history_assignments", "measurements")
 
 def write_runs(folder, name, count):
     """Each has a compound of its own, so that entries keep being founded, as in a real history."""
-    mixture, chance = random_mixture(COMPOUNDS, INSTRUMENT, fwhm_s=2.5, area_range=(2e5, 1e7)), np.random.default_rng(count)
+    mixture, chance = (
+        random_mixture(COMPOUNDS, INSTRUMENT, fwhm_s=2.5, area_range=(2e5, 1e7)),
+        np.random.default_rng(count),
+    )
     for k in range(count):
         own = Peak(chance.uniform(100, 1500), 2e6, *random_spectrum(chance), fwhm_s=2.5)
         peaks = replicate([*mixture, own], 1000 * count + k, shift_s=k % 5, stretch=1 + 0.001 * (k % 4))
@@ -39,17 +42,27 @@ def grow(database, history, size, with_scans=True):
     """Copies of the members, up to this size."""
     session, chance = Session(database), np.random.default_rng(size)
     with session.write("benchmark"):
-        members = session.column("select run from stored.history_runs where history = $h order by join_order", h=history)
+        members = session.column(
+            "select run from stored.history_runs where history = $h order by join_order", h=history
+        )
         rows = {t: session.table(f"from stored.{t} where run like 'member%'") for t in RUN_TABLES}
-        rows |= {t: session.table(f"from stored.{t} where run like 'member%' and history = $h", h=history) for t in MEMBER_TABLES}
+        rows |= {
+            t: session.table(f"from stored.{t} where run like 'member%' and history = $h", h=history)
+            for t in MEMBER_TABLES
+        }
         originals = [run for run in members if run.startswith("member")]
         for first in range(len(members), size, len(originals)):
             for table, found in rows.items():
                 changed = {"run": [f"copy_{first}_{run}" for run in found["run"].to_pylist()]}
-                changed |= {key: found[key].to_numpy() + first + 1000 for key in {"join_order", "ingest_order"} & {*found.column_names}}
+                changed |= {
+                    key: found[key].to_numpy() + first + 1000
+                    for key in {"join_order", "ingest_order"} & {*found.column_names}
+                }
                 if table == "measurements":
                     changed["area"] = found["area"].to_numpy() * chance.lognormal(0, 0.05, len(found))
-                session.append(table, pa.table({key: changed.get(key, found[key]) for key in found.column_names}, found.schema))
+                session.append(
+                    table, pa.table({key: changed.get(key, found[key]) for key in found.column_names}, found.schema)
+                )
             for run in originals if with_scans else ():
                 file = scan_file(session.store, run)
                 session.store.add("scans", session.store.path(file).read_bytes(), file.rows, f"copy_{first}_{run}")
@@ -94,12 +107,16 @@ def main(folder, runs, members, rebuilding):
     show(f"history add at {members} members / 10", add("large", "case_001").cpu_s, small_add.cpu_s, "at most 2")
     if rebuilt:
         again = cost("history", "rebuild", "large", "--jobs", 1)
-        show(f"rebuild for each member, at {members} / {runs}", again.cpu_s / members, rebuilt.cpu_s / runs, "at most 1")
+        show(
+            f"rebuild for each member, at {members} / {runs}", again.cpu_s / members, rebuilt.cpu_s / runs, "at most 1"
+        )
         print_ratio("rebuild, peak memory", again.peak_mb, 1024, "MB", "under 1")
     grow(database, "large", 10 * members, with_scans=False)
-    huge = cost("compare", "case_000", "--history", "large", "--among", f"ingest_order > 0")
+    huge = cost("compare", "case_000", "--history", "large", "--among", "ingest_order > 0")
     show(f"compare at {10 * members} members / 10", huge.cpu_s, one, "none")
-    print(f"peak memory of compare: {large.peak_mb:.0f} MB at {members} members, {huge.peak_mb:.0f} MB at {10 * members}")
+    print(
+        f"peak memory of compare: {large.peak_mb:.0f} MB at {members} members, {huge.peak_mb:.0f} MB at {10 * members}"
+    )
 
 
 if __name__ == "__main__":

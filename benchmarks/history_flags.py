@@ -2,21 +2,20 @@
 
 1. Each run is compared with a history of the others. Replicates should raise few flags.
 2. Changes are planted in each run's raw scans, which are also halved and made to drift. Those should be flagged.
-3. The runs are added one at a time in several orders. The same components should end up together.
+   HIDDEN is a new compound of a fifth of a known one's height, within a fifth of a width of its apex.
 """
 
 import argparse
 import logging
 import tempfile
 from collections import Counter
-from itertools import combinations
 from pathlib import Path
 
 import numpy as np
 
 import hisdb
-from hisdb.algorithms.mass_axis import MassAxis
 from hisdb.algorithms.scans import Scans
+from hisdb.algorithms.signal.mass_axis import MassAxis
 from hisdb.session import Session
 from hisdb.simulate.writers import write_andi
 from hisdb.store.scans import read_scans
@@ -24,12 +23,12 @@ from hisdb.store.scans import read_scans
 FLAGS = ("NEW", "MISSING", "HIGH", "LOW")
 FOLDS = {"MISSING": 0.0, "HIGH": 10.0, "LOW": 0.1}
 PLANTS_EACH, CLEAR_SNR, APART_S = 2, 50, 15.0
+HIDDEN_SHARE, HIDDEN_WIDTHS, UNLIKE = 0.2, 0.2, 0.5
 DILUTION, STRETCH, SHIFT_S = 0.5, 1.01, 6.0
-ORDERS = 4
 
 
 def plant(session, run, chance):
-    """The run's scans with changes, and each change's status and time. What is new has a spectrum from elsewhere."""
+    """The run's scans with changes, and each change's kind and time. What is new has a spectrum from elsewhere."""
     clear = session.rows(
         """select c.* from components as c join history_members as m using (run, component)
         join history_entries as e using (history, entry) join histories as h using (history)
@@ -40,14 +39,22 @@ def plant(session, run, chance):
     )
     [axis] = session.rows("select axis_knots_mz, axis_offsets_mz from stored.deconvolutions where run = $run", run=run)
     scans = read_scans(session.store, run)
-    masses = MassAxis(*axis.values()).nominal(scans.mz)
+    masses = MassAxis(*axis.values()).nominal_of(scans)
     counts = np.zeros((len(scans), masses.max() + 1))
     np.add.at(counts, (scans.scan_of_points(), masses), scans.intensity)
-    planted, wanted = [], [status for _ in range(PLANTS_EACH) for status in FLAGS]
-    for component in (clear[k] for k in chance.permutation(len(clear))):
+    planted, wanted = [], [kind for _ in range(PLANTS_EACH) for kind in ("HIDDEN", *FLAGS)]
+    hosts = sorted(clear, key=lambda component: -component["height"])[: len(clear) // 3]
+    for component in (clear[k] for k in np.tile(chance.permutation(len(clear)), 3)):
         if not wanted:
             break
         rt_s = chance.uniform(clear[0]["rt_s"], clear[-1]["rt_s"]) if wanted[0] == "NEW" else component["rt_s"]
+        if wanted[0] == "HIDDEN":
+            host = hosts[chance.integers(len(hosts))]
+            if similarity(host, component) > UNLIKE:
+                continue
+            rt_s = host["rt_s"] + chance.uniform(-1, 1) * HIDDEN_WIDTHS * host["fwhm_s"]
+            counts_at_apex = np.array(component["intensity"]) * HIDDEN_SHARE * host["height"] / component["height"]
+            component = host | {"mz": component["mz"], "intensity": counts_at_apex}
         if all(abs(rt_s - taken) > APART_S for _, taken in planted):
             planted.append((wanted.pop(0), rt_s))
             change(counts, scans.rt_s, component, *planted[-1])
@@ -56,69 +63,79 @@ def plant(session, run, chance):
     return Scans(STRETCH * scans.rt_s + SHIFT_S, offsets, mz.astype(float), DILUTION * counts[scan, mz]), planted
 
 
-def change(counts, times_s, component, status, rt_s):
+def similarity(a, b):
+    ours = dict(zip(a["mz"], a["intensity"], strict=True))
+    shared = sum(np.sqrt(ours.get(mz, 0) * counts) for mz, counts in zip(b["mz"], b["intensity"], strict=True))
+    return shared / np.sqrt(a["height"] * b["height"])
+
+
+def change(counts, times_s, component, kind, rt_s):
     shape = np.interp(times_s - rt_s + component["rt_s"], component["elution_rt_s"], component["elution"], 0, 0)
     fitted, recorded = np.outer(shape, component["intensity"]), counts[:, component["mz"]]
-    if status == "NEW":
+    if kind not in FOLDS:
         counts[:, component["mz"]] += fitted
         return
     # Where the compound is most of an ion's signal, all of that is changed, so that no misfit stays behind.
     own = np.where(fitted > 0.7 * recorded, recorded, fitted)
-    counts[:, component["mz"]] += (FOLDS[status] - 1) * own
+    counts[:, component["mz"]] += (FOLDS[kind] - 1) * own
 
 
-def is_same(flag, before):
-    """Whether a flag of the changed run was there before the changes."""
-    rt_s = STRETCH * before["rt_s"] + SHIFT_S if flag["component"] else before["rt_s"]
-    return before["status"] in FLAGS and abs(flag["rt_s"] - rt_s) < 3
+def is_at(row, rt_s):
+    """Whether a row of the changed run lies at this time of the unchanged one."""
+    return abs(row["rt_s"] - (STRETCH * rt_s + SHIFT_S if row["area"] else rt_s)) < 3
 
 
-def companions(db, history):
-    """Pairs of components that share an entry."""
-    entries = db.sql(
-        "select list((run, component) order by run) from history_members where history = $h group by entry", h=history
-    )
-    return {pair for (members,) in entries.fetchall() for pair in combinations(members, 2)}
-
-
-def main(db, runs, folder):
-    chance, session = np.random.default_rng(1), Session(db.path)
+def main(db, runs, folder, seed, verbose):
+    chance, session = np.random.default_rng(seed), Session(db.path)
     db.history.add("all", runs)
     outcomes, others = Counter(), 0
     for run in runs:
         db.history.add(f"less {run}", [other for other in runs if other != run])
-        plain = db.compare(run, history=f"less {run}").to_pylist()
-        print(run, dict(Counter(row["status"] for row in plain).most_common()), flush=True)
         session.refresh()
         scans, planted = plant(session, run, chance)
         write_andi(folder / f"planted {run}.cdf", scans)
         db.ingest(folder / f"planted {run}.cdf", jobs=1)
-        rows = db.compare(f"planted {run}", history=f"less {run}").to_pylist()
+        both = db.compare([run, f"planted {run}"], history=f"less {run}").to_pylist()
+        plain, rows = ([row for row in both if (row["run"] == run) == as_recorded] for as_recorded in (True, False))
+        print(run, dict(Counter(row["status"] for row in plain).most_common()), flush=True)
+        before = [row for row in plain if row["status"] in FLAGS]
         flags = [row for row in rows if row["status"] in FLAGS]
-        for status, rt_s in planted:
-            near = [r for r in flags if abs(r["rt_s"] - (STRETCH * rt_s + SHIFT_S if r["component"] else rt_s)) < 3]
-            found = [row["status"] for row in near]
-            outcomes[status, status if status in found else "/".join(sorted(set(found))) or "no flag"] += 1
+        for kind, rt_s in planted:
+            near = [row for row in rows if is_at(row, rt_s)]
+            found = {row["status"] for row in near if row in flags}
+            unprovable = any(row["reason"] in ("unproven", "scattered") and row["least_fold"] > 10 for row in near)
+            hit = kind.replace("HIDDEN", "NEW") in found
+            outcomes[
+                kind, "found" if hit else "/".join(sorted(found)) or ("said unprovable" if unprovable else "no flag")
+            ] += 1
             flags = [row for row in flags if row not in near]
-        others += sum(not any(is_same(row, before) for before in plain) for row in flags)
-    for status in FLAGS:
-        found = {outcome: count for (wanted, outcome), count in outcomes.most_common() if wanted == status}
-        aim = "most" if status in ("NEW", "MISSING") else "most, where the replicates agree"
-        print(f"planted {status}: {found.get(status, 0)} of {sum(found.values())} found, {found} (aim: {aim})")
+            show(near if verbose and not hit else [], f"missed {kind} at {rt_s:.1f}")
+        flags = [row for row in flags if not any(is_at(row, old["rt_s"]) for old in before)]
+        others += len(flags)
+        show(before * verbose, "as recorded")
+        show(flags * verbose, "raised")
+    for kind in ("HIDDEN", *FLAGS):
+        print(
+            f"planted {kind}:",
+            {outcome: count for (wanted, outcome), count in outcomes.most_common() if wanted == kind},
+        )
     print(f"other flags that planting, dilution and drift raised: {others} (aim: at most one a run)")
-    for order in range(ORDERS):
-        for run in chance.permutation(runs):
-            db.history.add(f"order {order}", str(run))
-    pairs = [companions(db, f"order {order}") for order in range(ORDERS)]
-    agreement = [2 * len(a & b) / (len(a) + len(b)) for a, b in combinations(pairs, 2)]
-    print(f"pairs of components that two orders both join: {np.mean(agreement):.1%} (aim: at least 95%)")
     session.close()
+
+
+def show(rows, label):
+    for row in rows:
+        figures = (f"{key} {row[key]:.4g}" for key in ("rt_s", "area", "area_sd", "fold", "least_fold") if row[key])
+        print(f"    {label}: {row['status']} {row['reason']}, m/z {row['base_mz']},", *figures, row["note"] or "")
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("paths", nargs="+", help="files, folders or globs of three or more replicate runs")
+    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--verbose", action="store_true", help="list each miss and each other flag")
+    asked = parser.parse_args()
     logging.getLogger("hisdb").setLevel(logging.ERROR)
     with tempfile.TemporaryDirectory() as scratch, hisdb.open(Path(scratch) / "lab.hisdb") as database:
-        ingested = database.ingest(parser.parse_args().paths)
-        main(database, sorted(filter(None, ingested["run"].to_pylist())), Path(scratch))
+        ingested = database.ingest(asked.paths, jobs=1)
+        main(database, sorted(filter(None, ingested["run"].to_pylist())), Path(scratch), asked.seed, asked.verbose)

@@ -118,7 +118,8 @@ class History:
             entry.ri = entry.ri + share * (run.ri[row] - entry.ri) if isfinite(entry.ri) else run.ri[row]
         ours, theirs = entry.spectrum, run.spectra[row]
         counts = np.bincount(
-            np.concatenate([ours.mz, theirs.mz]), np.concatenate([(1 - share) * ours.intensity, share * theirs.intensity])
+            np.concatenate([ours.mz, theirs.mz]),
+            np.concatenate([(1 - share) * ours.intensity, share * theirs.intensity]),
         )
         entry.spectrum = Spectrum(np.flatnonzero(counts), counts[counts > 0])
 

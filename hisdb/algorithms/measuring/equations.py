@@ -28,7 +28,9 @@ class Equations(NamedTuple):
         spread = np.einsum("bit,bit->bi", weights * time, time)[..., None] + np.float32(1e-3) * total
         lines = np.stack([np.broadcast_to(total**-0.5, time.shape), time * spread**-0.5], axis=1)
         pairs = (spectra[:, :, None] * spectra[:, None]).reshape(count, -1, ions)
-        partly = cls(spectra, lines, lines * weights[:, None], counts, (pairs @ weights).reshape(count, peaks, peaks, -1))
+        partly = cls(
+            spectra, lines, lines * weights[:, None], counts, (pairs @ weights).reshape(count, peaks, peaks, -1)
+        )
         return partly._replace(of_counts=spectra @ (weights * (counts - partly.background(counts))))
 
     def take(self, windows: Booleans) -> "Equations":

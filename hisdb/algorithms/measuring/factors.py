@@ -13,7 +13,8 @@ from hisdb.algorithms.matching.remainders import MIN_ION, MIN_IONS
 from hisdb.algorithms.scans import Floats
 
 RATIO_SD = 0.05  # of an ion between runs, at best
-ION_SDS = 3.0  # for an ion to stay in a spectrum
+JOINING_SDS, STAYING_SDS = 3.0, 1.5  # for an ion in a spectrum: one left out counts as known to be zero
+PRESENT_SD = 0.3  # of an ion in a spectrum as it stands
 CHI_SQUARE_MEDIAN = 0.455
 ROUNDS = 6
 MIN_MEMBERS = 4
@@ -40,11 +41,13 @@ def observed(counts: Floats, variance: Floats, model: Floats) -> Observed:
 
 def sharpened(seen: Observed, amounts: Floats, spectra: Floats) -> Floats:
     """The spectra that fit all members best, without the ions that are not significant, and as pure as they can be."""
+    least_sds = np.where(spectra > 0, STAYING_SDS, JOINING_SDS)
     for _ in range(3):
         misfit = seen.weights * (seen.counts - amounts @ spectra) ** 2
         scatter = np.maximum(np.median(misfit, axis=0) / CHI_SQUARE_MEDIAN, 1 / len(misfit) ** 0.5)
         spectra, sd = _spectra(Observed(seen.counts, seen.weights / (scatter + misfit / 4)), amounts, spectra)
-    return _purified(spectra * (spectra > ION_SDS * sd), sd)
+    spectra = _purified(spectra, sd)
+    return spectra * (spectra > least_sds * sd)
 
 
 def split(seen: Observed, spectra: Floats) -> tuple[Floats, Floats] | None:
@@ -107,10 +110,11 @@ def _spectra(seen: Observed, amounts: Floats, present: Floats) -> tuple[Floats, 
     """With their standard errors. Where the members cannot tell two compounds apart, the present spectra stay."""
     gram = (seen.weights.T[:, None] * amounts.T) @ amounts
     precision = np.einsum("ikk->ik", gram).copy()
-    stay = np.where(precision > 0, 0.01 * precision, 1.0)
+    known = (PRESENT_SD * present + MIN_ION * present.max(axis=1, keepdims=True) + 1e-30).T ** -2
+    stay = 0.01 * precision + known
     np.einsum("ikk->ik", gram)[:] += stay
     spectra = non_negative(gram, (seen.weights * seen.counts).T @ amounts + stay * present.T)
-    return spectra.T, np.where(precision > 0, precision, np.inf).T ** -0.5
+    return spectra.T, (precision + known).T ** -0.5
 
 
 def _purified(spectra: Floats, sd: Floats) -> Floats:
@@ -119,6 +123,7 @@ def _purified(spectra: Floats, sd: Floats) -> Floats:
     for k, ours in enumerate(spectra):
         for theirs in np.delete(spectra, k, axis=0):
             if (ions := theirs > MIN_ION * theirs.max()).any():
-                limits = (ours + 2 * sd[k])[ions] / theirs[ions]
-                ours -= np.minimum(ours, (ours[ions] / theirs[ions])[limits.argmin()] * theirs)
+                ratios, errors = ours[ions] / theirs[ions], sd[k, ions] / theirs[ions]
+                weights = (ratios - 2 * errors <= (ratios + 2 * errors).min()) / errors**2  # the ions that ours lacks
+                ours -= np.minimum(ours, weights @ ratios / (weights.sum() + 1e-300) * theirs)
     return spectra

@@ -53,12 +53,16 @@ class Fitted(NamedTuple):
 
 
 def fit_peaks(traces: Traces, noise: Noise, spectra: Matrix, expected: Expected, wanted: Booleans) -> Fitted:
-    """`spectra` has a row for each peak, and a column for each trace. Peaks that are not `wanted` get no height."""
+    """`spectra` has a row for each peak, and a column for each trace.
+
+    A peak that is not `wanted` has no standard error, and a height only if it is beside one that is.
+    """
     fitted = Fitted(np.zeros(len(spectra)), np.full(len(spectra), np.inf), expected.shape.copy())
     for windows in cut_windows(traces, spectra, expected.start, expected.height, wanted):
-        own = Expected(*(column[windows.peak] for column in expected))
-        for whole, part in zip(fitted, _fit_windows(windows, noise, own, traces.interval_s), strict=True):
-            whole[windows.peak[windows.own]] = part[windows.own]
+        found = _fit_windows(windows, noise, Expected(*(part[windows.peak] for part in expected)), traces.interval_s)
+        read = windows.own | (windows.peak >= 0) & ~wanted[windows.peak]
+        fitted.height[windows.peak[read]], fitted.shape[windows.peak[read]] = found.height[read], found.shape[read]
+        fitted.height_sd[windows.peak[windows.own]] = found.height_sd[windows.own]
     return fitted
 
 
@@ -73,6 +77,7 @@ def _fit_windows(windows: Windows, noise: Noise, expected: Expected, interval_s:
     blur_s2 = (windows.scans[:, None] ** 2 - 1) * interval_s**2 * 8 * np.log(2) / 12  # of averaging scans, on FWHM^2
     expected = expected._replace(shape=_blurred(expected.shape, blur_s2))
     shape = _blurred(expected.start, blur_s2)
+    widest = shape[..., LOG_FWHM] + np.log(2)  # what the window has room for
     profiles = profile(shape, windows.rt_s[:, None])
     equations = _first_equations(windows, noise, _peaks(windows.spectra, profiles, expected.height)[1])
     height = non_negative(*equations.normal(profiles[:, :, None]))
@@ -81,6 +86,7 @@ def _fit_windows(windows: Windows, noise: Noise, expected: Expected, interval_s:
         equations = _reweighted(windows, noise, equations, *_peaks(windows.spectra, profiles, fitted.height[rows]))
         step = _step(*equations.normal(profile_and_slopes(shape[rows], windows.rt_s[:, None])), shape[rows], expected)
         shape[rows] = bounded(shape[rows] + step * MAX_STEP * _units(shape[rows]))
+        shape[..., LOG_FWHM] = np.minimum(shape[..., LOG_FWHM], widest)
         profiles = profile(shape[rows], windows.rt_s[:, None])
         gram, moments = equations.normal(profiles[:, :, None])
         height = non_negative(gram, moments)

@@ -33,7 +33,6 @@ ROUNDS = 5
 DOUBLET_IONS = 6
 TOO_WEAK_FOLD = 5.0  # a sample that holds so much less of an entry than is usual cannot better it
 ONE_APEX_WIDTHS = 0.35
-REACH_WIDTHS = 2.5  # within which a change to one entry matters to another
 CLEAR_SDS = 2 * DETECTION_SDS
 SETTLED_SIMILARITY, SETTLED_WIDTHS = 0.95, 0.15
 
@@ -75,7 +74,7 @@ def learn(history: History, members: Sequence[Member], unsettled: Set[int], kept
         changes += joined
         if not (wanted := _near(entries, touched, SAME_PLACE_WIDTHS) & ~np.isin(entries.number, list(settled))).any():
             break
-        evidence = _fit_members(history, entries, members, _near(entries, wanted, REACH_WIDTHS), wanted)
+        evidence = _fit_members(history, entries, members, wanted)
         unsettled = set()
         spectra = spectrum_matrix(entries.spectra, evidence.residual.shape[2] - 1, np.float64) / entries.height[:, None]
         shown, before = evidence.sds.max(axis=0) > DETECTION_SDS, {n: replace(e) for n, e in history.entries.items()}
@@ -83,8 +82,12 @@ def learn(history: History, members: Sequence[Member], unsettled: Set[int], kept
         for rows in _apexes(entries, wanted & shown & (TOO_WEAK_FOLD * evidence.height.max(axis=0) > entries.height)):
             seen, numbers = _sharpen(history, entries, spectra, evidence, rows), entries.number[rows].tolist()
             if not last and kept.isdisjoint(numbers):
-                found += list(_join_inseparable(history, entries, evidence, rows)) or _split_by_ions(history, seen, numbers)
-        untouched = wanted & shown & ~np.isin(entries.number, [*kept, *(n for c in found for n in (c.entry, c.other or 0))])
+                found += list(_join_inseparable(history, entries, evidence, rows)) or _split_by_ions(
+                    history, seen, numbers
+                )
+        untouched = (
+            wanted & shown & ~np.isin(entries.number, [*kept, *(n for c in found for n in (c.entry, c.other or 0))])
+        )
         for row in np.flatnonzero(untouched).tolist() if not last else ():
             found += _split_in_time(history, entries, spectra, members, evidence, row)
         changes += found
@@ -116,9 +119,7 @@ def _join(history: History, unsettled: Set[int], kept: Set[int]) -> Iterator[Cha
             yield Change(int(entries.number[row]), "joined", int(entries.number[likest]))
 
 
-def _fit_members(
-    history: History, entries: Peaks, members: Sequence[Member], fitted: Booleans, wanted: Booleans
-) -> Evidence:
+def _fit_members(history: History, entries: Peaks, members: Sequence[Member], wanted: Booleans) -> Evidence:
     count, max_mz = len(entries), max(int(member.signal.traces.mz[-1]) for member in members)
     max_mz = max(max_mz, *(int(spectrum.mz[-1]) for spectrum in entries.spectra))
     height, sds, shape = (
@@ -129,7 +130,7 @@ def _fit_members(
     residual, variance = np.zeros((2, len(members), count, max_mz + 1), dtype=np.float32)
     overlap, rows = np.zeros((count, count), dtype=np.float32), np.flatnonzero(wanted)
     for k, (components, signal, drift) in enumerate(members):
-        measured = measure_run(signal, components, entries, history.match(components, drift, entries), fitted)
+        measured = measure_run(signal, components, entries, history.match(components, drift, entries), wanted)
         height[k], sd, shape[k] = (column[:count] for column in measured.fitted)
         sds[k], shape[k, :, APEX_S] = height[k] / sd, drift.aligned(shape[k, :, APEX_S])
         spectra = np.pad(measured.spectra, ((0, 0), (0, max_mz + 1 - measured.spectra.shape[1])))
@@ -217,7 +218,9 @@ def _split_in_time(
     for k in clear:
         ions = members[k].signal.ions(mz)
         trace = np.interp(rt_s, members[k].drift.aligned(ions.rt_s), ions.counts.sum(axis=0))
-        known = evidence.height[k, others] * spectra[others][:, mz].sum(axis=1) @ profile(evidence.shape[k, others], rt_s)
+        known = (
+            evidence.height[k, others] * spectra[others][:, mz].sum(axis=1) @ profile(evidence.shape[k, others], rt_s)
+        )
         traces.append((trace - known) / spectra[row, mz].sum())
     if doublet := find_doublet(rt_s, np.array(traces), fwhm_s):
         numbers = entries.number[rows].tolist()

@@ -84,7 +84,9 @@ def measure_run(
     spectra = spectrum_matrix(peaks.spectra, max_mz) / peaks.height[:, None].astype(np.float32)
     shape = peaks.shape
     shape[:, APEX_S] = match.drift.observed(peaks.rt_s)
-    resolved = (component != NO_ROW) & ~_beside_unresolved_isomer(peaks, spectra, component)
+    resolved = component != NO_ROW
+    overloaded = run.fwhm_s[component[resolved]] > (1 + ISOMER_WIDTHS) * peaks.fwhm_s[resolved]
+    resolved[resolved] = overloaded | ~_beside_isomer(peaks, spectra)[resolved]
     start, height = shape.copy(), peaks.height.copy()
     start[resolved, APEX_S], start[resolved, LOG_FWHM] = run.shape[component[resolved], :2].T
     own = np.flatnonzero(component[: len(entries)] != NO_ROW)
@@ -107,10 +109,10 @@ def look_for(signal: Signal | None, peaks: Peaks, drift: Drift, wanted: Booleans
     return measure_run(signal, peaks.take(nothing), peaks, Match(nothing, np.zeros(0), drift), wanted)
 
 
-def _beside_unresolved_isomer(peaks: Peaks, spectra: Matrix, component: Integers) -> Booleans:
+def _beside_isomer(peaks: Peaks, spectra: Matrix) -> Booleans:
     """A component there may be both compounds, so its time and width are no guide to either."""
     near = np.abs(peaks.rt_s[:, None] - peaks.rt_s) < ISOMER_WIDTHS * np.minimum(peaks.fwhm_s[:, None], peaks.fwhm_s)
-    ours, theirs = np.nonzero(near & (component != NO_ROW)[:, None] & (component == NO_ROW))
+    ours, theirs = np.nonzero(near & ~np.eye(len(peaks), dtype=bool))
     alike = np.sqrt(spectra[ours] * spectra[theirs]).sum(axis=1) >= ISOMER_SIMILARITY
     return np.isin(np.arange(len(peaks)), ours[alike])
 

@@ -42,7 +42,7 @@ def residuals_at(traces: Traces, noise: Noise, spectra: Matrix, fitted: Fitted, 
         own, time = profiles[np.searchsorted(near, row)], rt_s - rt_s.mean()
         net = own - own.mean() - time * (time @ own) / (time @ time)
         if (norm := net @ own) > 0:
-            recorded, model = traces.counts[:, scans], peak_counts[near].T @ profiles
+            recorded, model = traces.counts[:, scans].astype(np.float32), peak_counts[near].T @ profiles
             left = unbounded(recorded, model, noise) - model
             counts[line], level[line] = left @ (net / norm), recorded @ (net * net / norm)
             overlap[line, near], gain[line] = profiles @ net / norm, 1 / norm
