@@ -1,4 +1,4 @@
-"""What histories cost, as whole commands on simulated runs of 300 compounds: python benchmarks/histories.py [--members N]
+"""What histories cost, as whole commands on simulated runs of 300 compounds: python benchmarks/histories.py
 
 Real work is timed on 100 runs that are ingested and measured in the ordinary way. The larger histories repeat those
 runs' stored rows and scans under new names, with scattered areas.

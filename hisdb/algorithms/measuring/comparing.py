@@ -21,8 +21,8 @@ from hisdb.algorithms.scans import Floats, Integers
 from hisdb.algorithms.signal.prepare import Signal
 from hisdb.algorithms.signal.similarity import Spectrum, highest_mz, spectrum_matrix
 
-EXCESS_FOLD = 3.0  # of an ion in a component, over what the fit of all known compounds gives it
-MIN_EXCESS = 0.02  # of the component's ion current
+EXCESS_FOLD = 1.75  # of an ion in a component, over what the fit of all known compounds gives it
+MIN_EXCESS = 0.03  # of the component's ion current
 TWIN_SIMILARITY, TWIN_REACH = 0.95, 0.05  # of the retention time
 LEAST_IN_BLANKS = 0.1  # of a compound's base peak, before a blank is fitted
 
@@ -102,13 +102,15 @@ def _of_component(components: Peaks, row: int, match: Match) -> Line:
 def _with_hidden_compounds(run: Run, entries: Peaks, match: Match, measured: Measured) -> tuple[Measured, Integers]:
     """A new compound at a known one's apex is ions in excess in that one's component. Also gives those components."""
     components, hosts = run.components, np.full(len(measured.peaks), NO_ROW)
-    max_mz = max(highest_mz(components.spectra), measured.spectra.shape[1] - 1)
+    max_mz = max(highest_mz(components.spectra), measured.spectra.shape[1] - 1) + 1
     ours, known = spectrum_matrix(components.spectra, max_mz), np.zeros((len(components), max_mz + 1))
     heights = measured.fitted.height[:, None] * profile(measured.fitted.shape, components.rt_s[None])
     known[:, : measured.spectra.shape[1]] = heights.T @ measured.spectra
     excess = (ours - known) * (ours > EXCESS_FOLD * known)
     excess *= acquired_masks([tuple({masses for ranges in entries.acquired_mz for masses in ranges})], max_mz)
-    ions = (excess > MIN_ION * excess.max(axis=1, keepdims=True, initial=0)).sum(axis=1)
+    # Isotopes, and a centroid that strays into the next mass, are no further evidence.
+    tops = (excess[:, 1:-1] > excess[:, :-2]) & (excess[:, 1:-1] >= excess[:, 2:])
+    ions = (tops & (excess[:, 1:-1] > MIN_ION * excess.max(axis=1, keepdims=True, initial=0))).sum(axis=1)
     rows = np.flatnonzero((excess.sum(axis=1) >= MIN_EXCESS * components.height) & (ions >= MIN_IONS))
     rows = np.setdiff1d(rows, [*measured.component[len(entries) :], *np.flatnonzero(shards(components))])
     if not len(rows):

@@ -76,7 +76,7 @@ select
         else max(if(dropped, 'ABSENT', state))  -- PRESENT sorts last
     end as state,
     sum(coalesce(given_area, if(c.state = 'PRESENT', area, 0))) as area,
-    sqrt(sum(area_sd ^ 2)) as area_sd
+    sum(coalesce(given_area, area)) as fitted_area, sqrt(sum(area_sd ^ 2)) as area_sd
 from corrected as c
 where not (dropped and entry is null)
 group by run, entry, case when entry is null then c.line end;

@@ -52,7 +52,9 @@ samples as (from sampled_members('peers', (select look_back_runs from chosen))),
 
 -- 2. The runs, measured and scaled as `member_scales` scales the members.
 lines as materialized (
-    select l.*, s.series as peer_series, k.* exclude (series, entry), k.n >= c.usual_fraction * k.asked_count - 1e-9 as usual
+    select
+        l.*, s.series as peer_series, k.* exclude (series, entry),
+        k.n >= c.usual_fraction * k.asked_count - 1e-9 as usual, 2 * k.resolved_count > k.asked_count as well_known
     from compared_lines(the_history, 'subjects', 'known', 'samples', 'chosen') as l
     join subjects as s using (run)
     left join known as k on k.series = s.series and k.entry = l.entry
@@ -123,8 +125,8 @@ tests as (
         ln(amount) - m.log_mean as log_fold,
         m.variance + coalesce((m.area_sd / nullif(m.area, 0)) ^ 2, 0) as own_variance,
         log_fold / sqrt(own_variance + m.variance / m.usual_count) as t,
-        -- Members that lack it are lower still, and traces under a noisy limit are only the highest of them.
-        case when not c.as_published and not m.fit.part and if(log_fold > 0, m.entry is not null or m.fit.clean, m.usual)
+        -- The higher side must show a peak of its own. And members that lack an entry are lower than any run that has it.
+        case when not c.as_published and not m.fit.part and if(log_fold > 0, m.fit.clean or m.well_known, m.usual and m.well_known)
             then two_sided_t(t, m.df)
         end as p_value
     from moderated_variances('spreads') as m, chosen as c
@@ -147,10 +149,12 @@ judged as materialized (
         *,
         verdict({
             as_published: as_published, like_fold: like_fold, false_discovery_rate: false_discovery_rate,
-            known: entry is not null, usual: usual, n: coalesce(n, holders), member_count: coalesce(asked_count, member_count),
+            known: entry is not null, usual: usual, well_known: well_known,
+            n: coalesce(n, holders), member_count: coalesce(asked_count, member_count),
             acquired: state != 'NOT_ACQUIRED', present: state = 'PRESENT', resolved: fit.component is not null,
-            clean: fit.clean, part: fit.part, hosted: fit.hosted, area: area, limit_area: detection_area(area_sd),
+            clean: fit.clean, part: fit.part, hosted: fit.hosted, area: fitted_area, limit_area: detection_area(area_sd),
             weak_area: least(weak_amount / per_area, weak_area),
+            lowest_area: coalesce(exp(log_mean - t_quantile(0.975, df) * sqrt(variance * (1 + 1 / usual_count))) / per_area, 'inf'),
             members_looked: members_looked, members_limit: members_limit, members_trace: members_trace,
             has_amount: log_fold is not null, fold: exp(log_fold), z: z, p_value: p_value, q_value: q_value,
             least_fold: least_fold, members_needed: members_needed
@@ -216,7 +220,8 @@ select
     ), '') as note,
     j.ruled.reason as reason, case when j.state != 'NOT_ACQUIRED' then j.area end as area, j.area_sd,
     case when j.has_scale then detection_area(j.area_sd) * j.per_area end as detection_limit,
-    j.odd_members, j.least_fold, j.members_needed, r.unusualness, r.unusualness_rank, j.member_count::integer as member_count,
+    j.odd_members, case when j.ruled.status in ('HIGH', 'LOW', 'OK') then j.least_fold end as least_fold,
+    j.members_needed, r.unusualness, r.unusualness_rank, j.member_count::integer as member_count,
     j.usual_entries::integer as usual_entries, j.usual_share, j.class.compound_class as compound_class, j.class.description as description,
     j.reviewed.review as review, j.reviewed.made_by as reviewed_by, j.reviewed.why as review_why,
     struct_pack(

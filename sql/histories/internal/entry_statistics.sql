@@ -3,6 +3,7 @@ create macro entry_statistics(amounts) as table
 select
     series, entry,
     count(*) filter (held)::integer as n,
+    count(component) filter (held) as resolved_count,
     count(*) as measured_count,
     median(rt_s) filter (held) as rt_s,
     case when min(m.ri_scale) = max(m.ri_scale) then min(m.ri_scale) end as ri_scale,

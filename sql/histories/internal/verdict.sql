@@ -1,11 +1,13 @@
 -- The rules of `compare`. The first that applies gives a row its status, its reason and its note.
 -- `e` is the row's evidence, with every level as an area in this run:
 --   known, usual           it has an entry; at least `usual_fraction` of the members hold that
+--   well_known             deconvolution resolves it in over half of the members
 --   acquired, present      the run recorded its time and masses; the fit is four standard errors above zero
 --   resolved, clean        the run has a component of it; one good enough to found an entry
 --   part, hosted           the component is a piece of a known compound; it is mostly a known compound
 --   area, limit_area       as fitted, and the least that would have been seen here
 --   weak_area              what the weaker members would show here
+--   lowest_area            the lower end of the members' 95% prediction interval
 --   members_looked, members_limit, members_trace
 --                          with no entry: members fitted, their usual detection limit, and the most that one shows
 create macro verdict(e) as
@@ -26,7 +28,8 @@ list_filter([
     -- A compound with no entry.
     rule('new', 'NEW',
         not e.known and e.present and e.clean
-            and e.area >= e.like_fold * e.members_limit and e.area >= e.like_fold ^ 2 * coalesce(e.members_trace, 0),
+            and e.area >= e.like_fold * greatest(e.limit_area, e.members_limit)
+            and e.area >= e.like_fold ^ 2 * coalesce(e.members_trace, 0),
         case
             when e.hosted then 'not resolved from a known compound'
             when e.members_trace > 0 then 'traces in the members'' raw scans'
@@ -37,11 +40,17 @@ list_filter([
         'noise or neighbours could hide it in the members'),
 
     -- A usual entry that the run lacks.
-    rule('absent', 'MISSING', not e.present and e.like_fold * e.limit_area <= e.weak_area,
-        format('under {:.0f}% of what the weaker members hold', ceil(100 * e.limit_area / e.weak_area))),
-    rule('hidden_in_run', 'TRACE', not e.present, 'noise or neighbours could hide it in the run'),
-    rule('only_a_trace', 'MISSING', e.usual and not e.resolved and e.like_fold ^ 3 * e.area <= e.weak_area,
-        format('under {:.0f}% of what the weaker members hold', ceil(100 * e.area / e.weak_area))),
+    rule('hidden_in_run', 'TRACE',
+        not e.present and (
+            e.like_fold ^ if(e.well_known, 1, 2) * e.limit_area <= e.weak_area and e.limit_area <= e.lowest_area
+        ) is not true,
+        'noise or neighbours could hide it in the run'),
+    rule('only_a_trace', 'MISSING',
+        e.usual and not e.resolved and e.area >= e.limit_area / 2 and e.like_fold ^ 3 * e.area <= e.weak_area
+            and e.area <= e.lowest_area,
+        share_note(e, e.area)),
+    rule('faint', 'LOW', not e.present and e.area >= e.limit_area / 2, 'faint; ' || share_note(e, e.limit_area)),
+    rule('absent', 'MISSING', not e.present, share_note(e, e.limit_area)),
 
     -- Its amount against the members'.
     rule('no_standard', 'NO_AMOUNT', not e.has_amount, 'an internal standard was not found'),
