@@ -106,9 +106,10 @@ def _with_hidden_compounds(run: Run, entries: Peaks, match: Match, measured: Mea
     ours, known = spectrum_matrix(components.spectra, max_mz), np.zeros((len(components), max_mz + 1))
     heights = measured.fitted.height[:, None] * profile(measured.fitted.shape, components.rt_s[None])
     known[:, : measured.spectra.shape[1]] = heights.T @ measured.spectra
-    excess = (ours - known) * (ours > EXCESS_FOLD * known)
+    lacking = np.pad(known - ours, ((0, 0), (1, 1))).clip(0)  # a doubly charged ion falls to either of two masses
+    excess = (ours - known - lacking[:, :-2] - lacking[:, 2:]).clip(0) * (ours > EXCESS_FOLD * known)
     excess *= acquired_masks([tuple({masses for ranges in entries.acquired_mz for masses in ranges})], max_mz)
-    # Isotopes, and a centroid that strays into the next mass, are no further evidence.
+    # Isotopes are no further evidence.
     tops = (excess[:, 1:-1] > excess[:, :-2]) & (excess[:, 1:-1] >= excess[:, 2:])
     ions = (tops & (excess[:, 1:-1] > MIN_ION * excess.max(axis=1, keepdims=True, initial=0))).sum(axis=1)
     rows = np.flatnonzero((excess.sum(axis=1) >= MIN_EXCESS * components.height) & (ions >= MIN_IONS))

@@ -30,6 +30,7 @@ from hisdb.algorithms.signal.prepare import Signal
 from hisdb.algorithms.signal.similarity import Matrix, Spectrum, as_spectrum, spectrum_matrix
 
 ROUNDS = 5
+FLANK_WIDTHS, FLANK_FOLD = 2.5, 10.0
 DOUBLET_IONS = 6
 TOO_WEAK_FOLD = 5.0  # a sample that holds so much less of an entry than is usual cannot better it
 ONE_APEX_WIDTHS = 0.35
@@ -100,17 +101,22 @@ def learn(history: History, members: Sequence[Member], unsettled: Set[int], kept
 def _join(history: History, unsettled: Set[int], kept: Set[int]) -> Iterator[Change]:
     """The least attested first, so that a weak or blended copy goes and the pure compounds stay."""
     entries = history.peaks()
+    apart_s = np.abs(entries.rt_s[:, None] - entries.rt_s)
     near = _apart_widths(entries) < SAME_PLACE_WIDTHS
+    # A piece of a far larger peak's flank is resolved in few of the members that hold that one.
+    on_flank = (apart_s < FLANK_WIDTHS * entries.fwhm_s) & (FLANK_FOLD * entries.height[:, None] < entries.height)
+    on_flank &= 2 * entries.n[:, None] <= entries.n
     np.fill_diagonal(near, False)
     near &= (asked := np.isin(entries.number, list(unsettled)))[:, None] | asked
-    similarity = np.zeros(near.shape)
-    similarity[near] = SpectrumPairs(entries, entries).similarity(*np.nonzero(near))
+    similarity, least = np.zeros(near.shape), getattr(history.settings, "min_similarity", 1.0)
+    similarity[near | on_flank] = SpectrumPairs(entries, entries).similarity(*np.nonzero(near | on_flank))
+    near |= on_flank & (similarity >= least) & asked[:, None]
     for row in np.lexsort((entries.height, entries.n)).tolist():
         if not len(others := np.flatnonzero(near[row])) or entries.number[row] in kept:
             continue
         likest = others[similarity[row, others].argmax()]
         rest, left = unexplained(entries.take(np.array([row])), entries.rt_s[[row]], entries.take(others))
-        if left[0] and similarity[row, likest] < history.settings.min_similarity:  # type: ignore[union-attr]
+        if left[0] and similarity[row, likest] < least:
             if similarity[row, likest] > factors.MAX_SIMILARITY and entries.n[row] < entries.n[likest]:
                 history.entries[entries.number[row]].spectrum = rest.spectra[0]  # it was a blend with that one
         else:

@@ -54,7 +54,7 @@ samples as (from sampled_members('peers', (select look_back_runs from chosen))),
 lines as materialized (
     select
         l.*, s.series as peer_series, k.* exclude (series, entry),
-        k.n >= c.usual_fraction * k.asked_count - 1e-9 as usual, 2 * k.resolved_count > k.asked_count as well_known
+        k.n >= c.usual_fraction * k.asked_count - 1e-9 as usual, 2 * k.resolved_count >= k.asked_count as often_resolved
     from compared_lines(the_history, 'subjects', 'known', 'samples', 'chosen') as l
     join subjects as s using (run)
     left join known as k on k.series = s.series and k.entry = l.entry
@@ -126,7 +126,7 @@ tests as (
         m.variance + coalesce((m.area_sd / nullif(m.area, 0)) ^ 2, 0) as own_variance,
         log_fold / sqrt(own_variance + m.variance / m.usual_count) as t,
         -- The higher side must show a peak of its own. And members that lack an entry are lower than any run that has it.
-        case when not c.as_published and not m.fit.part and if(log_fold > 0, m.fit.clean or m.well_known, m.usual and m.well_known)
+        case when not c.as_published and not m.fit.part and if(log_fold > 0, m.fit.clean or m.often_resolved, m.usual and m.often_resolved)
             then two_sided_t(t, m.df)
         end as p_value
     from moderated_variances('spreads') as m, chosen as c
@@ -149,7 +149,8 @@ judged as materialized (
         *,
         verdict({
             as_published: as_published, like_fold: like_fold, false_discovery_rate: false_discovery_rate,
-            known: entry is not null, usual: usual, well_known: well_known,
+            known: entry is not null, usual: usual, well_known: resolved_count >= usual_fraction * asked_count - 1e-9,
+           
             n: coalesce(n, holders), member_count: coalesce(asked_count, member_count),
             acquired: state != 'NOT_ACQUIRED', present: state = 'PRESENT', resolved: fit.component is not null,
             clean: fit.clean, part: fit.part, hosted: fit.hosted, area: fitted_area, limit_area: detection_area(area_sd),

@@ -1,7 +1,7 @@
 -- The rules of `compare`. The first that applies gives a row its status, its reason and its note.
 -- `e` is the row's evidence, with every level as an area in this run:
 --   known, usual           it has an entry; at least `usual_fraction` of the members hold that
---   well_known             deconvolution resolves it in over half of the members
+--   well_known             deconvolution alone finds it in `usual_fraction` of the members
 --   acquired, present      the run recorded its time and masses; the fit is four standard errors above zero
 --   resolved, clean        the run has a component of it; one good enough to found an entry
 --   part, hosted           the component is a piece of a known compound; it is mostly a known compound
@@ -42,7 +42,7 @@ list_filter([
     -- A usual entry that the run lacks.
     rule('hidden_in_run', 'TRACE',
         not e.present and (
-            e.like_fold ^ if(e.well_known, 1, 2) * e.limit_area <= e.weak_area and e.limit_area <= e.lowest_area
+            e.like_fold ^ if(e.well_known, 1, 3) * e.limit_area <= e.weak_area and e.limit_area <= e.lowest_area
         ) is not true,
         'noise or neighbours could hide it in the run'),
     rule('only_a_trace', 'MISSING',
