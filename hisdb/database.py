@@ -36,6 +36,7 @@ class Database(
         return self._session.store.folder
 
     def close(self) -> None:
+        """Release the database's files. Leaving a `with` block does so too."""
         self._session.close()
 
     def __enter__(self) -> Self:
@@ -49,5 +50,9 @@ class Database(
 
 
 def open(path: str | os.PathLike[str] | None = None) -> Database:
-    """The database in the folder `path`, else HISDB_DB, else ./lab.hisdb. The first write creates it."""
+    """The database in the folder `path`, else HISDB_DB, else ./lab.hisdb. The first write creates it.
+
+    Args:
+        path: The database's folder.
+    """
     return Database(path)

@@ -17,6 +17,7 @@ from hisdb.algorithms.scans import Floats, Integers
 WINDOW_SDS = 3.0
 OVERLOAD_WIDTHS = 2.5  # an overloaded apex moves by up to this multiple of the width that it gains
 OVERLOAD_FOLD = 2.0
+DECADE_WIDTHS = 0.4  # before it widens, an apex moves this much for each tenfold load beyond the first
 LENIENCY = 0.35  # off the least similarity, for a spectrum of no quality at the very place
 CLEAR_MARGIN = 0.1
 SHARD_SIMILARITY = 0.85
@@ -67,6 +68,7 @@ def _within_windows(run: Peaks, entries: Peaks, drift: Drift, settings: AlignedS
     window_s = settings.window_widths * np.minimum(ours_s, theirs_s) + OVERLOAD_WIDTHS * overloaded * np.abs(
         ours_s - theirs_s
     )
+    window_s += DECADE_WIDTHS * np.minimum(ours_s, theirs_s) * (np.abs(np.log10(area_fold)) - 1).clip(0)
     window_s += WINDOW_SDS * np.hypot(uncertainty_s[component], entries.spread_s[entry])
     pairs = Pairs(component, entry, apart_s[component, entry] / window_s)
     return pairs.take(pairs.score < 1)

@@ -44,6 +44,10 @@ class Drift:
     uncertainty_s: Floats
     anchors: int
 
+    @classmethod
+    def none(cls) -> "Drift":
+        return cls(np.zeros(1), np.zeros(1), np.zeros(1), 0)
+
     def aligned(self, rt_s: Floats) -> Floats:
         return rt_s + np.interp(rt_s, self.rt_s, self.shift_s)
 
@@ -56,7 +60,7 @@ class Drift:
 
 def estimate_drift(run: Peaks, entries: Peaks, max_drift_s: float = AlignedSettings.max_drift_s) -> Drift:
     if not len(run):
-        return Drift(np.zeros(1), np.zeros(1), np.zeros(1), 0)
+        return Drift.none()
     knots = np.unique(np.quantile(run.rt_s, np.linspace(0, 1, min(KNOTS, len(run)))))
     if not len(entries):
         return Drift(knots, np.zeros_like(knots), np.zeros_like(knots), 0)
@@ -165,7 +169,7 @@ def _scatter(rt_s: Floats, misses_s: Floats, at_s: Floats) -> Floats:
 def _kernel(rt_s: Floats, at_s: Floats) -> Floats:
     distance_s = np.abs(at_s[:, None] - rt_s)
     reach_s = 1.5 * np.sort(distance_s, axis=1)[:, min(NEIGHBOURS, len(rt_s)) - 1, None] + 1e-6
-    return np.maximum(1 - (distance_s / reach_s) ** 3, 0) ** 3
+    return np.asarray(np.maximum(1 - (distance_s / reach_s) ** 3, 0) ** 3)
 
 
 def _local_lines(rt_s: Floats, shift_s: Floats, weights: Floats, at_s: Floats) -> Floats:
@@ -175,4 +179,4 @@ def _local_lines(rt_s: Floats, shift_s: Floats, weights: Floats, at_s: Floats) -
     # Points in a huddle cannot give a slope for far away: it shrinks as the reach outgrows their spread.
     spread = (weights * offset_s**2).sum(axis=1)
     spread = np.maximum(spread, 0.1 * (at_s - centre_s) ** 2) + 1e-9
-    return level_s + (weights * offset_s) @ shift_s / spread * (at_s - centre_s)
+    return np.asarray(level_s + (weights * offset_s) @ shift_s / spread * (at_s - centre_s))

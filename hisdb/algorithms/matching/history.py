@@ -121,7 +121,7 @@ class History:
             np.concatenate([ours.mz, theirs.mz]),
             np.concatenate([(1 - share) * ours.intensity, share * theirs.intensity]),
         )
-        entry.spectrum = Spectrum(np.flatnonzero(counts), counts[counts > 0])
+        entry.spectrum = Spectrum(np.flatnonzero(counts), counts[counts > 0].astype(np.float64))
 
 
 def as_peaks(entries: dict[int, Entry]) -> Peaks:

@@ -26,7 +26,7 @@ def remainder(spectrum: Floats, others: Floats) -> Floats:
 
 def is_compound(rest: Floats, whole: Floats) -> bool:
     """Whether a remainder is enough for a compound of its own."""
-    ions = min(MIN_IONS, np.count_nonzero(whole > MIN_ION * whole.max()))
+    ions = min(MIN_IONS, int(np.count_nonzero(whole > MIN_ION * whole.max())))
     return bool(rest.sum() >= MIN_SHARE * whole.sum() > 0 and np.count_nonzero(rest > MIN_ION * rest.max()) >= ions)
 
 
@@ -37,8 +37,8 @@ def unexplained(peaks: Peaks, aligned_rt_s: Floats, known: Peaks) -> tuple[Peaks
     )
     spectra, height, left = list(peaks.spectra), peaks.height.copy(), np.ones(len(peaks), dtype=bool)
     for row in np.flatnonzero(near.any(axis=1)).tolist():
-        both = [spectra[row], *(known.spectra[k] for k in np.flatnonzero(near[row]))]
-        matrix = spectrum_matrix(both, highest_mz(both), np.float64)
+        both = [spectra[row], *(known.spectra[k] for k in np.flatnonzero(near[row]).tolist())]
+        matrix = np.asarray(spectrum_matrix(both, highest_mz(both), np.float64), dtype=np.float64)
         matrix[1:] *= acquired_masks([peaks.acquired_mz[row]], highest_mz(both))
         rest = remainder(matrix[0], matrix[1:])
         left[row] = is_compound(rest, matrix[0])

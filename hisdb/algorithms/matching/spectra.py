@@ -11,6 +11,7 @@ MZ_POWER = 0.5
 INTENSITY_POWER = 0.6
 VISIBLE_FLOORS = 2.0  # an ion is surely recorded from this multiple of a spectrum's smallest
 MAX_FLOOR = 0.25  # of the base peak: a spectrum of few ions still answers for the other's large ones
+MAIN_ION = 0.03  # of the base peak
 PAIRS_AT_ONCE = 4000
 
 
@@ -38,10 +39,15 @@ class SpectrumPairs:
             result[part] = np.einsum("ij,ij->i", _rows(a * visible), _rows(b * visible))
         return np.minimum(result, 1)
 
+    def containment(self, component: Integers, entry: Integers) -> Floats:
+        """The share of one side's ion current that lies on the other's main ions."""
+        ours, main = self._ours[component], relative_rows(self._theirs[entry]) >= MAIN_ION
+        return np.asarray((ours * main).sum(axis=1) / ours.sum(axis=1), dtype=np.float64)
+
 
 def _rows(matrix: Matrix) -> Matrix:
     return cosine_rows(matrix, MZ_POWER, INTENSITY_POWER)
 
 
 def _smallest(matrix: Matrix) -> Matrix:
-    return matrix.min(axis=1, keepdims=True, where=matrix > 0, initial=1)
+    return np.asarray(matrix.min(axis=1, keepdims=True, where=matrix > 0, initial=1))

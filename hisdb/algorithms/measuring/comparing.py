@@ -188,7 +188,7 @@ def _in_members(
 def _in_blanks(measured: Measured, components: Peaks, blanks: Sequence[Run]) -> Floats:
     """The most that a blank holds of each compound, as a share of what the run holds."""
     shares, present = np.zeros(len(measured.peaks)), measured.present
-    peaks = _as_found(measured, Drift(*np.zeros((3, 1)), 0), np.ones(len(shares), dtype=bool))
+    peaks = _as_found(measured, Drift.none(), np.ones(len(shares), dtype=bool))
     for blank in blanks if present.any() else ():
         if (signal := blank.signal()) is None:
             continue

@@ -22,7 +22,7 @@ LEFT_SHARE = 0.5  # of the misfit, at most, in members that had no say in the sp
 MIN_MISFIT = 2.0  # times what noise would leave
 MAX_SIMILARITY = 0.7
 MIN_PART = 0.05  # of the ion current, in two members
-MIN_RATIO_SD = 0.25  # on the log scale, of one amount given the other
+MIN_RATIO_SD, MAX_CORRELATION = 0.25, 0.9  # of two compounds' amounts on the log scale; the SD of one given the other
 
 
 class Observed(NamedTuple):
@@ -90,10 +90,11 @@ def _alternate(seen: Observed, spectra: Floats) -> Floats:
 
 
 def follow_the_load(amounts: Floats) -> bool:
-    """A crowded source bends a spectrum with its amount: then the last part is a function of the rest."""
+    """Overload bends a spectrum and moves an apex with the amount: then the last part is a function of the rest."""
     logs = np.log([amounts[:, -1], amounts[:, :-1].sum(axis=1)] + 0.01 * amounts.sum(axis=1) + 1e-30)
     spread = np.cov(logs) + 1e-9 * np.eye(2)
-    return bool(np.linalg.det(spread) / spread.diagonal().min() < MIN_RATIO_SD**2)
+    unexplained = np.linalg.det(spread) / spread.diagonal().min()
+    return bool(unexplained < MIN_RATIO_SD**2 or spread[0, 1] > MAX_CORRELATION * np.sqrt(spread.diagonal().prod()))
 
 
 def _amounts(seen: Observed, spectra: Floats, signed: bool = False) -> Floats:

@@ -59,7 +59,7 @@ def fit_peaks(traces: Traces, noise: Noise, spectra: Matrix, expected: Expected,
     """
     fitted = Fitted(np.zeros(len(spectra)), np.full(len(spectra), np.inf), expected.shape.copy())
     for windows in cut_windows(traces, spectra, expected.start, expected.height, wanted):
-        found = _fit_windows(windows, noise, Expected(*(part[windows.peak] for part in expected)), traces.interval_s)
+        found = _fit_windows(windows, noise, Expected._make(part[windows.peak] for part in expected), traces.interval_s)
         read = windows.own | (windows.peak >= 0) & ~wanted[windows.peak]
         fitted.height[windows.peak[read]], fitted.shape[windows.peak[read]] = found.height[read], found.shape[read]
         fitted.height_sd[windows.peak[windows.own]] = found.height_sd[windows.own]
@@ -96,7 +96,10 @@ def _fit_windows(windows: Windows, noise: Noise, expected: Expected, interval_s:
         if not (going := (np.maximum(np.abs(step).max(axis=2), 2 * change) * windows.own > SETTLED).any(axis=1)).any():
             break
         rows, profiles, equations = rows[going], profiles[going], equations.take(going)
-        windows, expected = Windows(*(part[going] for part in windows)), Expected(*(part[going] for part in expected))
+        windows, expected = (
+            Windows._make(part[going] for part in windows),
+            Expected._make(part[going] for part in expected),
+        )
     sharp = _blurred(shape, -blur_s2)
     gain = np.exp(shape - sharp)[..., LOG_FWHM]
     return Fitted(gain * fitted.height, gain * fitted.height_sd, sharp)
@@ -104,17 +107,21 @@ def _fit_windows(windows: Windows, noise: Noise, expected: Expected, interval_s:
 
 def _first_equations(windows: Windows, noise: Noise, expected_error: Matrix) -> Equations:
     """Before there is a fit, whatever rises over an ion's lowest count may be a peak."""
-    counts, scans = windows.counts, windows.scans[:, None, None].astype(np.float32)
+    counts = windows.counts
     rise = counts - np.where(windows.acquired, counts, counts.max()).min(axis=2, keepdims=True)
     error = np.maximum(expected_error, MODEL_ERROR**2 * rise * (rise * windows.acquired).max(axis=2, keepdims=True))
-    return Equations.of(windows, counts, windows.acquired / (noise.variance(counts) / scans + error))
+    return Equations.of(windows, counts, windows.acquired / (_noise_variance(windows, noise, counts) + error))
 
 
 def _reweighted(windows: Windows, noise: Noise, last: Equations, peaks: Matrix, error: Matrix) -> Equations:
     model = peaks + np.maximum(last.background(windows.counts - peaks), 0)
     counts = np.maximum(unbounded(windows.counts, peaks, noise), model * windows.saturated)
-    variance = noise.variance(model) / windows.scans[:, None, None].astype(np.float32) + error
+    variance = _noise_variance(windows, noise, model) + error
     return Equations.of(windows, counts, windows.acquired / (variance + ((counts - model) / OUTLIER_SDS) ** 2))
+
+
+def _noise_variance(windows: Windows, noise: Noise, counts: Matrix) -> Matrix:
+    return np.asarray(noise.variance(np.asarray(counts)) / windows.scans[:, None, None].astype(np.float32))
 
 
 def _blurred(shape: Floats, blur_s2: Floats) -> Floats:

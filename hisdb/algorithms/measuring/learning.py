@@ -30,7 +30,7 @@ from hisdb.algorithms.signal.prepare import Signal
 from hisdb.algorithms.signal.similarity import Matrix, Spectrum, as_spectrum, spectrum_matrix
 
 ROUNDS = 5
-FLANK_WIDTHS, FLANK_FOLD = 2.5, 10.0
+FLANK_WIDTHS, FLANK_FOLD, MIN_CONTAINMENT = 2.5, 10.0, 0.9
 DOUBLET_IONS = 6
 TOO_WEAK_FOLD = 5.0  # a sample that holds so much less of an entry than is usual cannot better it
 ONE_APEX_WIDTHS = 0.35
@@ -69,9 +69,9 @@ def learn(history: History, members: Sequence[Member], unsettled: Set[int], kept
     changes: list[Change] = []
     settled = history.entries.keys() - unsettled
     for last in [False] * (ROUNDS - 1) + [True]:
-        joined = list(_join(history, unsettled, kept | settled))
+        joined = list(_join(history, members, unsettled, kept | settled))
         entries = history.peaks()
-        touched = np.isin(entries.number, [*unsettled, *(change.other for change in joined)])
+        touched = np.isin(entries.number, [*unsettled, *(change.other or 0 for change in joined)])
         changes += joined
         if not (wanted := _near(entries, touched, SAME_PLACE_WIDTHS) & ~np.isin(entries.number, list(settled))).any():
             break
@@ -95,22 +95,28 @@ def learn(history: History, members: Sequence[Member], unsettled: Set[int], kept
         unsettled = {n for n, entry in history.entries.items() if n not in before or moved(before[n], entry)}
         unsettled |= {change.other for change in found if change.other}
         unsettled |= set(entries.number[wanted & ~shown].tolist()) & history.entries.keys() - kept
-    return changes + list(_join(history, unsettled, kept | settled))
+    return changes + list(_join(history, members, unsettled, kept | settled))
 
 
-def _join(history: History, unsettled: Set[int], kept: Set[int]) -> Iterator[Change]:
+def _join(history: History, members: Sequence[Member], unsettled: Set[int], kept: Set[int]) -> Iterator[Change]:
     """The least attested first, so that a weak or blended copy goes and the pure compounds stay."""
     entries = history.peaks()
     apart_s = np.abs(entries.rt_s[:, None] - entries.rt_s)
     near = _apart_widths(entries) < SAME_PLACE_WIDTHS
-    # A piece of a far larger peak's flank is resolved in few of the members that hold that one.
     on_flank = (apart_s < FLANK_WIDTHS * entries.fwhm_s) & (FLANK_FOLD * entries.height[:, None] < entries.height)
-    on_flank &= 2 * entries.n[:, None] <= entries.n
     np.fill_diagonal(near, False)
     near &= (asked := np.isin(entries.number, list(unsettled)))[:, None] | asked
     similarity, least = np.zeros(near.shape), getattr(history.settings, "min_similarity", 1.0)
-    similarity[near | on_flank] = SpectrumPairs(entries, entries).similarity(*np.nonzero(near | on_flank))
-    near |= on_flank & (similarity >= least) & asked[:, None]
+    spectra = SpectrumPairs(entries, entries)
+    similarity[near] = spectra.similarity(*np.nonzero(near))
+    on_flank[on_flank] = spectra.containment(*np.nonzero(on_flank)) >= MIN_CONTAINMENT
+    if (on_flank := on_flank & asked[:, None]).any():
+        # A piece of a far larger peak, or that compound at a low load, is seldom resolved beside it.
+        held = np.array(
+            [np.isin(entries.number, history.match(run, drift, entries).entry) for run, _, drift in members]
+        )
+        on_flank &= 2 * held.T.astype(int) @ held < held.sum(axis=0)
+        near[on_flank], similarity[on_flank] = True, 1.0
     for row in np.lexsort((entries.height, entries.n)).tolist():
         if not len(others := np.flatnonzero(near[row])) or entries.number[row] in kept:
             continue
@@ -221,7 +227,7 @@ def _split_in_time(
     others = np.setdiff1d(np.flatnonzero(evidence.overlap[rows].any(axis=0)), rows)
     under = entries.height[others] @ spectra[others] + entries.height[row] * spectra[row] + 1e-9
     mz, traces = np.argsort(-(spectra[row] ** 2) / under)[:DOUBLET_IONS], []
-    for k in clear:
+    for k in clear.tolist():
         ions = members[k].signal.ions(mz)
         trace = np.interp(rt_s, members[k].drift.aligned(ions.rt_s), ions.counts.sum(axis=0))
         known = (
@@ -234,7 +240,7 @@ def _split_in_time(
             numbers.append(history.found(replace(history.entries[numbers[0]])))
             yield Change(numbers[0], "split", numbers[1])
         for number, shape, heights in zip(numbers, doublet.shapes, doublet.heights.T, strict=True):
-            counts = spectrum_matrix([history.entries[number].spectrum], spectra.shape[1] - 1, np.float64)[0]
+            counts = _dense([history.entries[number].spectrum], spectra.shape[1])[0]
             _take_on(history.entries[number], counts * heights.mean() / counts.sum(), shape[None])
 
 
@@ -247,14 +253,14 @@ def _take_on(entry: Entry, counts: Floats, shapes: Floats) -> None:
 
 def _split_by_ions(history: History, seen: factors.Observed, numbers: list[int]) -> Iterator[Change]:
     """Each entry keeps its number for the part that is most like it."""
-    old = spectrum_matrix([history.entries[n].spectrum for n in numbers], seen.counts.shape[1] - 1, np.float64)
+    old = _dense([history.entries[n].spectrum for n in numbers], seen.counts.shape[1])
     old /= old.sum(axis=1, keepdims=True)
     if (parted := factors.split(seen, old)) is None:
         return
     amounts, new = parted
     similarity, parts = np.sqrt(old) @ np.sqrt(new).T, {}
     for _ in old:
-        row, part = np.unravel_index(similarity.argmax(), similarity.shape)
+        row, part = divmod(int(similarity.argmax()), len(new))
         parts[numbers[row]], similarity[row], similarity[:, part] = int(part), -1, -1
     [extra] = set(range(len(new))) - set(parts.values())
     parent = numbers[(np.sqrt(old) @ np.sqrt(new[extra])).argmax()]
@@ -272,6 +278,10 @@ def moved(old: Entry, new: Entry) -> bool:
 
 def _same_profile(a: Entry, b: Entry) -> bool:
     return bool(abs(a.rt_s - b.rt_s) / a.fwhm_s + abs(np.log(a.fwhm_s / b.fwhm_s)) / 2 < SETTLED_WIDTHS)
+
+
+def _dense(spectra: Sequence[Spectrum], masses: int) -> Floats:
+    return np.asarray(spectrum_matrix(spectra, masses - 1, np.float64), dtype=np.float64)
 
 
 def _apart_widths(entries: Peaks) -> Floats:

@@ -81,7 +81,8 @@ def measure_run(
     component[by_number[np.searchsorted(entries.number, match.entry[matched], sorter=by_number)]] = matched
 
     max_mz = highest_mz(peaks.spectra)
-    spectra = spectrum_matrix(peaks.spectra, max_mz) / peaks.height[:, None].astype(np.float32)
+    spectra = spectrum_matrix(peaks.spectra, max_mz)
+    spectra /= peaks.height[:, None]
     shape = peaks.shape
     shape[:, APEX_S] = match.drift.observed(peaks.rt_s)
     resolved = component != NO_ROW

@@ -31,7 +31,7 @@ def pair_entries(first: Side, second: Side) -> list[Line]:
     only_ours, only_theirs = np.setdiff1d(np.arange(len(ours)), partner), np.flatnonzero(partner < 0)
     lines = [_line(ours, row) for row in range(len(ours))]
     at_line = np.where(partner < 0, len(ours) + np.cumsum(partner < 0) - 1, partner)
-    lines += [_line(theirs, row) | {"rt_s": match.drift.aligned(theirs.rt_s[row])} for row in only_theirs]
+    lines += [_line(theirs, row) | {"rt_s": match.drift.aligned(theirs.rt_s[row])} for row in only_theirs.tolist()]
     for row, line in enumerate(at_line.tolist()):
         lines[line]["second_entries"] = [second.shown_as[theirs.number[row]]]
         if line < len(ours):

@@ -29,7 +29,7 @@ def seen(
 ) -> pa.Table:
     if not 0 <= min_similarity <= 1:
         raise InputError(f"--min-similarity must be from 0 to 1, not {min_similarity}.")
-    if spectrum is not None and run is at is component is mz is None:
+    if spectrum is not None and all(given is None for given in (run, at, component, mz)):
         return _seen_spectra(session, Path(spectrum), ri, min_similarity, encoding)
     if run is None or spectrum is not None or ri is not None or (at is None) == (component is None):
         raise InputError("Give RUN --at MINUTES, or RUN --component N, or --spectrum FILE (which may have --ri).")
@@ -55,7 +55,7 @@ def _component_at(session: Session, run: str, minutes: float, mz: int | None) ->
     log.info(
         f"Component {found['component']} of {run}: {found['rt_s'] / 60:.3f} min, base peak m/z {found['base_mz']}."
     )
-    return found["component"]
+    return int(found["component"])
 
 
 def _seen_spectra(
