@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 
 app = typer.Typer()
 
+ROWS_AT_EACH_END = 50
+
 _COLUMNS = ["run", "acquired_at", "role", "rt_s", "ri", "area", "rel_conc", "similarity", "basis", "name"]
 
 
@@ -57,4 +59,13 @@ def _text(rows: "pa.Table") -> str:
         return "It has not been seen in any run."
     runs = len(set(rows["run"].to_pylist()))
     queries = ["query", "query_name"] if "query" in rows.column_names else []
-    return f"{table_text(rows, queries + _COLUMNS)}\n\nSeen in {runs} run{'s' * (runs > 1)}."
+    summary = f"Seen in {runs} run{'s' * (runs > 1)}."
+    if queries or len(rows) <= 2 * ROWS_AT_EACH_END:
+        return f"{table_text(rows, queries + _COLUMNS)}\n\n{summary}"
+    lines = table_text(
+        rows.take([k % len(rows) for k in (*range(ROWS_AT_EACH_END), *range(-ROWS_AT_EACH_END, 0))]), _COLUMNS
+    ).splitlines()
+    lines.insert(
+        -ROWS_AT_EACH_END, f"... {len(rows) - 2 * ROWS_AT_EACH_END:,} more, which --format csv or --output gives"
+    )
+    return "\n".join([*lines, "", summary])

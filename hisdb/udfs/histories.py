@@ -133,16 +133,6 @@ def pair_entries(
     return pa.array(pairs, _arrow(_PAIRS))
 
 
-@udf([_PEAK, _PEAK], "DOUBLE", side_effects=True)
-def peak_similarity(a: pa.ChunkedArray, b: pa.ChunkedArray) -> pa.Array:
-    """The similarity that matching uses, row by row."""
-    from hisdb.algorithms.matching.spectra import SpectrumPairs
-    from hisdb.udfs.history_rows import as_peaks
-
-    rows = np.arange(len(a))
-    return pa.array(SpectrumPairs(as_peaks(a.combine_chunks()), as_peaks(b.combine_chunks())).similarity(rows, rows))
-
-
 def _run(store: Store, run: pa.StructScalar) -> "Run":
     from hisdb.algorithms.measuring.comparing import Run
     from hisdb.udfs.history_rows import as_drift, as_peaks

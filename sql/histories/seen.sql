@@ -12,16 +12,17 @@
 --   similarity: of the spectra, from 0 to 1, over the masses that both acquired
 --   basis: what had to agree besides the spectrum: `ri`, `time` (within one method), or nothing (`spectrum`)
 create macro seen(run_name, component_number, min_similarity := 0.8) as table
-with given as materialized (
-    select run_name as given_run, component_number as given_component
-),
-sought as materialized (
-    select p.peak, r.method, k.ri_scale, k.standards_fitted >= 2 as corrected
-    from given as g
-    left join run_peaks as p on p.run = g.given_run and p.component = g.given_component
-    left join stored.runs as r on r.run = p.run
-    left join run_calibrations as k on k.run = p.run
-    where r.run is not null or g.given_component is null
-        or error(format('There is no component {} in a run ''{}''.', g.given_component, g.given_run))
+with sought as materialized (
+    select
+        as_peak(c, retention_index(k, c.rt_s), r.acquired_mz) as peak,
+        r.method, k.ri_scale, k.standards_fitted >= 2 as corrected
+    from (select 1)
+    left join (
+        from decided_components as d where d.run = run_name and d.component = component_number and d.area > 0 and d.height > 0
+    ) as c on true
+    left join (from stored.runs as s where s.run = run_name) as r on true
+    left join (from run_scales as s where s.run = run_name) as k on true
+    where c.run is not null or component_number is null
+        or error(format('There is no component {} in a run ''{}''.', component_number, run_name))
 )
 from occurrences('sought', min_similarity);

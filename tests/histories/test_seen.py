@@ -31,3 +31,9 @@ def test_each_spectrum_of_a_file_is_looked_for(lab, truth, tmp_path):
 def test_mistakes_are_named(lab, arguments, error, message):
     with pytest.raises(error, match=message):
         lab.seen(**arguments)
+
+
+def test_a_dropped_peak_is_no_longer_seen(own_lab, truth):
+    at = (truth.plasticiser.rt_s + 1) / 60
+    own_lab.peaks.drop("case_2", at=at)
+    assert own_lab.seen("case_1", at=at)["run"].to_pylist() == ["blank", "case_1", "case_3"]

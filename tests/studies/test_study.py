@@ -68,7 +68,7 @@ def test_a_number_or_date_is_a_trend(cohort, logs):
     line = stats.linregress(np.repeat([0, 10, 20], 8), logs.ravel())
     assert (row["p_value"], row["log2_slope"]) == pytest.approx((line.pvalue, line.slope / np.log(2)), rel=1e-6)
     assert interval(row) == pytest.approx(20 * (line.slope + line.stderr * np.array(stats.t.interval(0.95, 22))))
-    [row] = of(CONTAMINANT, cohort.history.study("h", by="acquired_at"))
+    [row] = of(CONTAMINANT, cohort.history.study("h", by="Acquired at"))
     assert (row["reference"], row["fold"]) == ("2024-03-03 00:00:00", pytest.approx(1, abs=0.05))
 
 
@@ -134,9 +134,8 @@ def test_drift_is_corrected_batch_by_batch(cohort):
 @pytest.mark.parametrize(
     ("asked", "dropped"),
     [
-        ({"max_qc_rsd": 20}, [DRIFTING]),
+        ({"max_qc_rsd": 20, "max_blank_ratio": 5}, [DRIFTING, CONTAMINANT, STANDARD]),
         ({"max_qc_rsd": 20, "correct_drift": True}, []),
-        ({"max_blank_ratio": 5}, [CONTAMINANT, STANDARD]),
         ({"max_d_ratio": 40}, [DRIFTING, CONTAMINANT, STANDARD]),
     ],
 )

@@ -33,16 +33,22 @@ class SpectrumPairs:
         for start in range(0, len(component), PAIRS_AT_ONCE):
             part = slice(start, start + PAIRS_AT_ONCE)
             both = self._our_masses[component[part]] & self._their_masses[entry[part]]
-            a, b = relative_rows(self._ours[component[part]] * both), relative_rows(self._theirs[entry[part]] * both)
-            floor = np.minimum(VISIBLE_FLOORS * np.maximum(_smallest(a), _smallest(b)), MAX_FLOOR)
-            visible = np.maximum(a, b) >= floor
-            result[part] = np.einsum("ij,ij->i", _rows(a * visible), _rows(b * visible))
+            result[part] = visible_cosines(self._ours[component[part]] * both, self._theirs[entry[part]] * both)
         return np.minimum(result, 1)
 
     def containment(self, component: Integers, entry: Integers) -> Floats:
         """The share of one side's ion current that lies on the other's main ions."""
         ours, main = self._ours[component], relative_rows(self._theirs[entry]) >= MAIN_ION
         return np.asarray((ours * main).sum(axis=1) / ours.sum(axis=1), dtype=np.float64)
+
+
+def visible_cosines(ours: Matrix, theirs: Matrix) -> Matrix:
+    """Row by row, without ions too small for the weaker spectrum to show."""
+    a, b = relative_rows(ours), relative_rows(theirs)
+    floor = np.minimum(VISIBLE_FLOORS * np.maximum(_smallest(a), _smallest(b)), MAX_FLOOR)
+    visible = np.maximum(a, b) >= floor
+    cosines: Matrix = np.einsum("ij,ij->i", _rows(a * visible), _rows(b * visible))
+    return cosines
 
 
 def _rows(matrix: Matrix) -> Matrix:

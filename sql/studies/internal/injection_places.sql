@@ -10,7 +10,7 @@ batching as materialized (
 described as (
     select
         run, role, batch_column,
-        any_value(content) filter (lower(column_name) = lower(batch_column)) as batch,
+        any_value(content) filter (is_called(column_name, batch_column)) as batch,
         any_value(number) filter (lower(column_name) = 'injection_order') as given_order,
         any_value(number) filter (column_name = 'acquired_at') as day
     from facts, batching

@@ -9,8 +9,8 @@ with facts as materialized (
 paired as materialized (
     select f.run, f.content, f.number, f.is_date, p.content as pair
     from facts as f
-    left join facts as p on p.run = f.run and lower(p.column_name) = lower(paired_by::varchar)
-    where lower(f.column_name) = lower(by_column)
+    left join (from facts where is_called(column_name, paired_by)) as p on p.run = f.run
+    where is_called(f.column_name, by_column)
 ),
 whole_pairs as materialized (
     from paired
@@ -84,7 +84,7 @@ checked as materialized (
             )
         end) as refused
     from advice as a
-    left join summaries as s on lower(s.column_name) = lower(by_column)
+    left join (from summaries where is_called(column_name, by_column)) as s on true
 ),
 complete as (
     select p.*, c.levels, c.is_trend
