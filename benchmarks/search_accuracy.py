@@ -103,7 +103,7 @@ def small(db, records, groups, rng):
                     for query, row, p, a in zip(*found.at(best)[:2], probable[best], absent[best], strict=True)
                 ]
             sql = """with asked as (select * exclude (share) from given)
-                select present * share, "right" from library_presence('asked') join given using (query)"""
+                select present * share, "right" from library_presence('asked', 25) join given using (query)"""
             predicted, right = zip(*db.sql(sql, given=pa.Table.from_pylist(rows)).fetchall(), strict=True)
             summarize(f"{label}, {size} {'related ' * related}compounds", np.array(predicted), np.array(right))
 

@@ -21,7 +21,7 @@ numbered as materialized (
     from query_table(unknowns)
 ),
 -- What one library has learnt serves for all if it holds most of the spectra.
-leading_model as (
+leading_model as materialized (
     select l.model
     from stored.libraries as l
     join (select library, count(*) / sum(count(*)) over () as share from known group by library) using (library)
@@ -117,7 +117,8 @@ judged as (
         best_formula is not null and count(*) filter (not rejected) over isomers > 1
             and 2 * sum(weight) over isomers > sum(weight) over rivals as among_isomers
     from compound_hits
-    join library_presence('even_odds') as p using (query)
+    -- A library's own model errs less than the built-in one.
+    join library_presence('even_odds', (select if(count(model) > 0, 60, 25) from leading_model)) as p using (query)
     window
         rivals as (partition by query order by best_rank rows between unbounded preceding and unbounded following),
         isomers as (partition by query, best_formula)
