@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cache, partial
+from functools import partial
 from typing import Any, cast
 
 import duckdb
@@ -87,10 +87,9 @@ def _both_errors(engine: Engine) -> Iterator[None]:
     except HisdbError as error:
         if issubclass(raised, HisdbError):
             raise
-        raise _of_both((type(error), raised))(str(error)) from None
+        raise _of_both(type(error), raised)(str(error)) from None
 
 
-@cache
-def _of_both(bases: tuple[type[Exception], type[Exception]]) -> type[Exception]:
-    ours = bases[0]
-    return type(ours.__name__, bases, {"__module__": ours.__module__, "__reduce__": lambda self: (ours, self.args)})
+def _of_both(ours: type[Exception], theirs: type[Exception]) -> type[Exception]:
+    members = {"__module__": ours.__module__, "__reduce__": lambda self: (ours, self.args)}
+    return type(ours.__name__, (ours, theirs), members)

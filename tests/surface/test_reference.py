@@ -9,6 +9,15 @@ import pytest
 
 from tests.surface.reference import DOCS, PAGES, documented, methods
 
+# What lies under the API is left out, since reading it takes half a minute.
+MYPY_SETTINGS = """
+[mypy]
+ignore_missing_imports = True
+[mypy-hisdb.workflows.*,hisdb.report.pages.*,hisdb.report.figures.*,hisdb.session.*,hisdb.store.*,numpy.*,pandas.*,polars.*]
+follow_imports = skip
+follow_imports_for_stubs = True
+"""
+
 
 @pytest.mark.parametrize("page", PAGES)
 def test_a_reference_page_is_current(page):
@@ -31,7 +40,9 @@ def test_a_type_checker_sees_every_argument_and_result(tmp_path):
     program = ["import hisdb", "db = hisdb.open()", *(f"reveal_type({name})" for name in public)]
     program += ["reveal_type(db.compare('a', history='h').to_pylist())", "db.compare('a', histroy='h')"]
     (tmp_path / "program.py").write_text("\n".join(program), encoding="utf-8")
-    command = [sys.executable, "-m", "mypy", "--follow-imports=silent", "--no-pretty", tmp_path / "program.py"]
+    (tmp_path / "mypy.ini").write_text(MYPY_SETTINGS, encoding="utf-8")
+    options = ["--config-file", tmp_path / "mypy.ini", "--cache-dir", tmp_path / "cache"]
+    command = [sys.executable, "-m", "mypy", *options, tmp_path / "program.py"]
     said = subprocess.run(command, cwd=DOCS.parent, capture_output=True, text=True).stdout
     *signatures, rows = re.findall(r'Revealed type is "(.*)"', said)
     for (name, method), seen in zip(public.items(), signatures, strict=True):
