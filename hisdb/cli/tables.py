@@ -67,6 +67,8 @@ def cell(value: Any, number_format: str | None = None) -> str:
 def _rounded(value: float) -> str:
     if not value or not math.isfinite(value):
         return f"{value:g}"
+    if abs(value) < 1:
+        value = float(f"{value:.3g}")  # first, so that 0.9999 is shown as 1 is
     magnitude = math.floor(math.log10(abs(value)))
     if not -4 <= magnitude < 12:
         return f"{value:.2e}"
