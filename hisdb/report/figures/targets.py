@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from hisdb.algorithms.scans import Floats
 from hisdb.report import words
 from hisdb.report.figures import parts
 from hisdb.report.figures.parts import Trace
@@ -27,14 +28,18 @@ FAILED_BOX = {"symbol": "square-open", "size": 14, "color": RED, "line": {"width
 WINDOW_COLOUR = "#f1f4f7"
 
 
+def curve_line(fit: Record) -> tuple[Floats, Floats]:
+    x = np.geomspace(fit["lowest"], fit["highest"], CURVE_POINTS)
+    return x, fit["intercept"] + fit["slope"] * x + fit["curvature"] * x**2
+
+
 def curve(fit: Record, results: Sequence[Record]) -> Figure:
     """The standards and the curve, the other runs where they are read off it, and the standards' errors below."""
     rows = {result["run"]: result["row"] for result in results}
     standards = [point for point in fit["points"] if point["response"] is not None]
     others = [r for r in results if r["injected"] and r["run"] not in {point["run"] for point in standards}]
     logarithmic = fit["highest"] >= LOGARITHMIC_FROM_FOLD * fit["lowest"]
-    x = (np.geomspace if logarithmic else np.linspace)(fit["lowest"], fit["highest"], CURVE_POINTS)
-    y = fit["intercept"] + fit["slope"] * x + fit["curvature"] * x**2
+    x, y = curve_line(fit)
     data = [parts.line(parts.rounded(x), parts.rounded(y), INK, 1)]
     for name, symbol, used in (("standard", "circle", True), ("standard, not fitted", "x", False)):
         own = [point for point in standards if point["used"] == used]

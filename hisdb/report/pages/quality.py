@@ -6,6 +6,7 @@ from hisdb.report import words
 from hisdb.report.figures import targets
 from hisdb.report.page import Column, Plot, Record, Section, Table
 
+SAMPLE_ROLES = ("sample", "spike", "duplicate")
 VERDICTS = {True: "✓ passed", False: "✕ FAILED", None: "not judged"}
 # The kinds of check under each heading, what their value is, and the ideal one if they are plotted.
 GROUPS = (

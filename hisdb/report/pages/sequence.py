@@ -16,17 +16,17 @@ from hisdb.report.page import DETAIL_HEIGHT_PX, Column, Detail, Page, Plot, Reco
 from hisdb.report.pages import columns
 from hisdb.report.pages.decided import REVIEW, review_tally, review_words, sign_off_lines
 from hisdb.report.pages.provenance import provenance
-from hisdb.report.pages.quality import MDL_COLUMNS, VERDICTS, Checks, computed_text, limits_table
+from hisdb.report.pages.quality import MDL_COLUMNS, SAMPLE_ROLES, VERDICTS, Checks, computed_text, limits_table
+from hisdb.report.pages.sequence_document import sequence_document
 from hisdb.report.statuses import AMBER, GREEN, OK, PURPLE, RED, undecided
 from hisdb.session import Session, query
 from hisdb.workflows.runs.listing import list_runs
-from hisdb.workflows.targets.results import detection_limits
+from hisdb.workflows.targets.results import CURVE_CHANGED, detection_limits
 
 FAILED = Status("FAILED", "✕", "x", RED, True)
 FLAGGED = Status("FLAGGED", "▲", "triangle-up", AMBER, True)
 DOUBTFUL = Status("REVIEW", "?", "star", PURPLE, True)
 DETECTED = OK._replace(word="DETECTED", colour=GREEN)
-SAMPLE_ROLES = ("sample", "spike", "duplicate")
 MAX_ROWS = 3000  # keeps the file small enough to mail
 OVERVIEW_HEIGHT_PX = 225
 
@@ -88,7 +88,9 @@ def sequence_page(session: Session, sequence: str, command: str, open_only: bool
     sources = provenance(
         session, command, runs=[*(run["run"] for run in facts.runs), *standards], settings=list(_settings(batches))
     )
-    return replace(page, details=details, provenance=sources)
+    return replace(
+        page, details=details, provenance=sources, printed=sequence_document(session, facts, batches, traces)
+    )
 
 
 def sequence_outline(session: Session, sequence: str, open_only: bool = False) -> Page:
@@ -167,7 +169,7 @@ def _is_sought(result: Record) -> bool:
 
 def _find(session: Session, text: str) -> str:
     """A sequence that no sample sheet names is its folder's full path; any path to it, or its last part, will do."""
-    known = session.column(query("report/quantified_sequences"))
+    known: list[str] = session.column(query("report/quantified_sequences"))
     if not known:
         raise NotFoundError("Nothing has been quantified. Start with `hisdb quantify RUN... --targets FILE`.")
     for spelling in (text, os.path.realpath(text)):
@@ -200,7 +202,7 @@ def _look(result: Record) -> Status:
         return DOUBTFUL
     if not result["detected"]:
         return undecided(result["status"])
-    return FLAGGED if result["role"] in SAMPLE_ROLES and result["flags"] else DETECTED
+    return FLAGGED if result["role"] in SAMPLE_ROLES and set(result["flags"]) - {CURVE_CHANGED} else DETECTED
 
 
 def _importance(result: Record) -> tuple[bool, ...]:
