@@ -1,70 +1,25 @@
-"""Quantifying 100 targets in a simulated dirty matrix: its cost against ingest, its memory, and how often it is right.
+"""What `quantify` costs: its CPU time against ingest, its memory in a long batch, and two jobs against one.
 
-python benchmarks/targets.py
+python benchmarks/targets.py [cpu] [memory] [jobs] [--runs 2000] [--sought 100]
+
+Its accuracy is in target_accuracy.py.
 """
 
-import csv
+import argparse
 import logging
 import tempfile
 import time
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-import numpy as np
 from measure import hisdb_cost, print_ratio
+from target_accuracy import LABS, TARGETS, ingest_without_components, write_lab
 
 import hisdb
-from hisdb.algorithms.targets.selection import relative, selective_ions
-from hisdb.simulate import Instrument, Peak, random_mixture, replicate, simulate_scans
-from hisdb.simulate.writers import write_andi
+from hisdb.store.scans import encode_scans, read_scans
 
-INSTRUMENT = Instrument(start_s=120, end_s=1320, scan_interval_s=0.3, background=400, bleed=5000, skew=-0.8)
-FWHM_S, HALF_WINDOW_S = 2.0, 6.0
-TARGETS, MATRIX_COMPOUNDS = 100, 500
-LEVELS = (5, 10, 20, 50, 100)
-SAMPLES, CLEAN_RUNS = 10, 100
-ABSENT_SHARE = 0.3
-RIGHT_WITHIN = 0.3
-LIST_ERROR = 0.3  # of each ion's ratio to the main ion, in a list from another instrument
-
-
-def write_lab(folder: Path) -> dict[tuple[str, str], float]:
-    """Standards, clean mixtures, samples each in their own matrix, and the list. Returns the samples' true amounts."""
-    rng = np.random.default_rng(1)
-    targets = random_mixture(TARGETS, INSTRUMENT, rng, area_range=(5e3, 5e4), fwhm_s=FWHM_S, tailing=0.7)
-
-    def write(run: str, amounts: np.ndarray, matrix: list[Peak]) -> None:
-        peaks = [replace(peak, area=peak.area * x) for peak, x in zip(targets, amounts, strict=True) if x]
-        injected = replicate(peaks + matrix, rng, area_rsd=0.02, shift_s=rng.normal(0, 0.7), jitter_s=0.1)
-        write_andi(folder / f"{run}.cdf", simulate_scans(injected, INSTRUMENT, rng))
-
-    sheet, truth = [["run", "role", "amount"]], {}
-    for level in LEVELS:
-        write(f"level_{level}", np.full(TARGETS, level), [])
-        sheet.append([f"level_{level}", "standard", str(level)])
-    for run in (f"sample_{number:02}" for number in range(SAMPLES)):
-        amounts = rng.uniform(LEVELS[0], LEVELS[-1], TARGETS) * (rng.random(TARGETS) > ABSENT_SHARE)
-        matrix = random_mixture(MATRIX_COMPOUNDS, INSTRUMENT, rng, fwhm_s=FWHM_S, tailing=0.7, min_gap_fwhm=0)
-        write(run, amounts, matrix)
-        sheet.append([run, "sample", ""])
-        truth |= {(run, peak.name): float(amount) for peak, amount in zip(targets, amounts, strict=True)}
-    for number in range(CLEAN_RUNS):
-        write(f"clean_{number:02}", np.full(TARGETS, LEVELS[2]), [])
-
-    listed, off = [["name", "rt_start_s", "rt_end_s", "ions"]], []
-    for number, peak in enumerate(targets):
-        ions = selective_ions(relative([round(mz) for mz in peak.mz], list(peak.intensity)), [], 2 + number % 3)
-        errors = [1, *(1 + LIST_ERROR * rng.choice([-1, 1], len(ions) - 1))]
-        window = [f"{peak.rt_s + edge_s:.1f}" for edge_s in (-HALF_WINDOW_S, HALF_WINDOW_S)]
-        for rows, factors in ((listed, np.ones(len(ions))), (off, errors)):
-            pairs = (f"{mz}:{percent * k:.1f}" for (mz, percent), k in zip(ions.items(), factors, strict=True))
-            rows.append([peak.name, *window, " ".join(pairs)])
-    for name, rows in (("samples.csv", sheet), ("targets.csv", listed), ("targets_off.csv", [listed[0], *off])):
-        with (folder / name).open("w", encoding="utf-8", newline="") as file:
-            csv.writer(file).writerows(rows)
-    return truth
+SEQUENCE_RUNS = 50
 
 
 def cpu_s(work: Callable[[], object]) -> float:
@@ -73,45 +28,71 @@ def cpu_s(work: Callable[[], object]) -> float:
     return time.process_time() - start
 
 
-def print_accuracy(label: str, rows: list[dict], truth: dict[tuple[str, str], float]) -> None:
-    cases = [(truth[row["run"], row["target"]], row) for row in rows]
-    errors = np.array([abs(row["amount"] / amount - 1) if row["amount"] else 1.0 for amount, row in cases if amount])
-    false = [row["detected"] for amount, row in cases if not amount]
-    print(
-        f"{label:28}  present, found and within {RIGHT_WITHIN:.0%}: {(errors <= RIGHT_WITHIN).sum()} of "
-        f"{len(errors)}; median error {np.median(errors):.1%}; absent but detected: {sum(false)} of {len(false)}"
-    )
-
-
-def main(folder: Path) -> None:
-    truth, targets = write_lab(folder), folder / "targets.csv"
+def against_ingest(folder: Path) -> None:
+    write_lab(folder, LABS["dirty"], 1, samples=3, clean=3)
     with hisdb.open(folder / "lab.hisdb") as db:
-        db.ingest(sorted(folder.glob("level_*.cdf")), jobs=1)  # also loads the compiled code, which is not timed
+        db.ingest(folder / "level_5.cdf", jobs=1)  # loads the compiled code, which is not timed
+        db.quantify("level_5", targets=folder / "targets.csv")
         for kind, runs in (("dirty", "sample_*"), ("clean", "clean_*")):
             files = sorted(folder.glob(f"{runs}.cdf"))
             ingest_s = cpu_s(partial(db.ingest, files, jobs=1)) / len(files)
-            quantify_s = cpu_s(partial(db.quantify, runs, targets=targets)) / len(files)
+            quantify_s = cpu_s(partial(db.quantify, runs, targets=folder / "targets.csv", jobs=1)) / len(files)
             print_ratio(f"CPU a {kind} run: {TARGETS} targets / ingest", quantify_s, ingest_s, "s", "< 1")
 
-        alone = ["--db", folder / "one.hisdb"]
-        ingest = hisdb_cost("ingest", folder / "clean_00.cdf", *alone)
-        one = hisdb_cost("quantify", "clean_00", "--targets", targets, *alone)
-        print_ratio("CPU of the whole command, one clean run: quantify / ingest", one.cpu_s, ingest.cpu_s, "s", "< 1")
-        few, many = (
-            hisdb_cost("quantify", runs, "--targets", targets, "--db", db.path) for runs in ("clean_0?", "clean_*")
-        )
-        print_ratio(f"peak memory: {CLEAN_RUNS} runs / 10 runs", many.peak_mb, few.peak_mb, "MB", "about 1")
 
-        db.runs.update(samples=folder / "samples.csv")
-        for label, options in (
-            ("shape", {"targets": targets}),
-            ("published", {"targets": targets, "algorithm": "published"}),
-            (f"shape, list {LIST_ERROR:.0%} off", {"targets": folder / "targets_off.csv"}),
-        ):
-            print_accuracy(label, db.quantify("sample_*", **options).to_pylist(), truth)
+def long_archive(folder: Path, runs: int, sought: int) -> list[object]:
+    """Copies of one sequence's standards and sample. The run ends after `sought` targets; the rest still give rows."""
+    lab = LABS["oil"]._replace(internal=False)
+    write_lab(folder, lab, 1, samples=0, clean=1)
+    listed = (folder / "targets.csv").read_text(encoding="utf-8").splitlines()
+    end_s = float(listed[sought].split(",")[2])
+    with hisdb.open(folder / "lab.hisdb") as db:
+        ingest_without_components(db, folder)
+        session = db._session
+        originals = session.rows("from stored.runs order by role = 'sample', amount")
+        figures = {row["run"]: row for row in session.rows("from stored.deconvolutions")}
+        scans = {row["run"]: read_scans(session.store, row["run"]).between(0, end_s) for row in originals}
+        records, measured = [], []
+        with session.write("benchmark"):
+            for number in range(runs):
+                original = originals[min(number % SEQUENCE_RUNS, len(originals) - 1)]
+                run, own = f"copy_{number:05}", scans[original["run"]]
+                place = {"run": run, "ingest_order": 100 + number, "sequence": f"day {number // SEQUENCE_RUNS:03}"}
+                records.append(original | place | {"sha256": run})
+                measured.append(figures[original["run"]] | {"run": run})
+                session.store.add("scans", encode_scans(run, own), len(own), run)
+            session.append("runs", records)
+            session.append("deconvolutions", measured)
+    return ["--targets", folder / "targets.csv", "--db", folder / "lab.hisdb", "--output", folder / "amounts.parquet"]
+
+
+def first(runs: int) -> list[str]:
+    return ["quantify", "--where", f"run like 'copy%' and run < 'copy_{runs:05}'"]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", default=["cpu", "memory", "jobs"])
+    parser.add_argument("--runs", type=int, default=2000)
+    parser.add_argument("--sought", type=int, default=TARGETS, help="how many of the targets lie within the runs")
+    given = parser.parse_args()
+    if "cpu" in given.parts:
+        with tempfile.TemporaryDirectory() as scratch:
+            against_ingest(Path(scratch))
+    if not {"memory", "jobs"} & set(given.parts):
+        return
+    with tempfile.TemporaryDirectory() as scratch:
+        options, tenth = long_archive(Path(scratch), given.runs, given.sought), given.runs // 10
+        few = hisdb_cost(*first(tenth), *options, "--jobs", 1)
+        if "jobs" in given.parts:
+            two = hisdb_cost(*first(tenth), *options, "--jobs", 2)
+            print_ratio(f"wall time for {tenth} runs: one job / two", few.wall_s, two.wall_s, "s", "> 1.7")
+        if "memory" in given.parts:
+            many = hisdb_cost(*first(given.runs), *options, "--jobs", 1)
+            print_ratio(f"peak memory: {given.runs} runs / {tenth}", many.peak_mb, few.peak_mb, "MB", "< 1.5")
+            print_ratio("CPU time of the same", many.cpu_s, few.cpu_s, "s", "about 10")
 
 
 if __name__ == "__main__":
     logging.getLogger("hisdb").setLevel(logging.ERROR)
-    with tempfile.TemporaryDirectory() as scratch:
-        main(Path(scratch))
+    main()

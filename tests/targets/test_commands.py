@@ -96,7 +96,7 @@ def test_a_sequence_from_sheet_to_results(hisdb_cli, db, targets):
                 (pytest.approx(amount, rel=0.04), "ng") if calibrated else (None, None)
             )
     assert got["dirty", "alpha"]["interfered_mz"] == [178]
-    assert got["dirty", "alpha"]["flags"] == ["tentative", "recovery"]
+    assert got["dirty", "alpha"]["flags"] == ["recovery"]
     assert got["unmarked", "alpha"]["flags"] == ["no_internal_standard"]
     assert got["sim", "alpha"]["flags"] == ["ion_not_acquired"]
     assert got["old", "alpha"]["flags"] == ["no_curve"]

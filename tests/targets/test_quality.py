@@ -123,6 +123,7 @@ def test_a_wrong_level_fails_until_a_person_excludes_it(written, db):
     a, b, _ = db.amounts.list("x").to_pylist()
     assert (a["amount"], a["computed_amount"]) == pytest.approx((30, before["amount"][0].as_py()))
     assert (a["flags"], b["flags"]) == (["curve_changed"], ["standard_failed"])
+    assert db.amounts.list(open=True)["target"].to_pylist() == ["b"]
     db.amounts.exclude("s20", why="wrong stock")
     assert len(db.amounts.checks(failed=True)) == 0
     db.decisions.undo([1, 2])
@@ -144,3 +145,17 @@ def test_a_wrong_level_fails_until_a_person_excludes_it(written, db):
 def test_a_bad_limit_is_named(table, words):
     with pytest.raises(InputError, match=words):
         checked_limits(table)
+
+
+def test_a_doubtful_peak_has_no_amount_until_it_is_confirmed(written, db):
+    written([*ladder(), vial("x", "sample", 1, flags=["tentative"])], lines=SURROGATE)
+    [row, *_] = db.amounts.list(open=True).to_pylist()
+    assert (row["status"], row["detected"], row["amount"], row["computed_amount"]) == (
+        "REVIEW",
+        False,
+        None,
+        pytest.approx(1),
+    )
+    db.review("x", target="a", confirm=True)
+    [row, *_] = db.amounts.list("x").to_pylist()
+    assert (row["status"], row["amount"], row["review"]) == ("DETECTED", pytest.approx(1), "confirmed")

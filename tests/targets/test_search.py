@@ -256,3 +256,35 @@ def test_any_scans_give_an_answer_without_a_warning(settings):
             [found] = find_targets(scans, facts, [TARGET], settings).values()
         assert found.reason
         assert found.signal > 0 if found.detected else found.signal is None
+
+
+class TestWithStandards:
+    full = Peak(300.2, 3 * SIGNAL, [*MZ, 170, 180, 190], [*ABUNDANCE, 60, 30, 20])
+    pair = Target("pair", MZ[:2], ABUNDANCE[:2], 292, 308)
+
+    @pytest.fixture
+    def known(self):
+        read = find(scans_of([self.full, Peak(301, SIGNAL, [130], [1])]), replace(self.pair, in_standard=True))
+        spectrum = dict(zip(read.spectrum_mz, read.spectrum_shares, strict=True))
+        return replace(self.pair, spectrum=spectrum, share_error=0.01)
+
+    def test_a_standard_gives_the_ions_that_rise_and_fall_with_the_target(self, known):
+        assert known.spectrum == pytest.approx({200: 1, 150: 0.4, 170: 0.6, 180: 0.3, 190: 0.2, 120: 0.085}, rel=0.06)
+
+    def test_the_shares_do_not_depend_on_the_runs_usual_width(self):
+        read = find(scans_of([self.full]), replace(self.pair, in_standard=True), fwhm_s=8)
+        assert read.spectrum_shares[:2] == pytest.approx((1, 0.4), rel=0.02)
+
+    def test_a_compound_with_only_the_listed_ions_is_doubtful(self, known):
+        found = find(scans_of([peak()]), known)
+        assert (found.status, "too little of m/z 170" in found.reason) == ("REVIEW", True)
+
+    def test_they_outvote_an_interference_under_the_peak(self, known):
+        found = find(scans_of([self.full, Peak(300.2, 3 * SIGNAL, [200], [1])]), known)
+        assert (found.status, found.signal) == ("DETECTED", pytest.approx(3e7 / 258.5, rel=0.04))
+
+    def test_an_interference_within_the_tolerance_does_not_raise_the_signal(self):
+        known = replace(TARGET, spectrum={200: 1, 150: 0.4, 120: 0.085}, share_error=0.01)
+        scans = scans_of([peak(signal=10 * SIGNAL), Peak(300.2, 2 * SIGNAL, [200], [1])])
+        assert find(scans).signal > 10.5 * SIGNAL
+        assert find(scans, known).signal == pytest.approx(10 * SIGNAL, rel=0.02)

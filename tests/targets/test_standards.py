@@ -88,3 +88,6 @@ def test_a_name_stays_text_from_the_list_to_the_page(lab, quantify, tmp_path):
     assert row["target"] == name and name in report.rows["target"].to_pylist()
     page = report.save(tmp_path / "page.html").read_text(encoding="utf-8")
     assert f'<td class="target">{escape(name)}</td>' in page
+    document = page[page.index('<article id="document">') : page.index("</article>")]
+    assert f"<td>{escape(name)}</td>" in document and "<script" not in document
+    assert document.count('<div class="title"><p>Sample ') == 1 and "check_error_percent" in document

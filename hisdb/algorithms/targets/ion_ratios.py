@@ -24,11 +24,11 @@ Booleans = NDArray[np.bool_]
 
 
 def f1(f: Floats) -> Floats:
-    return f.max(axis=0) - f.min(axis=0)
+    return np.asarray(np.ptp(f, axis=0))
 
 
 def f2(f: Floats) -> Floats:
-    return np.abs(f[:, None] - f[None]).sum(axis=(0, 1)) / (len(f) * (len(f) - 1))
+    return np.asarray(np.abs(f[:, None] - f[None]).sum(axis=(0, 1)) / (len(f) * (len(f) - 1)))
 
 
 def f3(f: Floats, rt_s: Floats) -> Floats:

@@ -23,6 +23,7 @@ from hisdb.algorithms.targets.records import (
     DETECTED,
     MISMATCH,
     NOT_ACQUIRED,
+    REVIEW,
     TRACE,
     Finding,
     masses_text,
@@ -66,7 +67,7 @@ def _doubtful(finding: Finding) -> bool:
     return finding.status == MISMATCH or bool(finding.interfered_mz)
 
 
-class _View(NamedTuple):
+class _AtWidth(NamedTuple):
     """A target's traces as they look at one peak width."""
 
     stretch: Stretch
@@ -82,7 +83,7 @@ def _search(whole: Stretch, run: RunTraces, settings: ShapeSettings) -> list[Fin
     usual = max(figures.fwhm_s / interval_s if figures.fwhm_s else ASSUMED_FWHM_SCANS, MIN_FWHM_SCANS)
     deskewed = figures.skew_s_per_mz is not None or figures.sim_skew_scans is not None
 
-    def view(fwhm: float) -> _View:
+    def view(fwhm: float) -> _AtWidth:
         stretch = whole.around(MARGIN_FWHM * fwhm * interval_s)
         cleaned = clean(stretch, run.noise, fwhm)
         nearby_s = NEARBY_FWHM * usual * interval_s
@@ -90,9 +91,9 @@ def _search(whole: Stretch, run: RunTraces, settings: ShapeSettings) -> list[Fin
         sd = (cleaned.smooth_sd**-2).sum(axis=0) ** -0.5
         peaks = list(islice(outlines(cleaned.least_affected(), sd, first, stop), MAX_PEAKS))
         inside = [peak for peak in peaks if stretch.start_s <= stretch.rt_s[peak.top] <= stretch.end_s]
-        return _View(stretch, cleaned, inside, [peak for peak in peaks if peak not in inside])
+        return _AtWidth(stretch, cleaned, inside, [peak for peak in peaks if peak not in inside])
 
-    def measure(seen: _View, peaks: list[Outline]) -> list[Finding]:
+    def measure(seen: _AtWidth, peaks: list[Outline]) -> list[Finding]:
         slack = KNOWN_LAG_SCANS if deskewed else UNKNOWN_LAG_SCANS
         return [_measure(seen, peak, slack, settings.min_scans or max(2, round(usual / 2)), settings) for peak in peaks]
 
@@ -139,7 +140,7 @@ def _nothing(stretch: Stretch, cleaned: Cleaned) -> Finding:
     return Finding(ABSENT, "no peak in the window holds all the ions")
 
 
-def _measure(seen: _View, outline: Outline, lag_scans: float, min_scans: int, settings: ShapeSettings) -> Finding:
+def _measure(seen: _AtWidth, outline: Outline, lag_scans: float, min_scans: int, settings: ShapeSettings) -> Finding:
     stretch, cleaned, clipped = seen.stretch, seen.cleaned, seen.stretch.clipped
     fitted = fitted_scans(outline, len(stretch.rt_s))
     cleaned = cleaned.straightened(min(fitted.start, outline.first), max(fitted.stop - 1, outline.last))
@@ -152,7 +153,7 @@ def _measure(seen: _View, outline: Outline, lag_scans: float, min_scans: int, se
     rt_s = _apex_s(stretch.rt_s, profile, outline)
     unsmoothed = (cleaned.raw - cleaned.background)[:, own]
     lasting = np.sort((unsmoothed > verdict.height / 10).sum(axis=1))[-2]
-    if verdict.status != DETECTED:
+    if verdict.status not in (DETECTED, REVIEW):
         return Finding(verdict.status, f"at {minutes_text(rt_s)} {verdict.reason}", rt_s)
     if lasting < min_scans:
         return Finding(TRACE, f"at {minutes_text(rt_s)} the ions agree for fewer than {min_scans} scans", rt_s)
@@ -171,7 +172,7 @@ def _measure(seen: _View, outline: Outline, lag_scans: float, min_scans: int, se
     }
     rise_s, fall_s = np.interp([outline.rise, outline.fall], np.arange(len(trace)), stretch.rt_s)
     return Finding(
-        DETECTED,
+        verdict.status,
         verdict.reason,
         rt_s,
         signal,
@@ -212,7 +213,7 @@ def _baseline(profile: Floats, outline: Outline) -> Floats:
         min(np.sort(side)[len(side) // 2], max(profile[foot], 0)) if 0 < foot < len(profile) - 1 else 0
         for side, foot in zip((left, right), feet, strict=True)
     ]
-    return np.interp(np.arange(len(profile)), feet, levels)
+    return np.asarray(np.interp(np.arange(len(profile)), feet, levels))
 
 
 def _apex_s(rt_s: Floats, profile: Floats, outline: Outline) -> float:

@@ -26,6 +26,11 @@ class Target:
     accurate_mz: Sequence[float] | None = None
     mz_tolerance: Sequence[float] | None = None  # of each accurate mass, on either side
     tolerance_percent: float | None = None  # of its ion ratios, in place of the search's
+    spectrum: dict[int, float] | None = (
+        None  # in the standards: its listed and supporting ions, as shares of its signal
+    )
+    share_error: float | None = None  # by which the standards differ on the listed ones' shares
+    in_standard: bool = False  # so its spectrum is to be read
 
 
 @dataclass(frozen=True)
@@ -59,10 +64,13 @@ class Finding:
     elution_rt_s: Floats = field(default_factory=lambda: np.empty(0))  # the reconstructed chromatogram
     elution: Floats = field(default_factory=lambda: np.empty(0))
     ions: str | None = None  # the abundances found, written as in a target list
+    spectrum_mz: tuple[int, ...] = ()  # read in a standard
+    spectrum_shares: tuple[float, ...] = ()
 
     @property
     def detected(self) -> bool:
-        return self.status == DETECTED
+        """Whether it has a signal, doubtful or not."""
+        return self.status in (DETECTED, REVIEW)
 
 
 def masses_text(mz: Iterable[int]) -> str:

@@ -17,6 +17,7 @@ from hisdb.algorithms.targets.records import (
     NO_RI,
     NOT_ACQUIRED,
     OUTSIDE_WINDOW,
+    REVIEW,
     TRACE,
     Finding,
     RunFacts,
@@ -25,6 +26,7 @@ from hisdb.algorithms.targets.records import (
     minutes_text,
 )
 from hisdb.algorithms.targets.settings import PublishedSettings, Settings, ShapeSettings
+from hisdb.algorithms.targets.support import with_shares, with_support
 from hisdb.algorithms.targets.traces import RunTraces, Stretch, traces_by_target
 
 MINOR_SHARE = 0.1  # a matching peak this much smaller than another in the window does not compete with it
@@ -62,7 +64,9 @@ def _peaks(target: Target, traces: RunTraces, settings: Settings) -> list[Findin
         if isinstance(settings, PublishedSettings):
             own = [find_published(stretch, settings)]
         else:
-            own = _by_shape(target, stretch, traces, settings)
+            own = with_support(
+                _by_shape(target, with_shares(stretch, target), traces, settings), target, stretch, traces, settings
+            )
         found += [_qualified(finding, stretch) for finding in own]
     due_s = target.expected_s or (stretches[0].start_s + stretches[0].end_s) / 2
     reach_s = (traces.figures.fwhm_s or 0) / 2
@@ -136,6 +140,7 @@ def _apart(alike: Sequence[Target], peaks: Mapping[str, list[Finding]]) -> dict[
 
     for column, row in owners.items():
         peak, others = offers[row, column], [k for r, k in offers if r == row and k != column and k not in owners]
+        others = [k for k in others if offers[row, k].status == DETECTED]
         if large := [k for k in others if (offers[row, k].signal or 0) >= MINOR_SHARE * (peak.signal or 0)]:
             peak = _noted(peak, "ambiguous", f"the peak at {minutes_text(times[large[0]])} also matches")
         if losers := [seekers[r].name for r, k in offers if k == column and r not in owners.values()]:
@@ -152,19 +157,20 @@ def _apart(alike: Sequence[Target], peaks: Mapping[str, list[Finding]]) -> dict[
 def _cost(peak: Finding, target: Target, matches: Sequence[Finding]) -> float:
     """Distance from the standards' time, else from the window's middle.
 
-    Minor peaks come behind all others, unless firm and at the standards' time; and tentative ones behind firm ones.
+    Doubtful peaks come last, as do minor ones unless firm and at the standards' time. Tentative ones follow firm ones.
     """
     start_s, end_s = target.start_s or 0, target.end_s or 0
     distance_s = (peak.rt_s or 0) - (target.expected_s or (start_s + end_s) / 2)
     on_time = target.expected_s and abs(distance_s) <= SAME_PEAK_FWHM * (peak.fwhm_s or 0)
-    minor = (peak.signal or 0) < MINOR_SHARE * max(match.signal or 0 for match in matches)
+    minor = (peak.signal or 0) < MINOR_SHARE * max((m.signal or 0) * (m.status == DETECTED) for m in matches)
     minor = minor and not (on_time and "tentative" not in peak.flags)
-    return distance_s**2 + (end_s - start_s) ** 2 * (minor + ("tentative" in peak.flags) / 16)
+    return distance_s**2 + (end_s - start_s) ** 2 * (minor + (peak.status == REVIEW) + ("tentative" in peak.flags) / 16)
 
 
 def _together(members: Sequence[Target], peaks: Mapping[str, list[Finding]]) -> Finding:
     """Every matching peak in the members' windows. Where windows of one main ion overlap, a scan counts once."""
     matches = [(member, peak) for member in members for peak in peaks[member.name] if peak.detected]
+    matches = [(member, peak) for member, peak in matches if peak.status == DETECTED] or matches
     if not matches:
         return _refusal([peak for member in members for peak in peaks[member.name]])
     rt_s = np.unique(np.concatenate([peak.elution_rt_s for _, peak in matches]))
@@ -181,7 +187,6 @@ def _together(members: Sequence[Target], peaks: Mapping[str, list[Finding]]) -> 
     places = dict.fromkeys(f"{member.name} at {minutes_text(peak.rt_s or 0)}" for member, peak in matches)
     summed = replace(
         largest,
-        status=DETECTED,
         reason=f"the sum of {', '.join(places)}",
         signal=float(((total[1:] + total[:-1]) / 2 * np.diff(rt_s))[covered].sum()),
         interfered_mz=tuple(sorted({mz for _, peak in matches for mz in peak.interfered_mz})),

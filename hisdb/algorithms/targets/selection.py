@@ -4,6 +4,7 @@ An ion scores its abundance over the square root of the interference expected at
 counting noise. Interference is the sum of a general background, the other known spectra, and known neighbours.
 """
 
+import math
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -41,8 +42,8 @@ def selective_ions(spectrum: Spectrum, interference: Sequence[Spectrum], count: 
     """
 
     def score(mz: int) -> float:
-        general = BACKGROUND_AT_MIN_MZ * np.exp((MIN_MZ - mz) / BACKGROUND_DECAY_MZ) + LEAST_BACKGROUND
-        return spectrum[mz] / np.sqrt(
+        general = BACKGROUND_AT_MIN_MZ * math.exp((MIN_MZ - mz) / BACKGROUND_DECAY_MZ) + LEAST_BACKGROUND
+        return spectrum[mz] / math.sqrt(
             general + COMMON_IONS.get(mz, 0) + sum(other.get(mz, 0) for other in interference)
         )
 

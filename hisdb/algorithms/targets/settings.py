@@ -18,6 +18,7 @@ class ShapeSettings:
     min_snr: float = 3.0  # that two ions must reach
     min_scans: int | None = None  # above a tenth of the peak's height; by default half the run's peak width
     ratios: Literal["standards", "list"] = "standards"  # which to go by, where the two differ
+    supporting_ions: int = 5  # taken from the standards' full scans, beside the listed ones
 
 
 @dataclass(frozen=True)

@@ -33,6 +33,9 @@ class Stretch:
     start_s: float  # the window
     end_s: float
     lacking_mz: tuple[int, ...] = ()  # ions of the list that were not acquired
+    shares: Floats | None = None  # L as the standards measure it, if they repeat it closely
+    share_error: float = 0.0  # by how much they differ among themselves
+    supported: bool = False  # whether there are more ions than the listed ones
 
     @property
     def scaled(self) -> Floats:
@@ -51,14 +54,19 @@ class RunTraces:
 
     def __init__(self, scans: Scans, facts: RunFacts, targets: Sequence[Target], *, repaired: bool = True) -> None:
         self._scans, self._facts, self.figures = scans, facts, facts.figures
-        self._mz = np.unique([mz for target in targets for mz in self._nominal(target)]).astype(np.int64)
-        signal = prepare(scans, facts.figures, facts.acquired_mz, self._mz) if repaired else None
+        self.masses = np.unique([mz for t in targets for mz in (*self._nominal(t), *(t.spectrum or ()))]).astype(
+            np.int64
+        )
+        self.is_sim = facts.sim
+        if not facts.sim and any(target.in_standard for target in targets):
+            self.masses = np.union1d(self.masses, np.flatnonzero(np.bincount(facts.figures.axis.nominal_of(scans))))
+        signal = prepare(scans, facts.figures, facts.acquired_mz, self.masses) if repaired else None
         if signal:
-            traces = signal.ions(self._mz)
+            traces = signal.ions(self.masses)
             self._counts, self._clipped = traces.counts, traces.flags & SATURATED > 0
             self.noise, coverage = signal.noise, signal.coverage
         else:
-            self._counts = ion_traces(scans, facts.figures.axis, self._mz).T.clip(0)
+            self._counts = ion_traces(scans, facts.figures.axis, self.masses).T.clip(0)
             self._clipped = np.zeros(self._counts.shape, dtype=bool)
             self.noise = Noise(0.0, 0.0, 0.0)
             coverage = find_coverage(scans, facts.figures.axis.nominal_of(scans), facts.acquired_mz)
@@ -84,7 +92,7 @@ class RunTraces:
         order = np.argsort(-np.asarray(target.abundance, dtype=np.float64), kind="stable")
         mz, abundance = np.asarray(target.mz)[order], np.asarray(target.abundance, dtype=np.float64)[order]
         nominal = self._nominal(target)[order]
-        rows, read = np.searchsorted(self._mz, nominal), self._coverage.cells(nominal)
+        rows, read = np.searchsorted(self.masses, nominal), self._coverage.cells(nominal)
         counts, clipped = self._counts[rows], self._clipped[rows]
         if self.by_accurate_mass(target):
             counts = self._accurate[target.name][order]
@@ -112,11 +120,17 @@ class RunTraces:
                     )
         return found or Finding(NOT_ACQUIRED, f"the ions were acquired together in fewer than {MIN_SCANS} scans")
 
+    def readings(self, mz: Integers, rt_s: Floats) -> Floats | None:
+        """The counts by ion and scan at these times; None if any is clipped or was not acquired."""
+        cells = np.ix_(np.searchsorted(self.masses, mz), np.searchsorted(self._scans.rt_s, rt_s))
+        read = self._coverage.cells(mz, slice(cells[1].min(), cells[1].max() + 1)).any(axis=1).all()
+        return self._counts[cells] if read and not self._clipped[cells].any() else None
+
     def beside_window(self, target: Target) -> tuple[Floats, Floats]:
         """The times, and each ion's counts, over the window and half its width on either side."""
         start_s, end_s = target.start_s or 0, target.end_s or 0
         near = np.abs(self._scans.rt_s - (start_s + end_s) / 2) <= end_s - start_s
-        rows = np.searchsorted(self._mz, self._nominal(target))
+        rows = np.searchsorted(self.masses, self._nominal(target))
         counts = self._accurate[target.name] if self.by_accurate_mass(target) else self._counts[rows]
         return self._scans.rt_s[near], counts[:, near]
 

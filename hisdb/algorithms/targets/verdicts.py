@@ -9,8 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from hisdb.algorithms.scans import Floats
+from hisdb.algorithms.signal.coverage import Booleans
 from hisdb.algorithms.targets.fitting import IonFits
-from hisdb.algorithms.targets.records import DETECTED, MISMATCH, TRACE, ions_text, masses_text
+from hisdb.algorithms.targets.records import DETECTED, MISMATCH, REVIEW, TRACE, ions_text, masses_text
 from hisdb.algorithms.targets.settings import ShapeSettings
 from hisdb.algorithms.targets.traces import Stretch
 
@@ -20,6 +21,8 @@ MAX_SLACK = 0.25
 FIRM_SNR = 10.0
 FIRM_IONS = 3
 EXCESS = 0.1  # by which an ion may raise the signal above the least affected ion
+MEASURED_EXCESS = 0.04  # the same where the standards give the ratios, which still drift over a sequence
+SURE_SNR = 12.0  # of a tentative match on two ions; each further ion that agrees halves it
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +65,9 @@ def judge(fits: IonFits, stretch: Stretch, settings: ShapeSettings) -> Verdict:
     count = int(agreeing.sum())
     if count < 2 and not unexplained:
         return Verdict(TRACE, f"only {masses_text(mz[agreeing])} stands above the noise")
+    outvoted = count >= FIRM_IONS and unexplained >= count
+    if stretch.supported and count >= FIRM_IONS:  # among many ions, some are bound to be interfered with
+        unexplained = min(unexplained, 1)
     if count < max(2, unexplained) or (unexplained and count < FIRM_IONS and not close):
         return Verdict(MISMATCH, _ratios_text(height, stretch))
 
@@ -82,10 +88,22 @@ def judge(fits: IonFits, stretch: Stretch, settings: ShapeSettings) -> Verdict:
     ):
         if ions.any():
             parts.append(f"{masses_text(mz[ions])} {words}")
-    cap = (1 + EXCESS) * (height * (1 + slack) + MARGIN_SD * sd)[clean].min()
-    mean = np.average(np.minimum(height, cap)[clean], weights=stretch.abundance[clean])
+    mean = _height(fits, stretch, clean, slack)
     found = ions_text(mz, height * stretch.abundance)
-    return Verdict(DETECTED, "; ".join(parts), float(mean), snr, tuple(mz[interfered].tolist()), not firm, found)
+    sure = firm or snr >= SURE_SNR / 2 ** (count - unexplained - 2)
+    status = DETECTED if sure and not outvoted else REVIEW
+    return Verdict(status, "; ".join(parts), mean, snr, tuple(mz[interfered].tolist()), not firm or outvoted, found)
+
+
+def _height(fits: IonFits, stretch: Stretch, clean: Booleans, slack: Floats) -> float:
+    """The mean of the clean ions. An interference within the tolerance must not raise it much."""
+    height, sd, weights = fits.height[clean], fits.sd[clean], stretch.abundance[clean]
+    if stretch.shares is None:
+        cap = (1 + EXCESS) * (height * (1 + slack[clean]) + MARGIN_SD * sd).min()
+        return float(np.average(np.minimum(height, cap), weights=weights))
+    height, sd = (values * weights / stretch.shares[clean] for values in (height, sd))
+    cap = (1 + max(MEASURED_EXCESS, stretch.share_error)) * (height + MARGIN_SD * sd).min()
+    return float(np.average(height, weights=weights * (height - sd <= cap)))
 
 
 def _ratios_text(height: Floats, stretch: Stretch) -> str:

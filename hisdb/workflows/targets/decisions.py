@@ -117,7 +117,7 @@ def _measured(session: Session, run: str) -> list[dict[str, Any]]:
 
 def _measured_target(session: Session, run: str, typed: str) -> str:
     names: list[str] = [row["target"] for row in _measured(session, run)]
-    alike = [typed] if typed in names else [name for name in names if name.casefold() == typed.strip().casefold()]
+    alike = [typed] if typed in names else session.column(query("targets/names_alike"), names=names, typed=typed)
     if len(alike) != 1:
         hint = did_you_mean(typed, names) or f" Its targets are {some(names)}."
         raise NotFoundError(f"{typed!r} has not been quantified in {run}.{hint}")

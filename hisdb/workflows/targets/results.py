@@ -11,6 +11,7 @@ from hisdb.workflows.runs.selection import RunNames, run_table, select_runs
 from hisdb.workflows.runs.sheets import some
 
 ROWS_AT_A_TIME = 10_000
+CURVE_CHANGED = "curve_changed"  # the one flag that asks for no review: a person has already decided
 
 
 def list_amounts(session: Session, runs: RunNames, where: str | None, only_open: bool) -> pa.Table:
@@ -55,7 +56,9 @@ def checks(session: Session, batch: int | None, runs: Sequence[str]) -> pa.Table
 
 def still_open(rows: pa.Table) -> pa.Table:
     """The results that ask for a look, and that nobody has reviewed as they now are."""
-    flagged = (pc.list_value_length(pc.field("flags")) > 0) & pc.field("role").isin(["sample", "spike", "duplicate"])
+    flagged = ~pc.binary_join(pc.field("flags"), " ").isin(["", CURVE_CHANGED]) & pc.field("role").isin(
+        ["sample", "spike", "duplicate"]
+    )
     unreviewed = pc.field("review").is_null()
     return rows.filter(((flagged | (pc.field("status") == "REVIEW")) & unreviewed) | (pc.field("review") == "outdated"))
 

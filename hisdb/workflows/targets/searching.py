@@ -34,7 +34,9 @@ _SIGNALS = pa.schema(
     {"run": pa.string(), "requested": pa.bool_(), "target": pa.string()}
     | FINDING_FIELDS
     | dict.fromkeys(("start_s", "end_s"), pa.float64())
+    | {"spectrum_mz": pa.list_(pa.int32()), "spectrum_shares": pa.list_(pa.float64())}
 )
+_NOT_STORED = ["spectrum_mz", "spectrum_shares"]
 
 
 def search_stored(
@@ -83,12 +85,12 @@ class Search:
         def keep_others(results: list[tuple[Row, Any]]) -> None:
             self.errors += [found for _, found in results if isinstance(found, HisdbError)]
             if tables := [found for _, found in results if not isinstance(found, HisdbError)]:
-                keep(pa.concat_tables(tables), self._no_references)
+                keep(pa.concat_tables(tables).drop_columns(_NOT_STORED), self._no_references)
 
         for bundle in _bundles(runs):
             self._references = self._no_references
             if standards := [run for run in bundle if run["is_standard"]]:
-                keep(self._in_standards(standards), self._references)
+                keep(self._in_standards(standards).drop_columns(_NOT_STORED), self._references)
             others = [run for run in bundle if not run["is_standard"]]
             self._search(others, self._listed, self._settings, keep_others)
         if self._corrected_names:
@@ -122,6 +124,7 @@ class Search:
             chosen=pa.Table.from_pylist(list(standards)),
             listed=lines,
             ratios=learning,
+            supporting=settings.supporting_ions,
         )
         corrected = self._corrected()
         self._corrected_names |= {line["name"]: None for line in lines.to_pylist() if line["position"] in corrected}
@@ -164,6 +167,11 @@ class Search:
         session, listed = self._session, lines.to_pylist()
         known = {(row["calibration"], row["position"]): row for row in self._references.to_pylist()}
         tolerances = self._tolerances if settings is self._settings else {}
+        surveying = (
+            self._references is self._no_references
+            and settings is self._settings
+            and all(r["is_standard"] for r in runs)
+        )
         for first in range(0, len(runs), RUNS_AT_A_TIME):
             part = runs[first : first + RUNS_AT_A_TIME]
             chosen, timed = run_table([run["run"] for run in part]), {}
@@ -181,6 +189,7 @@ class Search:
                         timed.get((name, line["position"]), (line["rt_start_s"], line["rt_end_s"])),
                         known.get((run["calibration"], line["position"])),
                         tolerances.get((run["method"], line["target"])),
+                        surveying,
                     )
                     for line in listed
                 ]
@@ -200,19 +209,31 @@ def _bundles(runs: Sequence[Row]) -> Iterator[list[Row]]:
     yield bundle
 
 
-def _target(line: Row, window_s: tuple[Any, Any], reference: Row | None, tolerance_percent: float | None) -> Target:
-    start_s, end_s = window_s
-    placed = reference is not None and start_s is not None and end_s is not None
-    return Target(
+def _target(
+    line: Row, window_s: tuple[Any, Any], reference: Row | None, tolerance_percent: float | None, surveying: bool
+) -> Target:
+    target = Target(
         line["name"],
         line["mz"],
         line["abundance"],
-        start_s,
-        end_s,
+        *window_s,
         group=line["target"] if line["grouped"] else None,
-        expected_s=start_s + reference["place"] * (end_s - start_s) if reference and placed else None,
-        standards_abundance=reference["abundance"] if reference else None,
         accurate_mz=line["accurate_mz"],
         mz_tolerance=line["mz_tolerance"],
         tolerance_percent=tolerance_percent,
+        in_standard=surveying,
+    )
+    if reference is None or target.start_s is None or target.end_s is None:
+        return target
+    spectrum = dict(zip(reference["spectrum_mz"] or (), reference["spectrum_shares"] or (), strict=True))
+    if spectrum:  # to the scale of the ratios that count, so that either gives the same signal
+        due = sum(reference["abundance"] or target.abundance) / max(target.abundance)
+        scale = due / sum(spectrum[mz] for mz in target.mz)
+        spectrum = {mz: scale * share for mz, share in spectrum.items()}
+    return replace(
+        target,
+        expected_s=target.start_s + reference["place"] * (target.end_s - target.start_s),
+        standards_abundance=reference["abundance"],
+        share_error=reference["share_error"],
+        spectrum=spectrum,
     )

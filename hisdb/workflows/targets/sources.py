@@ -42,7 +42,7 @@ def from_history(session: Session, history: str, compounds: Sequence[str]) -> li
     entries = session.rows(query("targets/history_sources"), history=history)
     names = [entry["name"] or f"entry {entry['entry']}" for entry in entries]
     words = [[str(entry["entry"]), f"entry {entry['entry']}"] for entry in entries]
-    chosen = _choose(compounds, names, words, f"the history {history!r}")
+    chosen = _choose(session, compounds, names, words, f"the history {history!r}")
     return [_observed(names[k], entries[k], entries, asked) for k, asked in chosen.items()]
 
 
@@ -50,7 +50,7 @@ def from_library(session: Session, library: str, compounds: Sequence[str], run: 
     require_library(session, library)
     keys = session.rows(query("targets/library_keys"), library=library)
     names = [key["name"] for key in keys]
-    chosen = _choose(compounds, names, [key["words"] for key in keys], f"the library {library!r}")
+    chosen = _choose(session, compounds, names, [key["words"] for key in keys], f"the library {library!r}")
     asked = {keys[k]["spectrum"]: words for k, words in chosen.items()}
     replicates = [[key["spectrum"] for key in own] for own in replicate_sets([keys[k] for k in chosen])]
     numbers = list(asked)
@@ -66,7 +66,7 @@ def from_library(session: Session, library: str, compounds: Sequence[str], run: 
 
 
 def _choose(
-    compounds: Sequence[str], names: Sequence[str], words: Sequence[Sequence[str]], place: str
+    session: Session, compounds: Sequence[str], names: Sequence[str], words: Sequence[Sequence[str]], place: str
 ) -> dict[int, tuple[str, ...]]:
     """The positions asked for, each with the words that asked. A name beats other words, and those beat a glob."""
     folded = [name.casefold() for name in names]
@@ -77,12 +77,18 @@ def _choose(
             [k for k, name in enumerate(folded) if name == word]
             or [k for k, own in enumerate(words) if any(word == other.casefold() for other in own)]
             or [k for k, name in enumerate(folded) if fnmatchcase(name, word.replace("[", "[[]"))]
+            or _spelt_otherwise(session, names, compound)
         )
         if not hits:
             raise NotFoundError(f"There is no {compound!r} in {place}.{did_you_mean(compound, names)}")
         for k in hits:
             chosen[k] += (compound,)
     return chosen
+
+
+def _spelt_otherwise(session: Session, names: Sequence[str], typed: str) -> list[int]:
+    alike = set(session.column(query("targets/names_alike"), names=list(names), typed=typed))
+    return [k for k, name in enumerate(names) if name in alike]
 
 
 def _observed(name: str, peak: dict[str, Any], peaks: Sequence[dict[str, Any]], asked: tuple[str, ...]) -> Source:

@@ -62,5 +62,9 @@ select
         else abs(error_percent) <= limits.check_error
     end as check_passed,
     role = 'blank' and not is_internal and not is_surrogate as is_blank,
-    if(is_blank and sought, not detected or coalesce(amount <= blank_limit, false), null) as blank_passed
+    case
+        when not is_blank or not sought then null
+        when status = 'REVIEW' and verdict.review is distinct from 'dismissed' then nullif(computed_amount <= blank_limit, false)
+        else not detected or coalesce(amount <= blank_limit, false)
+    end as blank_passed
 from compared;

@@ -43,7 +43,10 @@ of_runs as (
         ), null),
         if(is_blank, check_row(
             'blank', run, amount, null, blank_limit, blank_passed,
-            coalesce(format('the blank holds {:.3g}', amount), if(detected, 'found in a blank', 'not detected'))
+            case
+                when detected then coalesce(format('the blank holds {:.3g}', amount), 'found in a blank')
+                else if(status = 'REVIEW', 'a doubtful peak', 'not detected')
+            end
         ), null),
         if(is_internal or is_surrogate, check_row(
             if(is_internal, 'internal standard', 'surrogate'), run, recovery_percent, recovery_low, recovery_high,

@@ -7,7 +7,7 @@ with marked as (
         status = 'DETECTED' and not list_contains(flags, 'tentative') as firm,
         is_internal or is_surrogate as added,
         added or (role != 'sample' or is_standard) and coalesce(known_amount, 0) > 0 as expected,
-        status = 'DETECTED' and is_standard and expected as shown,
+        status in ('DETECTED', 'REVIEW') and is_standard and expected as shown,
         shown and (firm or not bool_or(shown and firm) over (partition by batch, calibration, target)) as guides
     from known_signals(only_batch, only_runs)
 ),
@@ -17,6 +17,7 @@ guided as (
         min(rt_s) filter (guides) over alike as earliest_s,
         max(rt_s) filter (guides) over alike as latest_s,
         max(fwhm_s) filter (guides) over alike as standard_fwhm_s,
+        min(signal) filter (guides) over alike as least_signal,
         max(signal) filter (guides) over alike as largest_signal
     from marked
     window alike as (partition by batch, calibration, target)
@@ -45,16 +46,18 @@ judged as (
         coalesce(fwhm_s > limits.width_fold * standard_fwhm_s, false) as wide,
         format('at {:.3f} min, but the standards put it at {:.3f} min', rt_s / 60, (from_s + to_s) / 120) as elsewhere,
         case
-            when status != 'DETECTED' or added or (expected and is_standard) then status
+            when status not in ('DETECTED', 'REVIEW') then status
+            when added or (expected and (is_standard or not astray)) then 'DETECTED'
             when astray and not firm then 'WRONG_TIME'
             when astray and not (wide and signal > largest_signal) then 'REVIEW'  -- overload moves a peak
+            when not firm and signal < least_signal / 2 then 'REVIEW'  -- a matrix is full of such small peaks
             else status
         end as timed_status
     from placed
 )
 select
     * exclude (
-        firm, added, shown, guides, standard_fwhm_s, largest_signal, shift_s, from_s, to_s, allowed_s, astray, wide,
+        firm, added, shown, guides, standard_fwhm_s, least_signal, largest_signal, shift_s, from_s, to_s, allowed_s, astray, wide,
         elsewhere, timed_status
     ) replace (
         timed_status as status,

@@ -1,7 +1,7 @@
 -- The component of a run that is most like a spectrum; of near equals, the largest.
 with scored as (
     select component, area, spectral_similarity(mz, intensity, $mz::integer[], $intensity::double[]) as similarity
-    from stored.components
+    from decided_components
     where run = $run
 )
 select component, similarity

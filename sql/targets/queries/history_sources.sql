@@ -2,7 +2,7 @@
 with spans as (
     select m.entry, min(m.rt_s) as first_s, max(m.rt_s) as last_s, median(c.fwhm_s) as fwhm_s
     from history_members as m
-    join stored.components as c on c.run = m.run and c.component = m.component
+    join decided_components as c on c.run = m.run and c.component = m.component
     where m.history = $history
     group by m.entry
 )
