@@ -12,7 +12,7 @@ import itertools
 import numpy as np
 
 from hisdb.algorithms.getid import Replicates, getid
-from hisdb.algorithms.similarity import cosine_rows, spectrum_matrix
+from hisdb.algorithms.signal.similarity import cosine_rows, spectrum_matrix
 from hisdb.simulate import random_spectrum
 
 FAMILIES, ISOMERS, REPLICATES, UNKNOWNS, DIFFERING_IONS = 100, 4, 5, 5, 5

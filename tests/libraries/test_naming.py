@@ -8,6 +8,8 @@ import pytest
 from scipy.stats import f_oneway
 
 import hisdb
+from hisdb.report.page import Detail
+from hisdb.report.pages.names import HitLists, Names
 from hisdb.simulate import Instrument, Peak, random_spectrum, simulate_scans
 from hisdb.simulate.writers import write_andi
 from hisdb.workflows.libraries import write_msp
@@ -307,3 +309,18 @@ def test_the_filter_of_imatch2_counts_what_the_published_windows_discard(db, his
         ("parent", "preserved"),
         ("standard", "discarded"),
     ]
+
+
+def test_the_report_gives_every_peak_its_hits_and_says_why_none_was_accepted(db, tmp_path):
+    (tmp_path / "ladder.csv").write_text("carbons,rt_s\n" + "".join(f"{c},{20 * c - 100}\n" for c in range(8, 17)))
+    db.calibrate(table=tmp_path / "ladder.csv")
+    given = db.identify("b0", "lib")["name"].to_pylist()
+    hits = HitLists(db._session, Names(db._session, runs=["b0"]), [("b0", k) for k in (1, 2, 3, 4, None)])
+    plain = Detail("title", "text", ())
+    known, parent, standard, stranger = (hits.added_to(plain, "b0", k, name) for k, name in enumerate(given, 1))
+    assert (known.text, len(known.plots)) == ("text", 1)
+    assert [plot.title.split(" · ")[0] for plot in parent.plots] == ["Hit 1: parent", "Hit 2: isomer"]
+    assert "RI -300, far outside the library's window" in parent.plots[1].title
+    assert "not named: its RI speaks against every hit" in standard.text
+    assert "not named" in stranger.text
+    assert hits.added_to(plain, "b0", None, None) == plain
