@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping
-from functools import partial
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -136,12 +136,12 @@ def pair_entries(
 def _run(store: Store, run: pa.StructScalar) -> "Run":
     from hisdb.algorithms.measuring.comparing import Run
     from hisdb.udfs.history_rows import as_drift, as_peaks
-    from hisdb.udfs.history_signals import Recording, kept_signal
+    from hisdb.udfs.history_signals import Recording
 
     recording = Recording.find(store, run["recording"].as_py())
     joined = {key: run[key].as_py() for key in ("knots_rt_s", "shifts_s", "uncertainties_s")}
     drift = as_drift(joined) if joined["knots_rt_s"] else None
-    return Run(recording.run, as_peaks(run["peaks"].values), partial(kept_signal, recording), drift)
+    return Run(recording.run, as_peaks(run["peaks"].values), cache(recording.read_again), drift)
 
 
 def _history(entries: pa.ListScalar, settings: pa.StringScalar) -> "History":

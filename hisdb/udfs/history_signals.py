@@ -1,10 +1,12 @@
-"""Runs' prepared traces. The latest are kept, since each comparison with a history reads the same few members."""
+"""Runs' prepared traces. The latest scans are kept, since each comparison with a history reads the same few members."""
 
 import json
 import threading
+from math import inf
 from pathlib import Path
 from typing import NamedTuple
 
+from hisdb.algorithms.scans import Scans
 from hisdb.algorithms.signal.figures import Figures
 from hisdb.algorithms.signal.prepare import Signal, coarsen, prepare
 from hisdb.errors import StoreError
@@ -29,23 +31,29 @@ class Recording(NamedTuple):
         return cls(run, store.path(file), file.sha256, facts)
 
     def read(self) -> Signal | None:
+        return self._prepared(self._scans())
+
+    def read_again(self, start_s: float = -inf, end_s: float = inf) -> Signal | None:
+        """A stretch of a run that is likely to be asked for soon again."""
+        with _lock:
+            scans = _kept[self.sha256] = _kept.pop(self.sha256) if self.sha256 in _kept else self._scans()
+            while len(_kept) > 1 and sum(2 * kept.mz.nbytes for kept in _kept.values()) > KEPT_BYTES:
+                del _kept[next(iter(_kept))]
+        noise_is_stored = json.loads(self.facts)["figures"]["baseline_sd"] is not None  # not in format 1
+        return self._prepared(scans.between(start_s, end_s) if noise_is_stored else scans)
+
+    def _scans(self) -> Scans:
         try:
-            scans = decode_scans(parquet.read(self.path, self.sha256))
+            return decode_scans(parquet.read(self.path, self.sha256))
         except StoreError as error:
             raise StoreError(f"The scans of {self.run} cannot be read: {error}") from error
+
+    def _prepared(self, scans: Scans) -> Signal | None:
         facts = json.loads(self.facts)
         ranges = as_ranges(facts["acquired_mz"]) if facts["acquired_mz"] else None
         signal = prepare(scans, Figures.from_row(facts["figures"]), ranges)
         return signal and coarsen(signal)
 
 
-_kept: dict[Recording, Signal | None] = {}  # the latest used comes last
+_kept: dict[str, Scans] = {}  # the latest used comes last
 _lock = threading.Lock()
-
-
-def kept_signal(recording: Recording) -> Signal | None:
-    with _lock:
-        signal = _kept[recording] = _kept.pop(recording) if recording in _kept else recording.read()
-        while len(_kept) > 1 and sum(kept.traces.counts.nbytes for kept in _kept.values() if kept) > KEPT_BYTES:
-            del _kept[next(iter(_kept))]
-        return signal

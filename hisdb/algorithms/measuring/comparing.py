@@ -15,7 +15,7 @@ from hisdb.algorithms.matching.history import NO_ENTRY, History, Match
 from hisdb.algorithms.matching.peaks import SAME_PLACE_WIDTHS, Booleans, Peaks, acquired_masks
 from hisdb.algorithms.matching.remainders import MIN_ION, MIN_IONS
 from hisdb.algorithms.matching.settings import AlignedSettings
-from hisdb.algorithms.measuring.measure import NO_ROW, Measured, all_masses, look_for, measure_run
+from hisdb.algorithms.measuring.measure import DETECTION_SDS, NO_ROW, Measured, all_masses, look_for, measure_run
 from hisdb.algorithms.measuring.profiles import APEX_S, ASYMMETRY, LOG_FWHM, TAIL, profile
 from hisdb.algorithms.scans import Floats, Integers
 from hisdb.algorithms.signal.prepare import Signal
@@ -24,6 +24,7 @@ from hisdb.algorithms.signal.similarity import Spectrum, highest_mz, spectrum_ma
 EXCESS_FOLD = 1.75  # of an ion in a component, over what the fit of all known compounds gives it
 MIN_EXCESS = 0.03  # of the component's ion current
 TWIN_SIMILARITY, TWIN_REACH = 0.95, 0.05  # of the retention time
+MARGIN_WIDTHS = 20.0  # of a member's scans, around what is looked for
 LEAST_IN_BLANKS = 0.1  # of a compound's base peak, before a blank is fitted
 
 Line = dict[str, Any]
@@ -32,7 +33,7 @@ Line = dict[str, Any]
 class Run(NamedTuple):
     name: str
     components: Peaks
-    signal: Callable[[], Signal | None]  # read only if it is needed
+    signal: Callable[..., Signal | None]  # of the whole run, or from one time to another; read only if it is needed
     drift: Drift | None  # onto its history's axis, if it is a member
 
 
@@ -49,7 +50,8 @@ def compare_run(history: History, run: Run, sample: Sequence[Run], blanks: Seque
     borrowed = _borrowed_components(measured, components, component, len(entries))
     clean = (components.quality >= history.settings.min_quality) & ~shards(components)
     as_found = _as_found(measured, match.drift, rows >= len(entries))
-    looks = _in_members(as_found, measured, new, hosts, sample)
+    clear = measured.fitted.height >= history.settings.like_fold * DETECTION_SDS * measured.fitted.height_sd
+    looks = _in_members(as_found, measured, new & clear & np.append(clean, False)[component], hosts, sample)
     in_blanks, twins = _in_blanks(measured, components, blanks), _twins(measured, new, len(entries))
 
     lines = []
@@ -176,9 +178,12 @@ def _in_members(
     rows = np.flatnonzero(new)
     under = (_near(peaks.take(rows), peaks) & (peaks.number != NO_ENTRY)) * measured.fitted.height
     largest, hidden = under.argmax(axis=1) if len(rows) else rows, (hosts[rows] != NO_ROW) & under.any(axis=1)
+    reach_s = MARGIN_WIDTHS * peaks.fwhm_s[rows]
+    span_s = np.array([(peaks.rt_s[rows] - reach_s).min(initial=np.inf), (peaks.rt_s[rows] + reach_s).max(initial=0)])
     for member in sample if len(rows) else ():
         assert member.drift is not None
-        there = look_for(member.signal(), peaks, member.drift, new | np.isin(np.arange(len(new)), largest[hidden]))
+        signal = member.signal(*member.drift.observed(span_s))
+        there = look_for(signal, peaks, member.drift, new | np.isin(np.arange(len(new)), largest[hidden]))
         gains = measured.fitted.height[largest] / np.maximum(there.fitted.height, there.fitted.height_sd)[largest]
         for row, cell, gain in zip(rows, there.cells(rows), np.where(hidden, gains, 1), strict=True):
             looks[row].append(cell | {"run": member.name, "host_gain": gain})

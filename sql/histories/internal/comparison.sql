@@ -144,10 +144,10 @@ evidence as materialized (
         end as members_needed
     from false_discoveries('tests')
 ),
-judged as materialized (
+grounds as (
     select
         *,
-        verdict({
+        {
             as_published: as_published, like_fold: like_fold, false_discovery_rate: false_discovery_rate,
             known: entry is not null, usual: usual, well_known: resolved_count >= usual_fraction * asked_count - 1e-9,
            
@@ -159,9 +159,12 @@ judged as materialized (
             members_looked: members_looked, members_limit: members_limit, members_trace: members_trace,
             has_amount: log_fold is not null, fold: exp(log_fold), z: z, p_value: p_value, q_value: q_value,
             least_fold: least_fold, members_needed: members_needed
-        }) as ruled
+        } as e
     from evidence
     where state = 'PRESENT' or usual or fit.component is not null and entry is null
+),
+judged as materialized (
+    select * exclude (e), verdict(e) as ruled from grounds
 ),
 
 -- 5. The run as a whole, beside each member against the others.

@@ -22,20 +22,18 @@ list_filter([
     -- Nothing can be said.
     rule('not_in_run', 'NOT_ACQUIRED', not e.acquired, 'outside the times or masses of the run'),
     rule('part', 'OK', e.part, 'a piece of a known compound, and counted with it'),
-    rule('not_in_members', 'NOT_ACQUIRED', not e.known and e.present and e.members_looked = 0,
+    rule('too_weak', 'TRACE', not e.known and not (e.clean and e.area >= e.like_fold * e.limit_area),
+        'not resolved well enough to be called new'),
+    rule('not_in_members', 'NOT_ACQUIRED', not e.known and e.members_looked = 0,
         'outside the times or masses of the history'),
 
     -- A compound with no entry.
     rule('new', 'NEW',
-        not e.known and e.present and e.clean
-            and e.area >= e.like_fold * greatest(e.limit_area, e.members_limit)
-            and e.area >= e.like_fold ^ 2 * coalesce(e.members_trace, 0),
+        not e.known and e.area >= e.like_fold * e.members_limit and e.area >= e.like_fold ^ 2 * coalesce(e.members_trace, 0),
         case
             when e.hosted then 'not resolved from a known compound'
             when e.members_trace > 0 then 'traces in the members'' raw scans'
         end),
-    rule('too_weak', 'TRACE', not e.known and not (e.present and (e.clean or e.members_trace is not null)),
-        'not resolved well enough to be called new'),
     rule('hidden_in_members', 'TRACE', not e.known and e.members_trace is null,
         'noise or neighbours could hide it in the members'),
 
