@@ -1,6 +1,5 @@
 """Correcting, reprocessing and removing stored runs."""
 
-import json
 import logging
 import os
 from collections import defaultdict
@@ -68,7 +67,11 @@ def apply_to_runs(session: Session, runs: Sequence[str], rows: dict[str, SampleR
             retention.locate_standards(session, list(dict.fromkeys(affected)))
     if method:
         wanted, named = deconvolution_settings(method), set(runs)
-        stale = [row["run"] for row in deconvolved if json.loads(row["settings"]) != wanted]
+        stale = [
+            row["run"]
+            for row in deconvolved
+            if deconvolution_settings(method | {"deconvolution": row["settings"]}) != wanted
+        ]
         if others := [run for run in stale if run not in named]:
             log.info("%s had other deconvolution settings; `hisdb runs reprocess` applies these.", sheets.some(others))
         if due := [run for run in stale if run in named]:
