@@ -67,7 +67,7 @@ def main(python, files, folder):
     ours = {path: further_run_s(path, folder) for path in [mixture, *files]}
     for path, seconds in ours.items():
         if peer := peer_s(python, path, folder):
-            print_ratio(f"{path.name}: PyMassSpec {peer[0]} / hisdb, CPU", peer[1], seconds, "s", "20 or more")
+            print_ratio(f"{path.name}: PyMassSpec {peer[0]} / hisdb, CPU", peer[1], seconds, "s", "50 or more")
         else:
             print(f"{path.name}: hisdb takes {seconds:.3g} s a run")
 

@@ -105,7 +105,7 @@ def _background(instrument: Instrument, scans: int, masses: Floats) -> Floats:
     growth = np.exp(BLEED_GROWTH * np.linspace(-1, 0, scans))
     tail = np.exp(-np.arange(scans) * instrument.scan_interval_s / SOLVENT_DECAY_S)
     bleed, solvent = instrument.bleed * spectrum(SILOXANE_IONS), instrument.solvent * spectrum(SOLVENT_IONS)
-    return steady + np.outer(growth, bleed) + np.outer(tail, solvent)
+    return np.asarray(steady + np.outer(growth, bleed) + np.outer(tail, solvent))
 
 
 def _add_peak(expected: Floats, peak: Peak, rt_s: Floats, masses: Floats, delay_s: Floats) -> None:

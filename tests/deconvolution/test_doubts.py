@@ -113,3 +113,6 @@ def test_ingest_says_what_is_doubtful_and_leaves_out_the_solvent(tmp_path, caplo
         db.ingest(tmp_path, jobs=1)
         [(total,)] = db.sql("select sum(rel_conc) from profiles where run = 'wet' and rt_s > 100").fetchall()
     assert total == pytest.approx(100)
+    assert [message.partition(". h")[0] for message in caplog.messages] == [
+        "sliced: this looks like GCxGC, modulated every 3.0 s"
+    ]

@@ -64,7 +64,7 @@ def parabola_apex(five: Floats) -> Floats:
 
 def rate(seven: Floats) -> Floats:
     """Sharpness: the relative falls over three scans on each side of the mode, summed."""
-    return (seven[..., 3:6] / seven[..., 4:] + seven[..., 3:0:-1] / seven[..., 2::-1] - 2).sum(axis=-1)
+    return np.asarray((seven[..., 3:6] / seven[..., 4:] + seven[..., 3:0:-1] / seven[..., 2::-1] - 2).sum(axis=-1))
 
 
 def fit_models(counts: Floats, models: Floats, used: NDArray[np.bool_]) -> Floats:
@@ -124,7 +124,7 @@ def _locate(maxima: Maxima, scans: int, settings: CleanupSettings) -> Floats:
     intensities = np.bincount(bins, maxima.height[maxima.singlet], len(numbers))
 
     def highest(histogram: NDArray[Any], reach: int) -> NDArray[Any]:
-        return np.lib.stride_tricks.sliding_window_view(np.pad(histogram, reach), 2 * reach + 1).max(axis=1)
+        return np.asarray(np.lib.stride_tricks.sliding_window_view(np.pad(histogram, reach), 2 * reach + 1).max(axis=1))
 
     crowded = (numbers == highest(numbers, 1)) & (numbers >= settings.min_ions)
     intense = (intensities == highest(intensities, 2)) & (intensities > (settings.min_height or 0))

@@ -47,7 +47,7 @@ def describe(traces: Traces, estimates: Estimates) -> list[Component]:
     areas = heights * ((profiles[:, 1:] + profiles[:, :-1]) @ (traces.rt_s[1:] - traces.rt_s[:-1])) / 2
     quality = _quality(spectra, z, traces.counts[:, tops].T, traces.selected_ions)
     shared = (1 - (shares * spectra).sum(axis=1) / heights).clip(0, 1)
-    saturated = ((traces.flags[:, tops].T & SATURATED > 0) & (shares > 0.2) & (spectra > 0)).any(axis=1)
+    saturated = ((traces.flags[:, tops].T & SATURATED > 0) & (shares > 0.2) & (spectra > 0)).sum(axis=1)
     figures = np.array([apex_s, areas, peak * heights, fall_s - rise_s, snr, quality, shared]).T.tolist()
     components = []
     for k, (rt_s, area, height, fwhm_s, clarity, score, overlap) in enumerate(figures):

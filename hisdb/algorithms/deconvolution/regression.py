@@ -5,12 +5,16 @@ Unimodal: pool adjacent violators on either side of the mode (Bro and Sidiropoul
 """
 
 import math
+from collections.abc import Callable
+from typing import cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hisdb.algorithms.scans import Floats, Integers
 from hisdb.algorithms.signal.compiled import kernel
+
+_index = cast(Callable[[int], int], np.uint64)  # an unsigned index spares the compiled code a test at every step
 
 COLLINEAR = 1e-7  # a term with less than this share of its sum of squares left adds nothing new
 
@@ -177,20 +181,20 @@ def _stepwise(
     state: NDArray[np.uint64],
     answer: Floats,
 ) -> None:
-    one, size = np.uint64(1), np.uint64(len(slots))  # unsigned indices spare a test at every step
+    one, size = _index(1), _index(len(slots))
     for k in range(size):
         for m in range(sums.shape[1]):
             answer[1, k, m] = 1 / math.sqrt(squares[k, m])
     for m in range(sums.shape[1]):
-        n = np.uint64(0)
+        n = _index(0)
         for k in range(size):  # the terms that could pass their test, and whether each is in the model
             state[0, n], state[1, n] = k, 0
-            n += np.uint64(sums[k, m] * abs(sums[k, m]) > min_z[k] ** 2 * squares[k, m])
+            n += _index(sums[k, m] * abs(sums[k, m]) > min_z[k] ** 2 * squares[k, m])
         width = n + one  # of a row of their equations, whose last element is the right-hand side
         for i in range(n):
             for j in range(i + one):
                 slot = slots[state[0, i], state[0, j]]
-                table[i * width + j] = table[j * width + i] = squares[np.uint64(slot), m] if slot >= 0 else 0.0
+                table[i * width + j] = table[j * width + i] = squares[_index(slot), m] if slot >= 0 else 0.0
             table[i * width + n] = sums[state[0, i], m]
 
         for _ in range(4 * np.int64(n)):
@@ -213,10 +217,8 @@ def _stepwise(
             for i in range(n):
                 if i != pivot:
                     factor, table[i * width + pivot] = table[i * width + pivot] * inverse, 0.0
-                    c = np.uint64(0)
-                    while c < width:
+                    for c in range(width):
                         table[i * width + c] -= factor * table[row + c]
-                        c += one
             for c in range(width):
                 table[row + c] *= inverse
             state[1, pivot] = one - state[1, pivot]

@@ -8,9 +8,7 @@ from hisdb.algorithms.signal.shapes import FWHM_PER_SIGMA, crossings
 
 MIN_FWHM_SCANS = 2.5
 MIN_LEVEL = 0.12  # of the main peak
-MIN_BULGE = (
-    0.15  # of the shoulder's level, above the chord one width long; a lone Gaussian has 0.5 and a tail less than 0
-)
+MIN_BULGE = 0.15  # of the shoulder's level, above a chord one width long; a Gaussian has 0.5 and a tail less than 0
 MIN_SAG = 0.05  # of the shoulder's level, under such a chord between the two tops
 RIVAL_FWHM = 0.6
 LIKE_SPECTRUM = 0.7  # cosine of square roots
@@ -73,4 +71,4 @@ def _shoulder_share(profile: Floats, fwhm: float, snr: float) -> Floats | None:
     height = max(float(at(centre) - beneath), profile[shoulder] / 2)
     log_ratio = np.log(height) + ((scans - top) ** 2 - (scans - centre) ** 2) / (2 * (fwhm / FWHM_PER_SIGMA) ** 2)
     share = (1 + np.tanh(log_ratio / 2)) / 2
-    return share.round(3)
+    return np.asarray(share.round(3))

@@ -63,7 +63,8 @@ def _report(mixture: Mixture, settings: UnimodalSettings) -> list[Component]:
     apex, z, shares = mixture.apexes, mixture.z, mixture.shares
     inside = (apex >= start) & (apex < stop) & (np.maximum(mixture.profiles[:, 0], mixture.profiles[:, -1]) <= 0.75)
     clear = (mixture.snr >= settings.min_snr) & ((z > 3).sum(axis=1) >= ions_needed(mixture, settings))
-    kept = [k for k in np.flatnonzero(inside & clear) if mixture.snr[k] > PLAIN_SNR or rises_in_record(mixture, k)]
+    candidates = np.flatnonzero(inside & clear).tolist()
+    kept = [k for k in candidates if mixture.snr[k] > PLAIN_SNR or rises_in_record(mixture, k)]
     counted = np.abs(np.arange(len(traces.rt_s)) - apex[:, None]) <= MAX_TAIL_FWHM * mixture.widths[:, None]
     selectivity = np.square(np.square(shares)) * z
     columns = mixture.profiles * counted, _conserve_counts(mixture), z, shares, selectivity

@@ -64,7 +64,5 @@ def _counted_nearby(marked: Booleans) -> Integers:
     packed[:, : (marked.shape[1] + 7) // 8] = np.packbits(marked, axis=1)
     totals = np.pad(np.bitwise_count(packed.view(np.uint32)).cumsum(axis=1, dtype=np.int64), ((0, 0), (1, 0)))
     middles = np.arange(blocks)
-    return (
-        totals[:, (middles + HIDDEN_REACH_BLOCKS + 1).clip(max=blocks)]
-        - totals[:, (middles - HIDDEN_REACH_BLOCKS).clip(0)]
-    )
+    first, stop = (middles - HIDDEN_REACH_BLOCKS).clip(0), (middles + HIDDEN_REACH_BLOCKS + 1).clip(max=blocks)
+    return np.asarray(totals[:, stop] - totals[:, first])

@@ -36,7 +36,7 @@ class MassAxis:
     def nominal(self, mz: Floats) -> Integers:
         offsets = np.interp(np.arange(int(min(self.knots_mz[-1], 2**16)) + 1) + 0.5, self.knots_mz, self.offsets_mz)
         placed = mz - offsets.take(mz.astype(np.int64), mode="clip")
-        return np.rint(placed, out=placed).astype(np.int64)
+        return np.asarray(np.rint(placed, out=placed), dtype=np.int64)
 
     def nominal_of(self, scans: Scans) -> Integers:
         """The nominal mass of each of a run's points."""

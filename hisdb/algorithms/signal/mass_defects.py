@@ -59,7 +59,7 @@ def find_departures(scans: Scans, offset_at: Callable[[Floats], Floats]) -> list
     top = shares[[0, 1, 3, 4]].max(axis=0) <= 1
     cluster = top & (shares[[0, 4]].min(axis=0) > CLUSTER_SHARE) & (shares[[1, 3]].max(axis=0) < CLUSTER_SHARE)
 
-    found = []
+    found: list[Departure] = []
     for marked, judge in ((top & astray[doubtful] & ~cluster, _by_lighter_ions), (cluster, _by_cluster)):
         for k in _tallest_of_each_mass(doubtful[marked], mz, intensity):
             ions = slice(scans.offsets[scan[k]], scans.offsets[scan[k] + 1])
@@ -99,7 +99,7 @@ def _by_lighter_ions(
     departures -= np.rint(departures)
     lighter = (mz > LIGHTER_MZ) & (mz < ion_mz) & (np.abs(departures) < MIDWAY_MZ) & (intensity > height / 10)
     weights = np.sqrt(intensity[lighter]) * mz[lighter]
-    trend = ion_mz * (weights @ departures[lighter]) / (weights @ mz[lighter]) if lighter.any() else 0.0
+    trend = ion_mz * float(weights @ departures[lighter] / (weights @ mz[lighter])) if lighter.any() else 0.0
     offset = float(offset_at(np.array([ion_mz]))[0])
     by_mz = _wrapped(ion_mz - offset)
     if abs(trend) > TREND_MZ:

@@ -98,7 +98,7 @@ def rebuild_tops(counts: Floats, clipped: Booleans) -> Floats:
     if not clipped.any():
         return counts
     mended, bases = counts.copy(), np.quantile(counts, BASE_QUANTILE, axis=1)
-    for first, stop in stretches(clipped.any(axis=0)):
+    for first, stop in stretches(clipped.sum(axis=0) > 0):
         around = slice(max(0, first - FLANK_SCANS), stop + FLANK_SCANS)
         lost, net = clipped[:, around], counts[:, around] - bases[:, None]
         guide = int(np.argmin(lost.sum(axis=1)))

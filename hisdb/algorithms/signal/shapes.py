@@ -20,7 +20,7 @@ def gaussian(offsets: Floats, fwhm: float) -> Floats:
 def gaussian_taps(fwhm: float) -> Floats:
     reach = int(np.ceil(fwhm))
     taps = gaussian(np.arange(-reach, reach + 1.0), fwhm)
-    return taps / taps.sum()
+    return np.asarray(taps / taps.sum())
 
 
 def smooth(rows: Floats, taps: Floats) -> Floats:

@@ -64,7 +64,7 @@ def _return_strays(counts: Floats, mz: Integers, cells: Integers, towards: Integ
     here, there, moved = cells[free], (cells + towards * length)[free], moved[free]
 
     def misfit(cell: Integers, value: Floats) -> Floats:
-        return np.square(np.sqrt(value) - (np.sqrt(flat[cell - 1]) + np.sqrt(flat[cell + 1])) / 2)
+        return np.asarray(np.square(np.sqrt(value) - (np.sqrt(flat[cell - 1]) + np.sqrt(flat[cell + 1])) / 2))
 
     left, joined = np.maximum(flat[here] - moved, 0), flat[there] + moved
     better = 2 * (misfit(here, left) + misfit(there, joined)) < misfit(here, flat[here]) + misfit(there, flat[there])
