@@ -97,6 +97,13 @@ def test_ceiling_that_is_not_one_exact_count(detector, area_error):
     assert np.median(score.area_error) < area_error
 
 
+def test_hump_of_an_oil_is_no_ceiling():
+    rng, instrument = np.random.default_rng(0), replace(INSTRUMENT, end_s=400)
+    hump = [Peak(230, 4e8, [43, 57, 71], [6, 10, 6], 110), Peak(230, 3e7, [55, 69, 83, 97], [4, 3, 2, 1], 60)]
+    riders = [Peak(t, 1e6, *random_spectrum(rng), 2.3) for t in range(80, 380, 12)]
+    assert deconvolve(simulate_scans(hump + riders, instrument)).figures.saturation_level is None
+
+
 def test_evenly_spaced_homologues_are_no_modulation():
     series = [Peak(70 + 8 * k, 1e6, *HEXANE, 1) for k in range(15)]
     assert deconvolve(simulate_scans(series, INSTRUMENT)).modulation_s is None

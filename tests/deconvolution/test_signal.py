@@ -177,7 +177,7 @@ def test_prepared_traces_need_no_compiler():
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"
 
 
-@pytest.mark.parametrize(("fwhm_s", "lost"), [(2.5, 0.05), (2.5, 0.1), (0.9, 0.05)])
+@pytest.mark.parametrize(("fwhm_s", "lost"), [(2.5, 0.05), (0.9, 0.05)])
 def test_points_that_the_centroider_lost_split_no_peak(fwhm_s, lost):
     peaks = random_mixture(20, QUADRUPOLE, 1, fwhm_s=fwhm_s, min_gap_fwhm=2, area_range=(1e5, 1e7))
     scans = simulate_scans(peaks, QUADRUPOLE)

@@ -18,7 +18,7 @@ from hisdb.algorithms.signal.survey import reach_scans
 from hisdb.algorithms.signal.traces import NOT_ACQUIRED, Traces
 
 MIN_ION_SNR = 4.0
-VARYING_Z = 4.0
+VARYING_Z = 4.0  # noise alone spans nearly as much over a segment
 MIN_SEED_SNR = 7.0  # over a group's ions together
 LONE_SEED_SNR = 12.0  # for one ion alone, as in a trace of an aromatic
 MAX_FWHM_S = 90.0
@@ -78,9 +78,9 @@ def split_run(signal: Signal) -> Iterator[Segment]:
         profiles[rows, shapes.scan[points] - first] = shapes.value[points]
         profiles = profiles[np.count_nonzero(profiles, axis=1) > 1]
         profiles /= profiles.max(axis=1, keepdims=True)
-        if ((seeds.top >= start - fwhm) & (seeds.top < stop + fwhm)).any():
+        seeded = ((seeds.top >= start - fwhm) & (seeds.top < stop + fwhm)).any()
+        if seeded and len(ions := _varying_ions(signal, first, end, fwhm)):
             core = (start - first - 0.5, stop - first - 0.5)
-            ions = _varying_ions(signal, first, end, fwhm)
             cells = ions, slice(first, end)
             excerpt = Traces(
                 traces.rt_s[first:end], traces.mz[ions], traces.counts[cells], traces.flags[cells], traces.selected_ions
@@ -190,10 +190,9 @@ def _varying_ions(signal: Signal, first: int, end: int, fwhm: float) -> Integers
     limits = np.empty((2, len(signal.traces.mz)))
     _running_limits(signal.traces.counts, first, end, size, limits)
     lowest, highest = limits / size
-    read = np.bitwise_and.reduce(signal.traces.flags[:, first:end], axis=1) != NOT_ACQUIRED
-    return np.flatnonzero(
-        read & (size * (highest - lowest) ** 2 > VARYING_Z**2 * noise.variance((highest + lowest) / 2))
-    )
+    ions = np.flatnonzero(size * (highest - lowest) ** 2 > VARYING_Z**2 * noise.variance((highest + lowest) / 2))
+    flags = signal.traces.flags[ions, first:end]
+    return ions[(flags != NOT_ACQUIRED).any(axis=1)] if flags.any() else ions
 
 
 @kernel

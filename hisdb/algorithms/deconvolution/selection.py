@@ -142,7 +142,8 @@ def _bends_with_load(mixture: Mixture, pair: list[int], min_separation_fwhm: flo
     On a lopsided peak such ions seem to have another apex. A true shift leaves a misfit of 1.7 times itself, in widths.
     """
     narrower, wider = sorted(pair, key=lambda k: mixture.widths[k])
-    if not 1.2 < mixture.widths[wider] / mixture.widths[narrower] < 3:  # what the powers below can give
+    ratio, apart = mixture.widths[wider] / mixture.widths[narrower], mixture.apexes[wider] - mixture.apexes[narrower]
+    if not (1.2 < ratio < 3 and 3 * abs(apart) < mixture.widths[wider]):  # what the powers below can give
         return False
     powers, profile = mixture.profiles[narrower, :, None] ** np.array([0.4, 1.0, 2.0]), mixture.profiles[wider]
     residual = profile - powers @ np.linalg.lstsq(powers, profile)[0]

@@ -14,6 +14,8 @@ if TYPE_CHECKING:
 CEILING_TOLERANCE = 1e-4
 MIN_RECURRENCES = 3
 TALL_PEAKS = 40  # that are examined
+FLATTENED_SHARE = 0.6  # of those above the knee
+HUMP_FWHM = 8.0  # typical widths: anything wider is many compounds
 LOWEST_KNEE = 0.2  # of the run's tallest ion
 SAME_APEX_FWHM = 0.1
 FLANK = (0.03, 0.5)  # of a peak's height: where the detector is still taken to be linear
@@ -36,7 +38,8 @@ def find_ceiling(scans: Scans, counts: Floats) -> float | None:
     least = top * (1 - CEILING_TOLERANCE)
     if np.count_nonzero(scans.intensity >= least) < MIN_RECURRENCES:
         return None
-    return top if (counts[tops >= least] >= least).mean() < 0.5 else None
+    at_top = counts[tops >= least] >= least
+    return top if 2 * at_top.sum() < at_top.size else None
 
 
 def find_knee(traces: Traces, peaks: "IonPeaks") -> float | None:
@@ -46,22 +49,25 @@ def find_knee(traces: Traces, peaks: "IonPeaks") -> float | None:
     """
     tops = peaks.height + peaks.base
     lowest = LOWEST_KNEE * tops.max(initial=0)
-    tall = np.flatnonzero(tops > lowest)
-    tall = tall[np.argsort(-tops[tall], kind="stable")][:: len(tall) // TALL_PEAKS + 1]
-    weak = peaks[tops <= lowest]
-    found: list[float] = []
-    for k in tall:
-        if (knee := _knee(traces, peaks[np.array([k])], weak)) is not None:
-            found.append(knee)
-        if found.count(np.inf) >= max(TALL_PEAKS / 5, 0.9 * len(found)):
-            break
-    knees = np.array(found)
-    # A shared ion can seem flattened too, but then the taller ones are not.
-    bent = np.isfinite(knees)
-    agreed = np.flatnonzero(bent & (3 * bent.cumsum() > np.arange(1, len(knees) + 1)))
-    if not len(agreed):
+    if not len(peaks):
         return None
-    return max(float(np.quantile(knees[: agreed[-1] + 1][bent[: agreed[-1] + 1]], 0.1)), float(lowest))
+    tall = np.flatnonzero((tops > lowest) & (peaks.fwhm < HUMP_FWHM * np.median(peaks.fwhm)))
+    tall = tall[np.argsort(-tops[tall], kind="stable")][:: len(tall) // TALL_PEAKS + 1]
+    weak, judged, knees = peaks[tops <= lowest], 0, []
+    agreed: list[tuple[float, float]] = []
+    for k in tall:
+        if (knee := _knee(traces, peaks[np.array([k])], weak)) is None:
+            continue
+        judged += 1
+        if knee < np.inf:
+            knees.append((knee, float(tops[k])))
+            # An ion that several compounds share can seem flattened too, but then most of the taller ones are not.
+            agreed = list(knees) if len(knees) >= FLATTENED_SHARE * judged else agreed
+        elif judged - len(knees) > (1 - FLATTENED_SHARE) * len(tall):
+            break
+    if not agreed or (len(agreed) == 1 and agreed[0][0] < FLATTENED * agreed[0][1]):  # one ion must have a plateau
+        return None
+    return max(float(np.quantile([knee for knee, _ in agreed], 0.1)), float(lowest))
 
 
 def _knee(traces: Traces, peak: "IonPeaks", weak: "IonPeaks") -> float | None:
