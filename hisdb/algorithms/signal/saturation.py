@@ -65,7 +65,7 @@ def find_knee(traces: Traces, peaks: "IonPeaks") -> float | None:
             agreed = list(knees) if len(knees) >= FLATTENED_SHARE * judged else agreed
         elif judged - len(knees) > (1 - FLATTENED_SHARE) * len(tall):
             break
-    if not agreed or (len(agreed) == 1 and agreed[0][0] < FLATTENED * agreed[0][1]):  # one ion must have a plateau
+    if len(agreed) < 2 or agreed[0][1] < FLATTENED * tops.max():  # nothing stands far above a ceiling
         return None
     return max(float(np.quantile([knee for knee, _ in agreed], 0.1)), float(lowest))
 
