@@ -8,7 +8,7 @@ from hisdb.report import words
 from hisdb.report.page import Record
 from hisdb.session import Session, query
 
-COMPARED_ROLES = ("sample", "qc")  # blanks, standards and ladders are meant to differ from a history
+COMPARED_ROLES = ("sample", "duplicate")  # blanks, standards, checks and spikes are meant to differ from a history
 
 
 class Lab(Database):

@@ -69,7 +69,8 @@ class Signal:
         scans = self.scans_of(span_s)
         points = slice(*self._by_scan.indptr[[scans.start, scans.stop]])
         sums = np.bincount(self._by_scan.indices[points], self._by_scan.data[points], minlength=MAX_MZ + 2)
-        return sums.astype(np.float64)[:-1] / (scans.stop - scans.start)
+        means: Floats = sums[:-1] / (scans.stop - scans.start)
+        return means
 
 
 def open_signal(visit: Visit, run: str) -> Signal:

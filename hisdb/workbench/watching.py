@@ -151,7 +151,7 @@ class Watcher:
         self._lab.session.refresh()
         try:
             source = self._source(item.path)
-            arrival = source and self._follow(item.path, self._store(item, source))
+            arrival = self._follow(item.path, self._store(item, source)) if source else None
         except StoreError:
             raise
         except HisdbError as error:

@@ -118,7 +118,7 @@ def labels(
 
 def spread(count: int, at_most: int) -> list[int]:
     """Positions spread evenly over `count` things, with the first and the last."""
-    return np.unique(np.linspace(0, count - 1, min(count, at_most)).round().astype(int)).tolist()
+    return sorted({round(place) for place in np.linspace(0, count - 1, min(count, at_most)).tolist()})
 
 
 def uncrowded(x: Sequence[float], y: Sequence[float], gap_x: float, gap_y: float, at_most: int) -> list[int]:

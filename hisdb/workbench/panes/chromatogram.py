@@ -161,7 +161,7 @@ def _peak_marks(run: OpenRun, signal: Signal, lanes: Lanes) -> Iterator[Trace]:
     heights = lanes.heights(np.interp(rt_s, signal.rt_s, signal.tic))
     (start_s, end_s), top = lanes.view_s, float(lanes.heights(np.array(lanes.tops["y"])))
     places = zip(run.records, parts.in_minutes(rt_s), heights.tolist(), strict=True)
-    placed = [record | {"x": x, "y": y} for record, x, y in places]
+    placed: list[Record] = [record | {"x": x, "y": y} for record, x, y in places]
     for status, own in reversed(by_status(placed)):
         marker = parts.marker(status)
         if not status.needs_attention:  # a crowd of full marks would hide the small peaks

@@ -51,7 +51,9 @@ def latest(visit: Visit, address: Address) -> Pane:
     names = tuple(run["run"] for run in runs)
     checks, is_checked = visit.desks.meanwhile(("checks", names), visit.commit, partial(checks_of, runs))
     (of_run, curves), (flags, waiting) = checks or Checked({}, []), _flags(visit, runs, asked)
-    records = [run | flags.get(run["run"], {}) | of_run.get(run["run"], {}) | {"asked": asked} for run in runs]
+    records: list[Record] = [
+        run | flags.get(run["run"], {}) | of_run.get(run["run"], {}) | {"asked": asked} for run in runs
+    ]
     for record in records:
         record["look"] = _look(record)
         record["findings"] = words.joined(*(record.get(key) for key in ("lacking", "caution", "flags")))
