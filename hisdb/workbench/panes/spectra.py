@@ -164,7 +164,7 @@ def _hits(visit: Visit, subject: Subject, libraries: list[str]) -> list[Record]:
     number = subject.entry if subject.run is None else subject.component
     if subject.is_stored and number is not None:
         name, first = "entry_hits" if subject.run is None else "component_hits", number - number % SEARCHED_AT_ONCE
-        values = {"owner": subject.run or subject.history, "first": first, "stop": first + SEARCHED_AT_ONCE}
+        values: Record = {"owner": subject.run or subject.history, "first": first, "stop": first + SEARCHED_AT_ONCE}
     else:
         name, number = "spectrum_hits", None
         values = {"run": subject.run, "rt_s": subject.rt_s, "component": subject.component, **subject.ions}
