@@ -16,6 +16,7 @@ from hisdb.workflows.runs.selection import RunNames, select_runs
 APPLIED_BY = {
     "peak": "hisdb.workflows.decisions.applying",
     "target": "hisdb.workflows.targets.decisions",
+    "entry": "hisdb.workflows.histories.decisions",
 }
 
 
