@@ -27,6 +27,7 @@ POINTS_ASIDE = 600  # on each side, so that a pan never comes upon a blank
 MAX_OVERLAID = 6
 SMALL_PEAK = 0.05  # of the tallest in view
 COLOURS = (BLUE, RED, GREEN, AMBER, PURPLE, "#0a8fa3", "#b0457a", "#6b6b00")
+RUN_COLOURS = (SLATE, "#e08a00", "#1fa67a", "#b55fc8", "#2aa0e0", "#e0607e", "#8a9a00")  # the open run's first
 DASHES = ("dot", "dash", "dashdot", "longdash", "longdashdot", "2px,6px")
 SPAN_FILL, BACKGROUND_FILL = "rgba(11,99,176,0.16)", "rgba(168,100,0,0.18)"
 
@@ -55,10 +56,10 @@ def chromatogram(visit: Visit, address: Address) -> Pane:
     lanes = Lanes(view_s, root=address.text("scale") == "root")
     for index, (signal, rt_s) in enumerate(drawn):
         name = signal.run if len(drawn) > 1 else None
-        lanes.add("y", rt_s, signal.tic, name, COLOURS[index - 1] if index else SLATE)
+        lanes.add("y", rt_s, signal.tic, name, RUN_COLOURS[index])
         for trace, colour in zip(ions, COLOURS, strict=False):
             if len(ions) == 1 < len(drawn):  # the colours are then the runs'
-                colour, dash = COLOURS[index - 1] if index else SLATE, "solid"
+                colour, dash = RUN_COLOURS[index], "solid"
             else:
                 dash = DASHES[index - 1] if index else "solid"
             label = None if index else f"m/z {trace.label}"
@@ -114,7 +115,8 @@ class Lanes:
         }
         for lane, top in self.tops.items():
             title = "Ions" if lane == "y2" else "TIC"
-            linear = parts.axis(title, range=[0, (1 + parts.HEADROOM) * top], **COUNTS_AXIS)
+            room = parts.HEADROOM * (2.5 if split and lane == "y" else 1)  # for the names
+            linear = parts.axis(title, range=[0, (1 + room) * top], **COUNTS_AXIS)
             scale = parts.root_axis(title, top) if self._root else linear
             layout[f"yaxis{lane[1:]}"] = scale | {"domain": domains[lane], "fixedrange": True, "automargin": False}
         return {"data": self._data, "layout": layout}

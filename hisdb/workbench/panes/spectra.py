@@ -127,8 +127,7 @@ def hits(visit: Visit, address: Address) -> Pane:
     libraries = [name for name in choices["library_names"] if address.text("library") in (None, name)]
     found = _hits(visit, subject, libraries)
     keys = [f"{hit['spectrum']}_{hit['library']}" for hit in found]
-    titles = [words.joined(hit["name"], hit["formula"], hit["cas"], hit["library"]) for hit in found]
-    attributes = [choosing(hit=key) | {"title": title, "tabindex": 0} for key, title in zip(keys, titles, strict=True)]
+    attributes = [choosing(hit=key) | _hit_attributes(hit) for key, hit in zip(keys, found, strict=True)]
     table = Table("Library hits", HIT_COLUMNS, found)
     html = render(
         visit,
@@ -155,6 +154,12 @@ def seen(visit: Visit, address: Address) -> Pane:
     runs = words.counted(len({row["run"] for row in rows}), "other run" if subject.component else "run")
     text = f"Seen in {runs}, the latest first." if rows else "No other run holds it."
     return Pane(render(visit, "spectra", "seen", text=text, table=Table("Seen", SEEN_COLUMNS, rows[:SEEN_LISTED])))
+
+
+def _hit_attributes(hit: Record) -> Record:
+    is_out = hit["ri_verdict"] == "rejected"
+    told = words.joined(hit["name"], hit["formula"], hit["cas"], hit["library"], "ruled out by its RI" * is_out)
+    return {"title": told, "tabindex": 0, "class": "ruled-out" if is_out else None}
 
 
 def _hits(visit: Visit, subject: Subject, libraries: list[str]) -> list[Record]:
