@@ -7,7 +7,6 @@ from hisdb.api.operations import Operations
 from hisdb.api.studies import Studies
 from hisdb.api.table import Table
 from hisdb.workflows.decisions.trail import Signature
-from hisdb.workflows.histories import comparing, decisions, listing, membership, searching
 from hisdb.workflows.histories.lookup import Pool
 from hisdb.workflows.runs.selection import RunNames
 from hisdb.workflows.runs.workers import Progress
@@ -36,6 +35,8 @@ class Histories(Studies):
             jobs: Processes that measure the runs; None for one on each core.
             progress: Called with the runs measured and the runs in all.
         """
+        from hisdb.workflows.histories import membership
+
         return membership.add_runs(self._latest(), history, runs, where, algorithm, Pool(jobs, None, progress))
 
     def rebuild(
@@ -51,6 +52,8 @@ class Histories(Studies):
             scheduler: The address of a Dask cluster to work on.
             progress: Called with the runs measured and the runs in all.
         """
+        from hisdb.workflows.histories import membership
+
         return membership.rebuild_history(self._latest(), history, Pool(jobs, scheduler, progress))
 
     def remove(self, history: str, runs: RunNames = (), *, where: str | None = None) -> Table:
@@ -63,6 +66,8 @@ class Histories(Studies):
             runs: Names or globs.
             where: An SQL condition on `runs` that chooses them.
         """
+        from hisdb.workflows.histories import membership
+
         return membership.remove_runs(self._latest(), history, runs, where)
 
     def show(self, history: str) -> Table:
@@ -71,10 +76,14 @@ class Histories(Studies):
         Args:
             history: Its name.
         """
+        from hisdb.workflows.histories import listing
+
         return listing.show_history(self._latest(), history)
 
     def list(self) -> Table:
         """The rows of `histories`."""
+        from hisdb.workflows.histories import listing
+
         return listing.list_histories(self._latest())
 
     def name(self, history: str, entry: int, name: str, *, why: str | None = None, by: str | None = None) -> Table:
@@ -87,6 +96,8 @@ class Histories(Studies):
             why: The reason, for the record.
             by: Who decides; else the login name.
         """
+        from hisdb.workflows.histories import decisions
+
         return decisions.name_entry(self._latest(), history, entry, name, Signature(why, by))
 
     def merge(self, history: str, entries: Sequence[int], *, why: str | None = None, by: str | None = None) -> Table:
@@ -98,6 +109,8 @@ class Histories(Studies):
             why: The reason, for the record.
             by: Who decides; else the login name.
         """
+        from hisdb.workflows.histories import decisions
+
         return decisions.merge_entries(self._latest(), history, entries, Signature(why, by))
 
     def split(
@@ -122,6 +135,8 @@ class Histories(Studies):
             why: The reason, for the record.
             by: Who decides; else the login name.
         """
+        from hisdb.workflows.histories import decisions
+
         return decisions.split_entry(self._latest(), history, entry, at, mz, Signature(why, by))
 
     def drop(self, history: str, entry: int, *, why: str | None = None, by: str | None = None) -> Table:
@@ -133,6 +148,8 @@ class Histories(Studies):
             why: The reason, for the record.
             by: Who decides; else the login name.
         """
+        from hisdb.workflows.histories import decisions
+
         return decisions.drop_entry(self._latest(), history, entry, Signature(why, by))
 
     def diff(self, first: str, second: str) -> Table:
@@ -142,6 +159,8 @@ class Histories(Studies):
             first: The history to compare with.
             second: The history whose differences are shown.
         """
+        from hisdb.workflows.histories import comparing
+
         return comparing.diff_histories(self._latest(), first, second)
 
 
@@ -169,6 +188,8 @@ class HistoryMethods(Operations):
             among: An SQL condition on `runs` that narrows the members to like ones.
             open_only: Only the flags that nobody has reviewed.
         """
+        from hisdb.workflows.histories import comparing
+
         return comparing.compare(self._latest(), runs, history=history, where=where, among=among, open_only=open_only)
 
     def seen(
@@ -195,4 +216,6 @@ class HistoryMethods(Operations):
             min_similarity: Of the spectra, from 0 to 1.
             encoding: The file's code page, such as shift-jis, where it is not Unicode.
         """
+        from hisdb.workflows.histories import searching
+
         return searching.seen(self._latest(), run, at, mz, component, spectrum, ri, min_similarity, encoding)

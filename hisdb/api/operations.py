@@ -1,6 +1,10 @@
 """What the groups of public methods share."""
 
+import os
+
 from hisdb.session import Session
+
+FilePath = str | os.PathLike[str]
 
 
 class Operations:

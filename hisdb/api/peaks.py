@@ -2,15 +2,16 @@
 
 import os
 from collections.abc import Callable, Sequence
-from typing import BinaryIO
+from typing import TYPE_CHECKING, BinaryIO
 
 from hisdb.api.operations import Operations
 from hisdb.api.table import Table
-from hisdb.report.peak_workbook import write_peak_workbook
-from hisdb.workflows.decisions import listing, peaks
-from hisdb.workflows.decisions.choosing import Several, Which
 from hisdb.workflows.decisions.trail import Signature
 from hisdb.workflows.runs.selection import RunNames
+
+if TYPE_CHECKING:
+    from hisdb.workflows.decisions.choosing import Several, Which
+    from hisdb.workflows.decisions.peaks import Draft
 
 
 class Peaks(Operations):
@@ -24,6 +25,8 @@ class Peaks(Operations):
             where: A SQL condition on `runs`.
             min_percent: Leave out peaks under this percentage of their run's summed area.
         """
+        from hisdb.workflows.decisions import listing
+
         return listing.list_peaks(self._latest(), runs, where, min_percent)
 
     def workbook(
@@ -42,6 +45,8 @@ class Peaks(Operations):
             where: A SQL condition on `runs`.
             min_percent: Leave out peaks under this percentage of their run's summed area.
         """
+        from hisdb.report.peak_workbook import write_peak_workbook
+
         write_peak_workbook(self._latest(), runs, output, where, min_percent)
 
     def name(
@@ -74,6 +79,9 @@ class Peaks(Operations):
             why: The reason, for the record.
             by: Who decides; else the login name.
         """
+        from hisdb.workflows.decisions import peaks
+        from hisdb.workflows.decisions.choosing import Which
+
         which = Which(at, mz, component)
         return self._decide(
             run,
@@ -108,6 +116,9 @@ class Peaks(Operations):
             why: The reason, for the record.
             by: Who decides; else the login name.
         """
+        from hisdb.workflows.decisions import peaks
+        from hisdb.workflows.decisions.choosing import Which
+
         which = Which(at, mz, component)
         return self._decide(run, where, which, why, by, lambda draft: peaks.reject(draft, which, name))
 
@@ -137,6 +148,9 @@ class Peaks(Operations):
             why: The reason, for the record.
             by: Who decides; else the login name.
         """
+        from hisdb.workflows.decisions import peaks
+        from hisdb.workflows.decisions.choosing import Several
+
         which = Several(at, mz, component, start, end)
         return self._decide(run, where, which, why, by, lambda draft: peaks.drop(draft, which))
 
@@ -166,6 +180,9 @@ class Peaks(Operations):
             why: The reason, for the record.
             by: Who decides; else the login name.
         """
+        from hisdb.workflows.decisions import peaks
+        from hisdb.workflows.decisions.choosing import Several
+
         which = Several(at, mz, component, start, end)
         return self._decide(run, where, which, why, by, lambda draft: peaks.merge(draft, which))
 
@@ -195,6 +212,9 @@ class Peaks(Operations):
             why: The reason, for the record.
             by: Who decides; else the login name.
         """
+        from hisdb.workflows.decisions import peaks
+        from hisdb.workflows.decisions.choosing import Which
+
         which = Which(at, mz, component)
         return self._decide(run, where, which, why, by, lambda draft: peaks.split(draft, which, cut, ions))
 
@@ -226,6 +246,9 @@ class Peaks(Operations):
             why: The reason, for the record.
             by: Who decides; else the login name.
         """
+        from hisdb.workflows.decisions import peaks
+        from hisdb.workflows.decisions.choosing import Which
+
         which = Which(at, mz, component)
         return self._decide(run, where, which, why, by, lambda draft: peaks.integrate(draft, which, start, end, ions))
 
@@ -233,9 +256,11 @@ class Peaks(Operations):
         self,
         run: RunNames,
         where: str | None,
-        which: Which | Several,
+        which: "Which | Several",
         why: str | None,
         by: str | None,
-        act: Callable[[peaks.Draft], None],
+        act: "Callable[[Draft], None]",
     ) -> Table:
+        from hisdb.workflows.decisions import peaks
+
         return peaks.decide(self._latest(), run, where, which, Signature(why, by), act)

@@ -6,13 +6,9 @@ from typing import TYPE_CHECKING
 from hisdb.api.operations import Operations
 from hisdb.api.peaks import Peaks
 from hisdb.api.table import Table
-from hisdb.report import choice
-from hisdb.workflows.decisions import reviewing, undoing
-from hisdb.workflows.decisions.choosing import Which
 from hisdb.workflows.decisions.trail import Signature
 from hisdb.workflows.runs.selection import RunNames
 from hisdb.workflows.studies.members import Amounts
-from hisdb.workflows.studies.questions import Question
 
 if TYPE_CHECKING:
     from hisdb.report.document import Report
@@ -41,6 +37,8 @@ class Decisions(Operations):
             by: Only this person's.
             standing: Leave out undos, what was undone, and what no longer applies.
         """
+        from hisdb.workflows.decisions import undoing
+
         return undoing.list_decisions(self._latest(), runs, where, history, by, standing)
 
     def undo(self, decisions: int | Sequence[int], *, why: str | None = None, by: str | None = None) -> Table:
@@ -53,6 +51,8 @@ class Decisions(Operations):
             why: The reason, for the record.
             by: Who decides; else the login name.
         """
+        from hisdb.workflows.decisions import undoing
+
         return undoing.undo(self._latest(), decisions, why, by)
 
 
@@ -108,6 +108,9 @@ class ReviewMethods(Operations):
             why: The reason, for the record.
             by: Who decides; else the login name.
         """
+        from hisdb.workflows.decisions import reviewing
+        from hisdb.workflows.decisions.choosing import Which
+
         actions = [
             name for name, asked in {"confirm": confirm, "dismiss": dismiss, "sign off": sign_off}.items() if asked
         ]
@@ -152,6 +155,9 @@ class ReviewMethods(Operations):
             batch: As for `history.study`.
             health: Show the instrument's response, peak width, retention and bleed by date, in the runs or in all.
         """
+        from hisdb.report import choice
+        from hisdb.workflows.studies.questions import Question
+
         study = Amounts(history or "", where, correct_drift, batch), Question(by or "", paired, reference, as_groups)
         return choice.report(
             self._latest(),

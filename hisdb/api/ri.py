@@ -1,9 +1,10 @@
 """Literature retention indices."""
 
+from collections.abc import Iterable
+from pathlib import Path
+
 from hisdb.api.operations import Operations
 from hisdb.api.table import Table
-from hisdb.workflows.ri import windows
-from hisdb.workflows.ri.sources import Files, import_files, list_sources, remove_sources
 from hisdb.workflows.ri.windows import DEFAULT_CONFIDENCE
 
 
@@ -12,7 +13,7 @@ class RetentionIndices(Operations):
 
     def import_(
         self,
-        files: Files,
+        files: str | Path | Iterable[str | Path],
         *,
         compound: str | None = None,
         column_class: str | None = None,
@@ -33,6 +34,8 @@ class RetentionIndices(Operations):
             data_type: `kovats`, `linear`, `normal alkane` or `lee`.
             encoding: The files' code page, if they are not Unicode.
         """
+        from hisdb.workflows.ri.sources import import_files
+
         return import_files(
             self._latest(),
             files,
@@ -65,6 +68,8 @@ class RetentionIndices(Operations):
             pooling: Below ten values: `calibrated`, `mean` or `median`.
             merging: Of data types: `regression` or `union`.
         """
+        from hisdb.workflows.ri import windows
+
         return windows.window(
             self._latest(),
             compound,
@@ -101,6 +106,8 @@ class RetentionIndices(Operations):
             confidence: The share of values that a window should hold.
             published: Use the method of Koo 2014 unchanged.
         """
+        from hisdb.workflows.ri import windows
+
         return windows.check(
             self._latest(),
             compound,
@@ -114,14 +121,18 @@ class RetentionIndices(Operations):
 
     def list(self) -> Table:
         """The imported files, with how many of their records are set aside or unread."""
+        from hisdb.workflows.ri.sources import list_sources
+
         return list_sources(self._latest())
 
-    def remove(self, sources: Files) -> Table:
+    def remove(self, sources: str | Path | Iterable[str | Path]) -> Table:
         """Take imports out again. Returns their rows of `ri_sources`.
 
         Args:
             sources: Names as `list` gives them, globs, or the paths that they came from.
         """
+        from hisdb.workflows.ri.sources import remove_sources
+
         return remove_sources(self._latest(), sources)
 
 

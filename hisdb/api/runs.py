@@ -3,10 +3,8 @@
 import os
 from collections.abc import Sequence
 
-from hisdb.api.operations import Operations
+from hisdb.api.operations import FilePath, Operations
 from hisdb.api.table import Table
-from hisdb.workflows.runs import changes, ingestion, listing
-from hisdb.workflows.runs.ingestion import FilePath
 from hisdb.workflows.runs.selection import RunNames
 from hisdb.workflows.runs.workers import Progress
 
@@ -21,6 +19,8 @@ class Runs(Operations):
             runs: Names or globs.
             where: A SQL condition on `runs`.
         """
+        from hisdb.workflows.runs import listing
+
         return listing.list_runs(self._latest(), runs, where=where)
 
     def show(self, run: str) -> Table:
@@ -29,6 +29,8 @@ class Runs(Operations):
         Args:
             run: The run's name.
         """
+        from hisdb.workflows.runs import listing
+
         return listing.show_run(self._latest(), run)
 
     def update(
@@ -51,6 +53,8 @@ class Runs(Operations):
             method: A method file or a method's name. A new name makes a method with the default settings.
             encoding: The code page of those files, if they are not Unicode.
         """
+        from hisdb.workflows.runs import changes
+
         return changes.update_runs(self._latest(), runs, where=where, samples=samples, method=method, encoding=encoding)
 
     def remove(self, runs: RunNames = (), *, where: str | None = None) -> Table:
@@ -60,6 +64,8 @@ class Runs(Operations):
             runs: Names or globs.
             where: A SQL condition on `runs`.
         """
+        from hisdb.workflows.runs import changes
+
         return changes.remove_runs(self._latest(), runs, where=where)
 
     def reprocess(
@@ -82,6 +88,8 @@ class Runs(Operations):
             scheduler: The address of a Dask scheduler to work on.
             progress: Called with the number of runs done, and of all runs.
         """
+        from hisdb.workflows.runs import changes
+
         return changes.reprocess_runs(
             self._latest(), runs, where=where, jobs=jobs, scheduler=scheduler, progress=progress
         )
@@ -117,6 +125,8 @@ class RunMethods(Operations):
             encoding: The code page of the sheet and the method file, if they are not Unicode.
             assume_ei: Also read runs whose header declares another ion source.
         """
+        from hisdb.workflows.runs import ingestion
+
         return ingestion.ingest(
             self._latest(),
             paths,

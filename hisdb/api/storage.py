@@ -9,9 +9,6 @@ import duckdb
 
 from hisdb.api.operations import Operations
 from hisdb.api.table import Table
-from hisdb.report.export import export
-from hisdb.workflows import queries, views
-from hisdb.workflows.maintenance import backup, checking, compaction
 from hisdb.workflows.runs.selection import RunNames
 from hisdb.workflows.runs.workers import Progress
 
@@ -27,10 +24,14 @@ class Views(Operations):
             query: One query that only reads. It may use other saved views.
             description: What a row is, for `show tables` and exports.
         """
+        from hisdb.workflows import views
+
         return views.save_view(self._latest(), name, query, description)
 
     def list(self) -> Table:
         """The saved views. `problem` says why one no longer works."""
+        from hisdb.workflows import views
+
         return views.list_views(self._latest())
 
     def remove(self, name: str) -> Table:
@@ -39,6 +40,8 @@ class Views(Operations):
         Args:
             name: The view.
         """
+        from hisdb.workflows import views
+
         return views.remove_view(self._latest(), name)
 
 
@@ -56,6 +59,8 @@ class StorageMethods(Operations):
             values: A pandas, Polars or Arrow table is the relation `name` in this query.
                 Any other value fills the parameter `$name`.
         """
+        from hisdb.workflows import queries
+
         return queries.sql(self._latest(), query, **values)
 
     def export(
@@ -77,6 +82,8 @@ class StorageMethods(Operations):
             runs: Keep only the rows of these runs, given as names or globs.
             where: Keep only the rows of the runs that meet this SQL condition on `runs`.
         """
+        from hisdb.report.export import export
+
         return export(self._latest(), relations, output, format=format, runs=runs, where=where)
 
     def check(self, *, discard_damaged: bool = False, progress: Progress | None = None) -> Table:
@@ -88,6 +95,8 @@ class StorageMethods(Operations):
             discard_damaged: First move damaged files out of the database, for when there is no backup.
             progress: Called with the number of files done, and of all files.
         """
+        from hisdb.workflows.maintenance import checking
+
         return checking.check(self._latest(), discard_damaged=discard_damaged, progress=progress)
 
     def backup(self, folder: str | os.PathLike[str], *, quick: bool = False, progress: Progress | None = None) -> Table:
@@ -98,8 +107,12 @@ class StorageMethods(Operations):
             quick: Trust the files that the backup has already if their size is right, and do not read them.
             progress: Called with the number of files done, and of all files.
         """
+        from hisdb.workflows.maintenance import backup
+
         return backup.backup(self._latest(), folder, quick=quick, progress=progress)
 
     def compact(self) -> Table:
         """Merge small files, and delete orphans and the replaced files that no open reader can need."""
+        from hisdb.workflows.maintenance import compaction
+
         return compaction.compact(self._latest())

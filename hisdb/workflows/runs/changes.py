@@ -15,8 +15,9 @@ from hisdb.readers.sample_sheets import SampleRow
 from hisdb.session import Session, query
 from hisdb.session.definitions import stored_tables
 from hisdb.store.scans import scan_file
-from hisdb.workflows import histories, retention
+from hisdb.workflows import retention
 from hisdb.workflows.decisions.applying import reapply_decisions
+from hisdb.workflows.histories import membership
 from hisdb.workflows.runs import sheets
 from hisdb.workflows.runs.doubts import warn_of_doubts
 from hisdb.workflows.runs.listing import list_runs
@@ -84,7 +85,7 @@ def remove_runs(session: Session, runs: RunNames = (), *, where: str | None = No
         chosen = select_runs(session, runs, where)
         removed = list_runs(session, chosen)
         retention.withdraw_ladders(session, chosen)
-        histories.withdraw_runs(session, chosen)
+        membership.withdraw_runs(session, chosen)
         for file in [file for run in chosen for file in session.store.files("scans", run)]:
             session.store.retire(file)
         for table in stored_tables():
@@ -144,7 +145,7 @@ def _replace_components(session: Session, results: list[tuple[dict[str, Any], Re
         kept = {r["run"]: resolved for r, resolved in results if present.get(r["run"]) == r["sha256"]}
         if not kept:
             return
-        with histories.rematch_runs(session, list(kept)):
+        with membership.rematch_runs(session, list(kept)):
             for table in ("components", "deconvolutions", "component_names"):
                 session.delete(table, "run in (from chosen)", chosen=run_table(list(kept)))
             append_components(session, list(kept.values()))
