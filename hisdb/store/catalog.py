@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from hisdb.errors import StoreError
 from hisdb.version import __version__
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 CATALOG_NAME = "catalog.sqlite"
 BUSY_TIMEOUT_S = 60
 LOCK_POLL_S = 0.02
@@ -135,6 +135,8 @@ class Catalog:
 
     def start_commit(self, operation: str) -> int:
         commit = self.latest_commit() + 1
+        # Format 2 only adds tables and columns, so nothing is rewritten. But an earlier hisdb would misread it.
+        self._ask(f"pragma user_version = {FORMAT_VERSION}")
         self._ask("insert into commits values (?, ?, ?, ?)", (commit, time.time(), operation, __version__))
         return commit
 

@@ -193,3 +193,31 @@ def test_a_history_too_weak_to_show_a_compound_does_not_lack_it(own_lab, truth, 
     [row] = [row for row in rows if abs(row["rt_s"] - weakest.rt_s) < 5]
     assert (row["status"], row["second_n"], row["basis"]) == ("TRACE", 0, "raw scans")
     assert "MISSING" not in {row["status"] for row in rows}
+
+
+def test_one_odd_member_is_named_and_hides_no_change(own_lab, truth):
+    own_lab.history.add("controls", "case_2")
+    rows = {row["base_mz"]: row for row in own_lab.compare("case_1", history="controls").to_pylist()}
+    high, low = rows[truth.raised.base_mz], rows[truth.lowered.base_mz]
+    assert [(row["status"], row["odd_members"]) for row in (high, low)] == [("HIGH", ["case_2"]), ("LOW", ["case_2"])]
+    assert high["note"] == "leaving out the odd case_2"
+
+
+def test_among_narrows_the_members_to_like_ones(own_lab, hisdb_cli, truth):
+    own_lab.history.add("controls", ["case_2", "case_3"])
+    like, unlike = (
+        hisdb_cli.rows("compare", "case_1", "--history", "controls", "--among", f"run like '{kind}%'")
+        for kind in ("case", "control")
+    )
+    assert (flags(like), like[0]["member_count"]) == ([], 2)
+    assert (flags(unlike), unlike[0]["member_count"]) == (planted(truth), 8)
+    assert "No member" in hisdb_cli.error("compare", "case_1", "--history", "controls", "--among", "run = 'blank'")
+
+
+def test_runs_are_sorted_by_unusualness_and_one_that_shares_little_is_told_first(lab, caplog):
+    rows = lab.compare(["drifted", "case_1", "failed"], history="controls")
+    ranks = {row["run"]: (row["unusualness"], row["unusualness_rank"]) for row in rows.to_pylist()}
+    assert ranks["case_1"][1] == 1 and ranks["case_1"][0] > 2 > ranks["drifted"][0] > 0.3
+    headings = [line.split()[0] for line in comparison_text(rows).splitlines() if " against " in line]
+    assert headings.index("case_1") < headings.index("drifted")
+    assert "failed may be a failed injection" in caplog.text and "of the history's 14 usual compounds" in caplog.text

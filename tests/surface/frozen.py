@@ -1,4 +1,4 @@
-"""A tiny database with rows in every table, as a release of each format writes it. Its runs are simulated.
+"""A tiny database with rows in its tables, as a release of each format writes it. Its runs are simulated.
 
 python -m tests.surface.frozen    writes fixtures/databases/format_N, once for each format
 """
@@ -32,7 +32,12 @@ def fill(db):
     db.ingest(write_runs(Path("runs"), 3), method="method.toml", samples="samples.csv", jobs=1)
     db.calibrate(table="ladder.csv", method="tiny")
     db.history.add("usual", "*")
-    db.history.name("usual", 1, "first compound")
+    db.history.add("decided", "*")
+    db.history.merge("decided", [4, 5], why="two forms", by="tester")
+    db.history.drop("decided", 6, why="bleed", by="tester")
+    db.peaks.name("run_03", "last compound", at=MIXTURE[-1].rt_s / 60, by="tester")
+    db.views.save("peak_counts", "select run, count(*) as n from profiles group by run")
+    db.history.name("usual", 1, "first compound", by="tester")
     db.history.export("usual", library="own")
     db.identify("run_02", "own", threshold=0)
     db.identify(history="usual", library="own", threshold=0)

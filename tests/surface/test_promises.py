@@ -24,6 +24,7 @@ def frozen(request):
     return FROZEN / f"format_{request.param}"
 
 
+@pytest.mark.slow
 def test_a_released_database_opens_whole(frozen, tmp_path):
     expected = json.loads(frozen.with_suffix(".json").read_text())
     with hisdb.open(shutil.copytree(frozen, tmp_path / "old")) as db:
@@ -36,16 +37,43 @@ def test_a_released_database_opens_whole(frozen, tmp_path):
             ("run_02", "A"),
             ("run_03", "B"),
         ]
-        assert rows(db, "select name, n from history_entries where entry = 1") == [("first compound", 3)]
+        assert rows(db, "select name, n from history_entries where (history, entry) = ('usual', 1)") == [
+            ("first compound", 3)
+        ]
         assert rows(db, "select amount from quantify where run = 'run_01'") == [(pytest.approx(10),)]
 
 
+@pytest.mark.slow
 def test_a_released_database_takes_new_runs(frozen, tmp_path):
     with hisdb.open(shutil.copytree(frozen, tmp_path / "old")) as db:
         db.ingest(write_runs(tmp_path / "new", 1, first=4), method="tiny", jobs=1)
         assert db.compare("run_04", history="usual")["entry"].to_pylist() == [1, 2, 3, 4, 5, 6]
         db.history.add("usual", "run_04")
-        assert rows(db, "select distinct n from history_entries") == [(4,)]
+        assert rows(db, "select distinct n from history_entries where history = 'usual'") == [(4,)]
+        assert len(db.check()) == 0
+
+
+@pytest.mark.slow
+def test_a_history_of_format_1_answers_from_its_components_until_it_is_rebuilt(tmp_path, caplog):
+    amounts = "select run, entry, rel_conc from history_table('usual') order by all"
+    with hisdb.open(shutil.copytree(FROZEN / "format_1", tmp_path / "old")) as db:
+        before = rows(db, amounts)
+        assert before == rows(db, "select run, entry, rel_conc from history_members order by all")
+        compared = db.compare("run_02", history="usual")["rel_conc"].to_pylist()
+        assert compared == pytest.approx([amount for run, _, amount in before if run == "run_02"])
+        assert "`hisdb history rebuild` measures" in caplog.text
+        assert (db._session.store.catalog.format_version(), rows(db, "select measured from histories")) == (
+            1,
+            [(False,)],
+        )
+
+        entries = db.history.rebuild("usual", jobs=1).to_pylist()
+        assert [(e["entry"], e["name"]) for e in entries][:2] == [(1, "first compound"), (2, entries[1]["name"])]
+        assert [row[2] for row in rows(db, amounts)] == pytest.approx([row[2] for row in before], rel=0.05)
+        assert (db._session.store.catalog.format_version(), rows(db, "select measured from histories")) == (
+            2,
+            [(True,)],
+        )
         assert len(db.check()) == 0
 
 

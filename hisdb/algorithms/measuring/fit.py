@@ -58,7 +58,9 @@ def fit_peaks(traces: Traces, noise: Noise, spectra: Matrix, expected: Expected,
     A peak that is not `wanted` has no standard error, and a height only if it is beside one that is.
     """
     fitted = Fitted(np.zeros(len(spectra)), np.full(len(spectra), np.inf), expected.shape.copy())
-    for windows in cut_windows(traces, spectra, expected.start, expected.height, wanted):
+    room = expected.start.copy()  # a narrow component may be only a piece of a broad peak
+    room[:, LOG_FWHM] = np.maximum(expected.start, expected.shape)[:, LOG_FWHM]
+    for windows in cut_windows(traces, spectra, room, expected.height, wanted):
         found = _fit_windows(windows, noise, Expected._make(part[windows.peak] for part in expected), traces.interval_s)
         read = windows.own | (windows.peak >= 0) & ~wanted[windows.peak]
         fitted.height[windows.peak[read]], fitted.shape[windows.peak[read]] = found.height[read], found.shape[read]
@@ -77,7 +79,7 @@ def _fit_windows(windows: Windows, noise: Noise, expected: Expected, interval_s:
     blur_s2 = (windows.scans[:, None] ** 2 - 1) * interval_s**2 * 8 * np.log(2) / 12  # of averaging scans, on FWHM^2
     expected = expected._replace(shape=_blurred(expected.shape, blur_s2))
     shape = _blurred(expected.start, blur_s2)
-    widest = shape[..., LOG_FWHM] + np.log(2)  # what the window has room for
+    widest = np.maximum(shape, expected.shape)[..., LOG_FWHM] + np.log(2)  # what the window has room for
     profiles = profile(shape, windows.rt_s[:, None])
     equations = _first_equations(windows, noise, _peaks(windows.spectra, profiles, expected.height)[1])
     height = non_negative(*equations.normal(profiles[:, :, None]))

@@ -15,6 +15,7 @@ from hisdb.workflows.runs.selection import RunNames, select_runs
 # inside the commit, once the decision has stopped standing. Other subjects are only read by views.
 APPLIED_BY = {
     "peak": "hisdb.workflows.decisions.applying",
+    "entry": "hisdb.workflows.histories.decisions",
     "target": "hisdb.workflows.targets.decisions",
     "entry": "hisdb.workflows.histories.decisions",
 }

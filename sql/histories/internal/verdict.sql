@@ -22,14 +22,16 @@ list_filter([
     -- Nothing can be said.
     rule('not_in_run', 'NOT_ACQUIRED', not e.acquired, 'outside the times or masses of the run'),
     rule('part', 'OK', e.part, 'a piece of a known compound, and counted with it'),
-    rule('too_weak', 'TRACE', not e.known and not (e.clean and e.area >= e.like_fold * e.limit_area),
+    rule('too_weak', 'TRACE',
+        not e.known and not (e.clean and e.area >= e.like_fold * e.limit_area) and e.members_trace is null,
         'not resolved well enough to be called new'),
     rule('not_in_members', 'NOT_ACQUIRED', not e.known and e.members_looked = 0,
         'outside the times or masses of the history'),
 
     -- A compound with no entry.
     rule('new', 'NEW',
-        not e.known and e.area >= e.like_fold * e.members_limit and e.area >= e.like_fold ^ 2 * coalesce(e.members_trace, 0),
+        not e.known and e.clean and e.area >= e.like_fold * greatest(e.limit_area, e.members_limit)
+            and e.area >= e.like_fold ^ 2 * coalesce(e.members_trace, 0),
         case
             when e.hosted then 'not resolved from a known compound'
             when e.members_trace > 0 then 'traces in the members'' raw scans'
@@ -38,6 +40,7 @@ list_filter([
         'noise or neighbours could hide it in the members'),
 
     -- A usual entry that the run lacks.
+    rule('dropped', 'TRACE', e.resolved and e.area = 0, 'a person dropped its peak, or merged it into another'),
     rule('hidden_in_run', 'TRACE',
         not e.present and (
             e.like_fold ^ if(e.well_known, 1, 3) * e.limit_area <= e.weak_area and e.limit_area <= e.lowest_area
