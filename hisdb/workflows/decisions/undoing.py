@@ -17,7 +17,6 @@ APPLIED_BY = {
     "peak": "hisdb.workflows.decisions.applying",
     "entry": "hisdb.workflows.histories.decisions",
     "target": "hisdb.workflows.targets.decisions",
-    "entry": "hisdb.workflows.histories.decisions",
 }
 
 
