@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import hisdb
+from hisdb.algorithms.scans import Scans
 from hisdb.algorithms.signal.similarity import as_spectrum, weighted_cosine
 from hisdb.errors import StoreError
 from hisdb.simulate import Instrument, Peak, random_spectrum, simulate_scans
@@ -147,3 +148,23 @@ def test_a_peak_that_moves_widens_and_bends_with_its_load_is_one_entry(db, tmp_p
     db.history.add("loads", "*")
     areas = rows(db, "select area from history_table('loads') where rt_s between 85 and 110 order by run")
     assert np.ravel(areas) == pytest.approx(2e5 * folds, rel=0.15)
+
+
+def test_a_member_in_sim_is_measured_on_the_group_of_the_moment(db, tmp_path):
+    def group(peaks, start_s, end_s):
+        ions = sorted({int(mz) for peak in peaks for mz in peak.mz[peak.intensity.argsort()[-3:]]})
+        sim = replace(INSTRUMENT, start_s=start_s, end_s=end_s, sim_ions=tuple(ions), threshold=0, background=3000)
+        return simulate_scans(ANCHORS, sim, 1)
+
+    a, b = group(ANCHORS[:2], 60, 99.9), group(ANCHORS[2:3], 100, 135)
+    offsets = np.append(a.offsets, a.offsets[-1] + b.offsets[1:])
+    write_andi(
+        tmp_path / "sim.cdf",
+        Scans(np.append(a.rt_s, b.rt_s), offsets, np.append(a.mz, b.mz), np.append(a.intensity, b.intensity)),
+    )
+    ingest(db, tmp_path, {f"full_{k}": ANCHORS for k in range(3)})
+    for name, order in (("sim last", ["full_*", "sim"]), ("sim first", ["sim", "full_*"])):
+        for runs in order:
+            db.history.add(name, runs)
+        cells = rows(db, f"select state, area from history_table('{name}') where run = 'sim'")
+        assert cells == [*[("PRESENT", pytest.approx(5e7, rel=0.05))] * 3, ("NOT_ACQUIRED", None)]

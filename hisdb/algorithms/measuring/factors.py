@@ -42,7 +42,8 @@ def observed(counts: Floats, variance: Floats, model: Floats) -> Observed:
 def sharpened(seen: Observed, amounts: Floats, spectra: Floats) -> Floats:
     """The spectra that fit all members best, without the ions that are not significant, and as pure as they can be."""
     least_sds = np.where(spectra > 0, STAYING_SDS, JOINING_SDS)
-    for _ in range(3):
+    spectra, sd = _spectra(seen, amounts, spectra)
+    for _ in range(2):  # again, with less weight on the members that stray
         misfit = seen.weights * (seen.counts - amounts @ spectra) ** 2
         scatter = np.maximum(np.median(misfit, axis=0) / CHI_SQUARE_MEDIAN, 1 / len(misfit) ** 0.5)
         spectra, sd = _spectra(Observed(seen.counts, seen.weights / (scatter + misfit / 4)), amounts, spectra)

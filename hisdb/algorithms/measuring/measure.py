@@ -34,7 +34,7 @@ class Measured(NamedTuple):
 
     @property
     def acquired(self) -> Booleans:
-        return (self.coverage >= MIN_ACQUIRED) & np.isfinite(self.fitted.height_sd)
+        return _enough(self.coverage, self.spectra) & np.isfinite(self.fitted.height_sd)
 
     @property
     def present(self) -> Booleans:
@@ -98,7 +98,7 @@ def measure_run(
         return Measured(peaks, component, spectra, Fitted(0 * height, np.inf * height, shape), 0 * height)
     traces = all_masses(signal, max_mz)
     coverage = _acquired_share(traces, spectra, start)
-    acquired = coverage >= MIN_ACQUIRED
+    acquired = _enough(coverage, spectra)
     asked = acquired if wanted is None else acquired & np.append(wanted, np.zeros(left.sum(), dtype=bool))
     expected = Expected(shape, match.drift.uncertainty(shape[:, APEX_S]), height * acquired, start, resolved)
     return Measured(peaks, component, spectra, fit_peaks(traces, signal.noise, spectra, expected, asked), coverage)
@@ -108,6 +108,11 @@ def look_for(signal: Signal | None, peaks: Peaks, drift: Drift, wanted: Booleans
     """In a run whose components are not at hand."""
     nothing = np.zeros(0, dtype=np.int64)
     return measure_run(signal, peaks.take(nothing), peaks, Match(nothing, np.zeros(0), drift), wanted)
+
+
+def _enough(coverage: Floats, spectra: Matrix) -> Booleans:
+    """SIM records a few large ions, which may be a small part of a rich spectrum."""
+    return np.asarray(coverage >= np.minimum(MIN_ACQUIRED, spectra.max(axis=1) / 2))
 
 
 def _beside_isomer(peaks: Peaks, spectra: Matrix) -> Booleans:

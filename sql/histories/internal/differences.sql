@@ -124,6 +124,8 @@ contrasts as (
             standard_error ^ 4 / ((a.variance / a.usual_count) ^ 2 / a.df + (b.variance / b.usual_count) ^ 2 / b.df),
             a.df + b.usual_count - 1
         ) as df,
+        if(b.line is null, null, a.held_share) as first_held,
+        if(a.line is null, null, b.held_share) as second_held,
         sign(h.second_share - h.first_share) as richer, if(richer > 0, b, a) as rich, if(richer > 0, a, b) as poor
     from holdings as h
     left join moderated as a on a.line = h.line and a.is_first
@@ -133,7 +135,8 @@ tests as (
     select
         1 as series, t.*, c.false_discovery_rate,
         rich.held_level >= poor.log_mean + ln(like_fold) as stands_out,
-        two_sided_t(log_fold / standard_error, df) as amount_p,
+        -- Two detection limits may differ, but that is no finding.
+        if(if(log_fold > 0, second_held, first_held) < 0.5, 1, two_sided_t(log_fold / standard_error, df)) as amount_p,
         -- A compound that only some members hold shows in the counts.
         case when by_limits and stands_out and poor.held_share < 0.5 then fisher_exact(
             first_n, if(first_asked > 0, first_asked, first_count), second_n, if(second_asked > 0, second_asked, second_count)
