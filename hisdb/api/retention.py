@@ -6,7 +6,6 @@ from datetime import date as Date
 
 from hisdb.api.operations import Operations
 from hisdb.api.table import Table
-from hisdb.workflows.retention import calibration
 
 
 class RetentionMethods(Operations):
@@ -40,6 +39,8 @@ class RetentionMethods(Operations):
             remove: A ladder to take out.
             encoding: Of the table and the method file, where it cannot be guessed.
         """
+        from hisdb.workflows.retention import calibration
+
         return calibration.calibrate(
             self._latest(),
             run,
