@@ -63,7 +63,7 @@ class _Measures:
     def __init__(self, spectra: Spectra) -> None:
         book = rule_book()
         self.axis = np.arange(min(int(spectra.mz.max(initial=0)), HIGHEST_MZ) + 2)
-        kept = (spectra.mz <= HIGHEST_MZ) & (spectra.mz >= book["lowest_mz"]) & ~np.isin(spectra.mz, book["air"])
+        kept = (spectra.mz <= HIGHEST_MZ) & (spectra.mz >= book["lowest_mz"]) & ~np.isin(spectra.mz, book["ignored_mz"])
         self.percent = np.zeros((len(spectra), len(self.axis)))
         self.percent[spectra.owners()[kept], spectra.mz[kept]] = spectra.intensity[kept]
         self.percent *= 100 / np.maximum(self.percent.max(axis=1, keepdims=True), 1e-300)

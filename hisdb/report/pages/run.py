@@ -13,7 +13,7 @@ from hisdb.report.page import DETAIL_HEIGHT_PX, Column, Detail, Page, Plot, Reco
 from hisdb.report.pages import columns, decided, evidence
 from hisdb.report.pages.flags import add_briefs, doubts, is_flagged, is_pointed_out, new_share, tally
 from hisdb.report.pages.members import Members
-from hisdb.report.pages.names import Names
+from hisdb.report.pages.names import HitLists, Names
 from hisdb.report.pages.provenance import provenance
 from hisdb.report.signals import Excerpt, read_excerpts, telling_ions, window_around
 from hisdb.report.statuses import COMPARED, INK, OK, SILVER, SLATE, compared, unusualness
@@ -68,6 +68,7 @@ def run_page(
     for run in runs:
         others = Members(session, members.history, run["run"]) if members and run["run"] in members.names else members
         details.update(run_details(session, run, by_run[run["run"]], others, len(runs) > 1))
+    hits = HitLists(session, names, [(r["run"], r["component"]) for r in listed])
     shared = [_flag_map(runs, list(filter(is_flagged, listed)))] if history and len(runs) > 1 else []
     subject = runs[0]["run"] if len(runs) == 1 else words.listed(by_run, 5)
     shown = [c for c in COLUMNS + (() if history else ALONE_COLUMNS) if c.key != "run" or len(runs) > 1]
@@ -87,7 +88,7 @@ def run_page(
         overviews={run["run"]: [*shared, _chromatogram(session, run, by_run[run["run"]], shared)] for run in runs},
         group_label="Run",
         table=Table("Components", shown, listed),
-        details=[details[row] for row in range(len(listed))],
+        details=[hits.added_to(details[r["row"]], r["run"], r["component"], r["name"]) for r in listed],
         sections=decided.change_sections(session, chosen),
         statuses=COMPARED,
         provenance=provenance(session, command, runs=involved, histories=histories, names=names),
