@@ -46,7 +46,7 @@ class Checks:
     """Gives each of `results` its `failure`, in words or None."""
 
     def __init__(self, rows: Sequence[Record], results: Sequence[Record]) -> None:
-        self.rows = [
+        self.rows: list[Record] = [
             row | {"verdict": VERDICTS[row["passed"]], "range": range_text(row["low"], row["high"])} for row in rows
         ]
         self.failed = [row for row in self.rows if row["passed"] is False]

@@ -226,7 +226,7 @@ def _sample(
         by_hand = result["changed"] and f"changed by decision {result['decision']}"
         return words.joined(by_hand, computed_text(result), doubt, review_words(result))
 
-    rows = [
+    rows: list[Record] = [
         result | {"note": note(result), "response_only": result["response"] if result["amount"] is None else None}
         for result in results
         if not result["is_internal"] and not result["is_surrogate"] and not is_plain(result)
