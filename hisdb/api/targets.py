@@ -8,7 +8,6 @@ from hisdb.api.operations import Operations
 from hisdb.api.table import Table
 from hisdb.workflows.runs.selection import RunNames
 from hisdb.workflows.runs.workers import Progress
-from hisdb.workflows.targets import decisions, listing, quantitation, results
 
 
 class Amounts(Operations):
@@ -22,6 +21,8 @@ class Amounts(Operations):
             where: A SQL condition on `runs`.
             open: Only those that are flagged or doubtful, and that nobody has reviewed as they now are.
         """
+        from hisdb.workflows.targets import results
+
         return results.list_amounts(self._latest(), runs, where, open)
 
     def checks(self, runs: RunNames = (), *, where: str | None = None, failed: bool = False) -> Table:
@@ -32,6 +33,8 @@ class Amounts(Operations):
             where: A SQL condition on `runs`.
             failed: Only those that failed.
         """
+        from hisdb.workflows.targets import results
+
         return results.list_checks(self._latest(), runs, where, failed)
 
     def curves(self, runs: RunNames = (), *, where: str | None = None) -> Table:
@@ -41,10 +44,14 @@ class Amounts(Operations):
             runs: Names or globs; all, if none is given.
             where: A SQL condition on `runs`.
         """
+        from hisdb.workflows.targets import results
+
         return results.list_curves(self._latest(), runs, where)
 
     def mdl(self) -> Table:
         """Method detection limits from spiked replicates, as in the view `method_detection_limits`."""
+        from hisdb.workflows.targets import results
+
         return results.detection_limits(self._latest())
 
     def integrate(
@@ -71,6 +78,8 @@ class Amounts(Operations):
             why: The reason, for the record.
             by: Who decides; by default the login name.
         """
+        from hisdb.workflows.targets import decisions
+
         return decisions.integrate(self._latest(), run, target, (from_min, to_min), ions, baseline, why, by)
 
     def absent(self, runs: RunNames, target: str, *, why: str | None = None, by: str | None = None) -> Table:
@@ -82,6 +91,8 @@ class Amounts(Operations):
             why: The reason, for the record.
             by: Who decides; by default the login name.
         """
+        from hisdb.workflows.targets import decisions
+
         return decisions.declare_absent(self._latest(), runs, target, why, by)
 
     def exclude(self, runs: RunNames, targets: str | Sequence[str] = (), *, why: str, by: str | None = None) -> Table:
@@ -93,6 +104,8 @@ class Amounts(Operations):
             why: The reason, which is required.
             by: Who decides; by default the login name.
         """
+        from hisdb.workflows.targets import decisions
+
         return decisions.exclude(self._latest(), runs, [targets] if isinstance(targets, str) else targets, why, by)
 
 
@@ -126,6 +139,8 @@ class TargetMethods(Operations):
             window_min: The full width of every window, which is then in minutes.
             window_ri: The same in RI.
         """
+        from hisdb.workflows.targets import listing
+
         return listing.make_targets(
             self._latest(),
             compounds,
@@ -170,6 +185,8 @@ class TargetMethods(Operations):
             scheduler: The address of a Dask scheduler, whose workers can read the database's folder.
             encoding: The list's code page, such as `shift-jis`, if it is not UTF-8.
         """
+        from hisdb.workflows.targets import quantitation
+
         return quantitation.quantify(
             self._latest(),
             runs,
@@ -192,4 +209,6 @@ class TargetMethods(Operations):
         Args:
             batch: Its number in the view `quantify_batches`.
         """
+        from hisdb.workflows.targets import quantitation
+
         return quantitation.forget_batch(self._latest(), batch)
