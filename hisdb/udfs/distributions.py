@@ -3,6 +3,7 @@
 import numpy as np
 import pyarrow as pa
 
+from hisdb.algorithms import student
 from hisdb.udfs import udf
 
 MOST_MEMBERS = 100
@@ -11,16 +12,12 @@ MOST_MEMBERS = 100
 @udf(["DOUBLE", "DOUBLE"], "DOUBLE")
 def two_sided_t(t: pa.ChunkedArray, df: pa.ChunkedArray) -> pa.Array:
     """The chance of a Student's t at least this far from zero."""
-    import scipy
-
-    return pa.array(2 * scipy.special.stdtr(df.to_numpy(), -np.abs(t.to_numpy())))
+    return pa.array(student.two_sided_chance(t.to_numpy(), df.to_numpy()))
 
 
 @udf(["DOUBLE", "DOUBLE"], "DOUBLE")
 def t_quantile(probability: pa.ChunkedArray, df: pa.ChunkedArray) -> pa.Array:
-    import scipy
-
-    return pa.array(scipy.special.stdtrit(df.to_numpy(), probability.to_numpy()))
+    return pa.array(student.quantile(probability.to_numpy(), df.to_numpy()))
 
 
 @udf(["BIGINT"] * 4, "DOUBLE")
@@ -39,9 +36,7 @@ def members_that_prove(
     sds: pa.ChunkedArray, alpha: pa.ChunkedArray, prior_df: pa.ChunkedArray, members: pa.ChunkedArray
 ) -> pa.Array:
     """The numbers of members, beyond the present one, at which a change of so many SDs is significant at `alpha`."""
-    import scipy
-
     size, level, df, now = (column.to_numpy()[:, None] for column in (sds, alpha, prior_df, members))
     n = now + np.arange(1, MOST_MEMBERS)
-    proven = 2 * scipy.special.stdtr(df + n - 1, -size / np.sqrt(1 + 1 / n)) <= level
+    proven = student.two_sided_chance(size / np.sqrt(1 + 1 / n), df + n - 1) <= level
     return pa.array([counts[enough] for counts, enough in zip(n, proven, strict=True)], pa.list_(pa.int32()))

@@ -15,7 +15,7 @@ from hisdb.algorithms.matching.history import NO_ENTRY, History, Match
 from hisdb.algorithms.matching.peaks import SAME_PLACE_WIDTHS, Booleans, Peaks, acquired_masks
 from hisdb.algorithms.matching.remainders import MIN_ION, MIN_IONS
 from hisdb.algorithms.matching.settings import AlignedSettings
-from hisdb.algorithms.measuring.measure import DETECTION_SDS, NO_ROW, Measured, all_masses, look_for, measure_run
+from hisdb.algorithms.measuring.measure import NO_ROW, Measured, all_masses, look_for, measure_run
 from hisdb.algorithms.measuring.profiles import APEX_S, ASYMMETRY, LOG_FWHM, TAIL, profile
 from hisdb.algorithms.scans import Floats, Integers
 from hisdb.algorithms.signal.prepare import Signal
@@ -50,8 +50,7 @@ def compare_run(history: History, run: Run, sample: Sequence[Run], blanks: Seque
     borrowed = _borrowed_components(measured, components, component, len(entries))
     clean = (components.quality >= history.settings.min_quality) & ~shards(components)
     as_found = _as_found(measured, match.drift, rows >= len(entries))
-    clear = measured.fitted.height >= history.settings.like_fold * DETECTION_SDS * measured.fitted.height_sd
-    looks = _in_members(as_found, measured, new & clear & np.append(clean, False)[component], hosts, sample)
+    looks = _in_members(as_found, measured, new, hosts, sample)
     in_blanks, twins = _in_blanks(measured, components, blanks), _twins(measured, new, len(entries))
 
     lines = []
