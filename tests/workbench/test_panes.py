@@ -1,6 +1,8 @@
 """What the panes show, against the SQL views and simulated truth."""
 
+import json
 import threading
+from html.parser import HTMLParser
 
 import numpy as np
 import pytest
@@ -123,3 +125,67 @@ def test_the_search_finds_compounds_and_libraries_spectra(server):
     assert "/run?run=patient" in pane(server, "contents", q="MANDELIC")["html"]
     assert "mandelic acid" in pane(server, "library_record", library="acids", q="mandelic")["html"]
     assert "control_01" in pane(server, "seen", run="patient", history="", scans="7.2_7.25")["html"]
+
+
+class Forms(HTMLParser):
+    """A pane's decisions by their action, each with what a browser would send for the first such form."""
+
+    def __init__(self, html):
+        super().__init__()
+        self.found, self._values, self._select = {}, {}, None
+        self.feed(html)
+
+    def handle_starttag(self, tag, attrs):
+        given = dict(attrs)
+        if tag == "form":
+            self._values = json.loads(given["data-arguments"])
+            self.found.setdefault(given["data-decide"], self._values)
+        elif tag == "input":
+            self._values[given["name"]] = given.get("value", "")
+        elif tag == "select":
+            self._select = given.get("name")
+        elif tag == "option" and self._select:
+            self._values.setdefault(self._select, given["value"])
+
+
+PEAK = {"run": "patient", "history": "", "peak": "7.22"}
+ENTRY = {"history": "controls"}
+RESULT = {"run": "patient"}
+
+
+@pytest.mark.parametrize(
+    ("name", "address", "action", "typed"),
+    [
+        ("run_evidence", PEAK, "peaks.split", {"cut": "7,225"}),
+        ("run_evidence", PEAK, "peaks.drop", {}),
+        ("run_evidence", PEAK | {"peak": "3.11"}, "peaks.merge", {}),
+        ("hits", PEAK, "peaks.reject", {}),
+        ("run_heading", PEAK, "review", {}),
+        ("hits", ENTRY, "history.name", {"name": "mine"}),
+        ("entry", ENTRY, "history.merge", {}),
+        ("entry", ENTRY, "history.split", {"ions": "273 347"}),
+        ("result", RESULT, "amounts.integrate", {}),
+        ("result", RESULT, "amounts.absent", {}),
+        ("result", RESULT, "review", {}),
+        ("sequence_heading", RESULT, "review", {}),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_a_form_makes_its_decision_and_the_trail_can_undo_it(server, ask, name, address, action, typed):
+    if address is RESULT:
+        address = address | {"sequence": ask("select sequence from runs where run = 'patient'")[0][0]}
+    before = pane(server, name, **address)
+    asked = {"action": action, "arguments": Forms(before["html"]).found[action] | typed, "basis": before["basis"]}
+    answer = server.client.post("/decide", json=asked).json()
+    assert "error" not in answer, answer
+    [made] = answer["decisions"]
+    undo = Forms(pane(server, "trail")["html"]).found["decisions.undo"]
+    assert undo == {"decisions": made["decision"]}
+    assert server.client.post("/decide", json={"action": "decisions.undo", "arguments": undo}).status_code == 200
+    assert Forms(pane(server, name, **address)["html"]).found[action].keys() >= asked["arguments"].keys()
+
+
+def test_the_report_and_the_peak_table_are_downloaded(server):
+    assert server.client.get("/download/peaks?run=patient").content.startswith(b"PK")
+    report = server.client.get("/download/report?run=blank_may")
+    assert "report_blank_may.html" in report.headers["content-disposition"] and "<h1>blank_may" in report.text
