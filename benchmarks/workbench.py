@@ -149,7 +149,8 @@ def panning(workbench: Workbench) -> None:
         for run in ("run_00025", "tof"):
             page.goto(f"{workbench.origin}/run?run={run}&history=&mz=73&view=5_7&token={workbench.keys.token}")
             page.wait_for_function(
-                "() => document.querySelector('#chromatogram svg') && !document.querySelector('[aria-busy=true]')"
+                "() => document.querySelector('#chromatogram svg') && !document.querySelector('[aria-busy=true]')",
+                polling=200,
             )
             page.check("input[value=pan]")
             page.mouse.move(1000, 150)
@@ -160,6 +161,7 @@ def panning(workbench: Workbench) -> None:
                 page.evaluate("new Promise(requestAnimationFrame)")
             costs_ms[run] = 1000 * (busy_s() - before) / 60
             page.mouse.up()
+            page.wait_for_function("() => !location.search.includes('view=5_7')", polling=100)
         print_ratio("a frame of a pan in Chromium, TOF / quadrupole", costs_ms["tof"], costs_ms["run_00025"], "ms", "1")
 
 

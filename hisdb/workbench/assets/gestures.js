@@ -8,6 +8,7 @@ const KEY_ZOOM = 1.6;
 const REST_MS = 120; // after which a moving view is asked for in detail
 const DOUBLE_CLICK_MS = 500;
 const LEAST_VIEW_MIN = 0.002;
+const SLIDING = ".scatterlayer, .xaxislayer-above, .shapelayer";
 
 const plotWith = (kind) => all(".js-plotly-plot").find((area) => area.layout?.meta?.gestures === kind);
 const spanText = (...minutes) => minutes.sort((a, b) => a - b).map((at) => at.toFixed(5)).join("_");
@@ -23,18 +24,31 @@ function geometry(area) {
 }
 
 // Moves the view at once with the points at hand, and asks for its detail when it rests.
+// A pan only slides what is drawn, since drawing anew takes several frames. One that is `held` does not rest.
 let resting, frame;
-function look(area, low, high) {
+function look(area, low, high, { held = false } = {}) {
   const isMain = area.layout.meta.gestures === "chromatogram";
   const [first, last] = isMain ? area.layout.meta.whole : [-Infinity, Infinity];
   const width = Math.max(LEAST_VIEW_MIN, Math.min(high - low, last - first));
   const start = Math.max(first, Math.min(low, last - width));
+  const drawn = (area.drawn ??= geometry(area));
+  const slide = (pixels) => all(SLIDING, area).forEach((layer) => Object.assign(layer.style, pixels ? { translate: `${pixels}px`, willChange: "translate" } : { translate: "", willChange: "" }));
+  const drawAnew = () => {
+    area.drawn = null;
+    slide(0);
+    Plotly.relayout(area, { "xaxis.range": [start, start + width] });
+  };
   area.layout.xaxis.range = [start, start + width];
   cancelAnimationFrame(frame);
-  frame = requestAnimationFrame(() => Plotly.relayout(area, { "xaxis.range": [start, start + width] }));
   clearTimeout(resting);
-  const text = width < last - first ? spanText(start, start + width) : null;
-  if (isMain || address.has("peak") || address.has("scans")) resting = setTimeout(change, REST_MS, { [isMain ? "view" : "around"]: text });
+  if (Math.abs(width - (drawn.high - drawn.low)) < 1e-6 * width) slide(drawn.box.left - drawn.pixelOf(start));
+  else frame = requestAnimationFrame(drawAnew);
+  if (held) return;
+  resting = setTimeout(() => {
+    if (area.drawn) drawAnew();
+    const text = width < last - first ? spanText(start, start + width) : null;
+    if (isMain || address.has("peak") || address.has("scans")) change({ [isMain ? "view" : "around"]: text });
+  }, REST_MS);
 }
 
 function zoom(area, factor, about) {
@@ -77,9 +91,9 @@ const GESTURES = {
     if (mode === "pan") {
       const moved = (x) => {
         const shift = (high - low) * (event.clientX - x) / box.width;
-        look(area, low + shift, high + shift);
+        look(area, low + shift, high + shift, { held: true });
       };
-      return { moved, clicked };
+      return { moved, dragged: () => pan(area, 0), clicked };
     }
     const dragged = (to) => {
       if (mode === "zoom") return look(area, Math.min(from, to), Math.max(from, to));

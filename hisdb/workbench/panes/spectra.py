@@ -125,6 +125,8 @@ def hits(visit: Visit, address: Address) -> Pane:
         return Pane("")
     [choices] = visit.keep(("choices",), lambda: visit.lab.ask("choices"))
     libraries = [name for name in choices["library_names"] if address.text("library") in (None, name)]
+    if (asked := address.text("library")) and not libraries:
+        raise NotFoundError(f"There is no library {asked!r}.")
     found = _hits(visit, subject, libraries)
     keys = [f"{hit['spectrum']}_{hit['library']}" for hit in found]
     attributes = [choosing(hit=key) | _hit_attributes(hit) for key, hit in zip(keys, found, strict=True)]
