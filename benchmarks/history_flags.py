@@ -27,7 +27,7 @@ HIDDEN_SHARE, HIDDEN_WIDTHS, UNLIKE = 0.2, 0.2, 0.5
 DILUTION, STRETCH, SHIFT_S = 0.5, 1.01, 6.0
 
 
-def plant(session, run, chance):
+def plant(session, run, chance, kinds=("HIDDEN", *FLAGS) * PLANTS_EACH):
     """The run's scans with changes, and each change's kind and time. What is new has a spectrum from elsewhere."""
     clear = session.rows(
         """select c.* from components as c join history_members as m using (run, component)
@@ -42,7 +42,7 @@ def plant(session, run, chance):
     masses = MassAxis(*axis.values()).nominal_of(scans)
     counts = np.zeros((len(scans), masses.max() + 1))
     np.add.at(counts, (scans.scan_of_points(), masses), scans.intensity)
-    planted, wanted = [], [kind for _ in range(PLANTS_EACH) for kind in ("HIDDEN", *FLAGS)]
+    planted, wanted = [], list(kinds)
     hosts = sorted(clear, key=lambda component: -component["height"])[: len(clear) // 3]
     for component in (clear[k] for k in np.tile(chance.permutation(len(clear)), 3)):
         if not wanted:
@@ -123,6 +123,22 @@ def main(db, runs, folder, seed, verbose):
     session.close()
 
 
+def hide_in_one(db, run, folder, seed):
+    """A run with no replicates is its own history, and gets only HIDDEN compounds."""
+    chance, session, found = np.random.default_rng(seed), Session(db.path), []
+    db.history.add("all", run)
+    for copy in range(4):
+        session.refresh()
+        scans, planted = plant(session, run, chance, ["HIDDEN"] * 6)
+        write_andi(folder / f"planted {copy}.cdf", scans)
+        db.ingest(folder / f"planted {copy}.cdf", jobs=1)
+        new = [row for row in db.compare(f"planted {copy}", history="all").to_pylist() if row["status"] == "NEW"]
+        found += [any(is_at(row, rt_s) for row in new) for _, rt_s in planted]
+        print(f"{len(new)} NEW, {len(planted)} planted")
+    print(f"planted HIDDEN: {sum(found)} of {len(found)} found")
+    session.close()
+
+
 def show(rows, label):
     for row in rows:
         figures = (f"{key} {row[key]:.4g}" for key in ("rt_s", "area", "area_sd", "fold", "least_fold") if row[key])
@@ -131,11 +147,15 @@ def show(rows, label):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("paths", nargs="+", help="files, folders or globs of three or more replicate runs")
+    parser.add_argument("paths", nargs="+", help="files, folders or globs of three or more replicates, or one run")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--verbose", action="store_true", help="list each miss and each other flag")
     asked = parser.parse_args()
     logging.getLogger("hisdb").setLevel(logging.ERROR)
     with tempfile.TemporaryDirectory() as scratch, hisdb.open(Path(scratch) / "lab.hisdb") as database:
         ingested = database.ingest(asked.paths, jobs=1)
-        main(database, sorted(filter(None, ingested["run"].to_pylist())), Path(scratch), asked.seed, asked.verbose)
+        names = sorted(filter(None, ingested["run"].to_pylist()))
+        if len(names) == 1:
+            hide_in_one(database, names[0], Path(scratch), asked.seed)
+        else:
+            main(database, names, Path(scratch), asked.seed, asked.verbose)
