@@ -12,17 +12,14 @@ import numpy as np
 from hisdb.algorithms.matching.aligned import shards
 from hisdb.algorithms.matching.drift import Drift, estimate_drift
 from hisdb.algorithms.matching.history import NO_ENTRY, History, Match
-from hisdb.algorithms.matching.peaks import SAME_PLACE_WIDTHS, Booleans, Peaks, acquired_masks
-from hisdb.algorithms.matching.remainders import MIN_ION, MIN_IONS
+from hisdb.algorithms.matching.peaks import SAME_PLACE_WIDTHS, Booleans, Peaks
 from hisdb.algorithms.matching.settings import AlignedSettings
+from hisdb.algorithms.measuring.hidden import hidden_compounds
 from hisdb.algorithms.measuring.measure import NO_ROW, Measured, all_masses, look_for, measure_run
-from hisdb.algorithms.measuring.profiles import APEX_S, ASYMMETRY, LOG_FWHM, TAIL, profile
+from hisdb.algorithms.measuring.profiles import APEX_S, ASYMMETRY, LOG_FWHM, TAIL
 from hisdb.algorithms.scans import Floats, Integers
 from hisdb.algorithms.signal.prepare import Signal
-from hisdb.algorithms.signal.similarity import Spectrum, highest_mz, spectrum_matrix
 
-EXCESS_FOLD = 1.75  # of an ion in a component, over what the fit of all known compounds gives it
-MIN_EXCESS = 0.03  # of the component's ion current
 TWIN_SIMILARITY, TWIN_REACH = 0.95, 0.05  # of the retention time
 MARGIN_WIDTHS = 20.0  # of a member's scans, around what is looked for
 LEAST_IN_BLANKS = 0.1  # of a compound's base peak, before a blank is fitted
@@ -101,29 +98,14 @@ def _of_component(components: Peaks, row: int, match: Match) -> Line:
 
 
 def _with_hidden_compounds(run: Run, entries: Peaks, match: Match, measured: Measured) -> tuple[Measured, Integers]:
-    """A new compound at a known one's apex is ions in excess in that one's component. Also gives those components."""
-    components, hosts = run.components, np.full(len(measured.peaks), NO_ROW)
-    max_mz = max(highest_mz(components.spectra), measured.spectra.shape[1] - 1) + 1
-    ours, known = spectrum_matrix(components.spectra, max_mz), np.zeros((len(components), max_mz + 1))
-    heights = measured.fitted.height[:, None] * profile(measured.fitted.shape, components.rt_s[None])
-    known[:, : measured.spectra.shape[1]] = heights.T @ measured.spectra
-    lacking = np.pad(known - ours, ((0, 0), (1, 1))).clip(0)  # a doubly charged ion falls to either of two masses
-    excess = (ours - known - lacking[:, :-2] - lacking[:, 2:]).clip(0) * (ours > EXCESS_FOLD * known)
-    excess *= acquired_masks([tuple({masses for ranges in entries.acquired_mz for masses in ranges})], max_mz)
-    # Isotopes are no further evidence.
-    tops = (excess[:, 1:-1] > excess[:, :-2]) & (excess[:, 1:-1] >= excess[:, 2:])
-    ions = (tops & (excess[:, 1:-1] > MIN_ION * excess.max(axis=1, keepdims=True, initial=0))).sum(axis=1)
-    rows = np.flatnonzero((excess.sum(axis=1) >= MIN_EXCESS * components.height) & (ions >= MIN_IONS))
-    rows = np.setdiff1d(rows, [*measured.component[len(entries) :], *np.flatnonzero(shards(components))])
-    if not len(rows):
+    """The fit again, where new compounds lie under known ones. Also gives the components that those lie in."""
+    components, hosts, signal = run.components, np.full(len(measured.peaks), NO_ROW), run.signal()
+    if not (
+        signal and len(components) and len(hidden := hidden_compounds(signal, measured, len(entries), match.drift))
+    ):
         return measured, hosts
-    hidden = replace(
-        components.take(rows),
-        number=np.full(len(rows), NO_ENTRY),
-        rt_s=match.drift.aligned(components.rt_s[rows]),
-        height=excess[rows].sum(axis=1),
-        spectra=[Spectrum(np.flatnonzero(ions), ions[ions > 0]) for ions in excess[rows]],
-    )
+    apart = np.abs(match.drift.observed(hidden.rt_s)[:, None] - components.rt_s) / components.fwhm_s
+    rows = np.argmax((apart < SAME_PLACE_WIDTHS) * components.quality - 1e-6 * apart, axis=1)
     others = measured.peaks.take(np.arange(len(entries), len(measured.peaks)))
     near = np.append(_near(measured.peaks, hidden).any(axis=1), np.ones(len(rows), dtype=bool))
     taken = components.take(np.flatnonzero(match.entry != NO_ENTRY))
