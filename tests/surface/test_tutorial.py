@@ -1,3 +1,5 @@
+from itertools import zip_longest
+
 import pytest
 
 from tests.surface.tutorial import PAGE, STEP, alike, replayed
@@ -10,8 +12,9 @@ def test_the_tutorial_shows_what_its_commands_print(monkeypatch):
     shown, printed = STEP.findall(text), STEP.findall(replayed(text))
     assert len(shown) == text.count("\n$ ") > 0
     for (command, ours), (_, theirs) in zip(shown, printed, strict=True):
-        if not (ours.count("\n") == theirs.count("\n") and all(map(alike, ours.splitlines(), theirs.splitlines()))):
-            assert ours == theirs, f"{command}: if this is right, run python -m tests.surface.tutorial"
+        lines = zip_longest(ours.splitlines(), theirs.splitlines(), fillvalue="(no line)")
+        changed = [pair for pair in lines if not alike(*pair)]
+        assert changed == [], f"{command}: if this is right, run python -m tests.surface.tutorial"
 
 
 @pytest.mark.parametrize(

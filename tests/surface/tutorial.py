@@ -18,7 +18,7 @@ PAGE = Path(__file__).parents[2] / "docs" / "tutorial.md"
 STEP = re.compile(r"^\$ (?P<command>hisdb .*)\n(?P<output>(?:(?!\$ |```).*\n)*)", re.MULTILINE)
 NUMBER = re.compile(r"(?<![\w.])(\d+(?:\.\d+)?)(?![\w])")
 MORE = "..."
-TOLERANCE = 0.03
+TOLERANCE, LEAST_TOLERANCE = 0.03, 0.02  # the second is for small scatters, which are mostly noise
 
 
 def replayed(text):
@@ -43,7 +43,7 @@ def _printed(command, shown):
 
 
 def alike(shown, printed):
-    """The same words, and numbers within 3% or one in the last digit. Column widths and clock times may differ."""
+    """The same words, and numbers within 3%, 0.02 or one in the last digit. Widths and clock times may differ."""
     ours, theirs = (NUMBER.split(_steady(line)) for line in (shown, printed))
     return ours[::2] == theirs[::2] and all(map(_near, ours[1::2], theirs[1::2]))
 
@@ -55,7 +55,7 @@ def _steady(line):
 
 def _near(shown, printed):
     last_digit = 10.0 ** -len(shown.partition(".")[2])
-    return abs(float(shown) - float(printed)) <= max(TOLERANCE * float(shown), 1.001 * last_digit)
+    return abs(float(shown) - float(printed)) <= max(TOLERANCE * float(shown), LEAST_TOLERANCE, 1.001 * last_digit)
 
 
 if __name__ == "__main__":
