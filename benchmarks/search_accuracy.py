@@ -97,10 +97,9 @@ def small(db, records, groups, rng):
                 found = find_candidates(library.spectra, library.compounds, queries.spectra, acquired=queries.acquired)
                 probable, absent = learning.judged(found, queries, library, model)
                 best, ions = ranks_within(found.query) == 0, np.diff(queries.spectra.offsets)
-                clear = (ions >= 10) & (queries.spectra.smallest_ions() <= 1 / 80)
                 rows += [
                     {"owner": draw, "odds": 1 / a - 1, "share": p / (1 - a), "right": row == query}
-                    | {"telling": label == "SIM" or clear[query], "query": draw * 2 * size + query}
+                    | {"telling": label == "SIM" or ions[query] >= 10, "query": draw * 2 * size + query}
                     for query, row, p, a in zip(*found.at(best)[:2], probable[best], absent[best], strict=True)
                 ]
             sql = """with asked as (select * exclude (share) from given)

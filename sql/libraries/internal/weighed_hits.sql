@@ -100,8 +100,7 @@ compound_hits as materialized (
 even_odds as (
     select
         query, any_value((n.owner, n.is_large)) as owner, sum(weight) / any_value(absent) as odds,
-        -- A weak peak matches poorly even if it is held, so it says little of how much of its run is.
-        any_value(n.is_sim or len(n.mz) >= 10 and 80 * list_min(n.intensity) <= list_max(n.intensity)) as telling
+        any_value(n.is_sim or len(n.mz) >= search_defaults().telling_ions) as telling
     from compound_hits
     join numbered as n using (query)
     group by query
