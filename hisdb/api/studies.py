@@ -5,9 +5,6 @@ from pathlib import Path
 from hisdb.api.operations import Operations
 from hisdb.api.table import Table
 from hisdb.errors import InputError
-from hisdb.report import exchange
-from hisdb.workflows.histories.exporting import export_history
-from hisdb.workflows.studies import questions, tables
 from hisdb.workflows.studies.members import Amounts
 
 
@@ -44,6 +41,8 @@ class Studies(Operations):
             max_d_ratio: Only entries whose spread in the QCs is at most this, in percent of that in the samples.
             max_blank_ratio: Only entries whose area in the blanks is at most this, in percent of that in the samples.
         """
+        from hisdb.workflows.studies import tables
+
         filters = tables.Filters(min_n, max_qc_rsd, max_d_ratio, max_blank_ratio)
         matrix = tables.read_matrix(self._latest(), Amounts(history, where, correct_drift, batch), filters, fill=fill)
         rows: Table = matrix.cells if long else tables.wide_table(matrix, readable=readable)
@@ -75,6 +74,8 @@ class Studies(Operations):
             correct_drift: First take out each entry's drift, by the members whose role is `qc`.
             batch: The column of `runs` that gives the batches for that; else `batch`, else `sequence`.
         """
+        from hisdb.workflows.studies import questions
+
         ask = questions.group_means if means else questions.study
         amounts = Amounts(history, where, correct_drift, batch)
         rows: Table = ask(self._latest(), amounts, questions.Question(by, paired, reference, as_groups))
@@ -102,6 +103,8 @@ class Studies(Operations):
             correct_drift: First take out each entry's drift, by the members whose role is `qc`.
             batch: The column of `runs` that gives the batches for that; else `batch`, else `sequence`.
         """
+        from hisdb.workflows.studies import questions
+
         amounts = Amounts(history, where, correct_drift, batch)
         rows: Table = questions.principal_components(
             self._latest(), amounts, loadings=loadings, pcs=pcs, scaling=scaling
@@ -116,6 +119,8 @@ class Studies(Operations):
             correct_drift: Give them after drift is taken out, with each QC left out of its own correction.
             batch: The column of `runs` that gives the batches for that; else `batch`, else `sequence`.
         """
+        from hisdb.workflows.studies import tables
+
         rows: Table = tables.quality(self._latest(), Amounts(history, None, correct_drift, batch))
         return rows
 
@@ -155,6 +160,10 @@ class Studies(Operations):
             max_d_ratio: As for `table`.
             max_blank_ratio: As for `table`.
         """
+        from hisdb.report import exchange
+        from hisdb.workflows.histories.exporting import export_history
+        from hisdb.workflows.studies import tables
+
         amounts = Amounts(history, where, correct_drift, batch)
         filters = tables.Filters(min_n, max_qc_rsd, max_d_ratio, max_blank_ratio, named)
         format = exchange.chosen_format(format, path)

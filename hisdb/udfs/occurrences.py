@@ -26,11 +26,13 @@ def acquired_similarity(
     spectra = np.zeros((2, len(mz_a), width), np.float32)
     for matrix, (rows, mz), intensity in zip(spectra, masses, (intensity_a, intensity_b), strict=True):
         matrix[rows, mz.to_numpy()] = _items(intensity)[1].to_numpy()
+    both, columns = np.ones(spectra.shape[1:], bool), np.arange(width, dtype=np.int32)
     for rows, ranges in map(_items, (acquired_a, acquired_b)):
         low, high = (ranges.field(end).to_numpy()[:, None] for end in ("low", "high"))
-        inside, (listed, starts) = (low <= np.arange(width)) & (np.arange(width) <= high), np.unique(rows, True)
-        if len(listed):
-            spectra[:, listed] *= np.logical_or.reduceat(inside, starts) if len(listed) < len(rows) else inside
+        inside = (low <= columns) & (columns <= high)
+        listed, starts = np.unique(rows, return_index=True)  # a run that lists no range may have acquired any mass
+        both[listed] &= np.logical_or.reduceat(inside, starts) if len(listed) < len(rows) else inside
+    spectra *= both
     return pa.array(np.minimum(visible_cosines(*spectra), 1).astype(float), pa.float64())
 
 
