@@ -53,14 +53,16 @@ measured as materialized (
     join prepared as p on p.run = s.run
     left join models as e on e.series = s.series
     left join query_table(samples) as m on m.series = s.series
-    left join (select subject, list(whole order by run) as nearest from blanks join prepared using (run) group by all) as b
-        on b.subject = s.run
+    left join (
+        select subject, list(whole order by run) as nearest from blanks join prepared using (run) group by all
+    ) as b on b.subject = s.run
     cross join query_table(chosen) as c
 ),
 corrected as (
     select
         m.run, l.*, d.run is not null and d.area is null as dropped,
-        case when d.run is not null then coalesce(d.area, 0) when not c.measured or l.part then own.area end as given_area
+        case when d.run is not null then coalesce(d.area, 0) when not c.measured or l.part then own.area end
+            as given_area
     from (select run, unnest(lines) as l from measured) as m
     left join (from stored.decided_peaks where reshaped) as d on d.run = m.run and d.component = l.component
         and (not l.hosted or d.area is null)

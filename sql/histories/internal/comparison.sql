@@ -6,26 +6,7 @@ cells as materialized (from history_cells(the_history)),
 scales as materialized (from member_scales(the_history, 'cells') where among is null or list_contains(among, run)),
 
 -- 1. The members. A `series` is all of them, or all but the one that is compared.
-subjects as materialized (
-    select
-        r.run, r.method, r.role, r.sequence, r.acquired_at, r.ingest_order, r.acquisition, k.* exclude (run),
-        if(r.run in (select run from scales), r.run, '') as series
-    from (select distinct unnest(the_runs) as run) as given
-    left join stored.runs as r on r.run = given.run
-    left join run_scales as k on k.run = r.run
-    where case
-        when given.run is null then false
-        when r.run is null then error(format('There is no run ''{}''.', given.run))
-        when not exists (from scales as o where o.run != given.run)
-            then error(format('The history ''{}'' has no other run to compare ''{}'' with.', the_history, given.run))
-        when k.ri_scale != (select min(ri_scale) from scales)
-            then error(format(
-                '''{}'' and the history ''{}'' have RIs on different scales, alkane and FAME. Calibrate both on one kind of ladder.',
-                given.run, the_history
-            ))
-        else true
-    end
-),
+subjects as materialized (from compared_runs(the_runs, the_history, 'scales')),
 peers as materialized (
     select s.series, m.* from (select distinct series from subjects) as s join scales as m on m.run != s.series
 ),
@@ -60,52 +41,10 @@ lines as materialized (
     left join known as k on k.series = s.series and k.entry = l.entry
     cross join chosen as c
 ),
-loadings as (
-    select
-        run, count(*) filter (usual and state != 'NOT_ACQUIRED') as usual_entries,
-        count(*) filter (usual and state = 'PRESENT') / usual_entries as usual_share,
-        list(log_mean - ln(area)) filter (state = 'PRESENT' and 2 * n >= asked_count and log_mean is not null) as ratios,
-        avg(fit.coverage) filter ((run, fit.component) in (select (run, component) from stored.standards where kind = 'internal'))
-            as standards_coverage
-    from lines
-    group by run
-),
-scaled as materialized (
-    select
-        s, s.run, p.member_count, l.usual_entries, l.usual_share,
-        s.amount_basis = 'internal standards' and p.by_standards as standardised,
-        case when standardised then 100 * coalesce(l.standards_coverage, 1) / s.reference_area end as by_standard_area,
-        case when s.role != 'blank' and not p.are_blanks and len(l.ratios) >= least_shared_entries()
-            then exp(list_median(l.ratios))
-        end as by_loading,
-        coalesce(by_standard_area, by_loading, p.unit_per_area, 100 / s.reference_area) as per_area,
-        if(standardised, 1, per_area * s.reference_area / 100) as scale,
-        not standardised or s.reference_area is not null as has_scale
-    from subjects as s
-    join peerage as p using (series)
-    left join loadings as l using (run)
-),
+scaled as materialized (from compared_scales('subjects', 'peerage', 'lines')),
 
--- 3. What has no entry, in the members that were read for it. A contaminant does not follow a sample's loading, nor
--- does a small ion of a known compound, so a member's area counts as the most that any of these would make it here.
-looked as (
-    select
-        line, count(*) as members_looked,
-        median(detection_area(look.area_sd) * gain) as members_limit,
-        max(look.area * gain) filter (look.state = 'PRESENT') as members_trace,
-        count(*) filter (look.state = 'PRESENT') as holders,
-        avg(log_amount) as log_mean, var_samp(log_amount) as log_variance, count(log_amount) as usual_count
-    from (
-        select
-            l.line, l.look, greatest(m.amount_per_area / s.per_area, l.look.host_gain, 1) as gain,
-            case when l.look.state = 'PRESENT' then ln(l.look.area * m.amount_per_area) end as log_amount
-        from (select run, line, unnest(fit.looks) as look from lines) as l
-        join scaled as s on s.run = l.run
-        join scales as m on m.run = l.look.run
-        where l.look.state != 'NOT_ACQUIRED'
-    )
-    group by line
-),
+-- 3. What has no entry, in the members that were read for it.
+looked as (from member_looks('lines', 'scaled', 'scales')),
 
 -- 4. Each amount against its prediction interval.
 spreads as (
@@ -118,44 +57,20 @@ spreads as (
     join scaled as s using (run)
     left join looked as o using (line)
 ),
-tests as (
-    select
-        m.*, c.*,
-        case when m.state = 'PRESENT' and m.has_scale then m.area * m.per_area end as amount,
-        ln(amount) - m.log_mean as log_fold,
-        m.variance + coalesce((m.area_sd / nullif(m.area, 0)) ^ 2, 0) as own_variance,
-        log_fold / sqrt(own_variance + m.variance / m.usual_count) as t,
-        -- The higher side must show a peak of its own. And members that lack an entry are lower than any run that has it.
-        case when not c.as_published and not m.fit.part and if(log_fold > 0, m.fit.clean or m.often_resolved, m.usual and m.often_resolved)
-            then two_sided_t(t, m.df)
-        end as p_value
-    from moderated_variances('spreads') as m, chosen as c
-),
-evidence as materialized (
-    select
-        *,
-        case when amount_count >= 3 then (amount - rel_conc) / nullif(rel_conc_sd, 0) end as z,
-        false_discovery_rate / count(p_value) over (partition by run) as alpha,
-        case when p_value is not null
-            then exp(t_quantile(1 - alpha / 2, df) * sqrt(own_variance + variance / usual_count))
-        end as least_fold,
-        case when q_value > false_discovery_rate and abs(log_fold) >= ln(like_fold)
-            then members_that_prove(abs(log_fold) / sqrt(own_variance), alpha, prior_df, usual_count)[1]
-        end as members_needed
-    from false_discoveries('tests')
-),
+evidence as materialized (from amount_tests('spreads', 'chosen')),
 grounds as (
     select
         *,
         {
             as_published: as_published, like_fold: like_fold, false_discovery_rate: false_discovery_rate,
             known: entry is not null, usual: usual, well_known: resolved_count >= usual_fraction * asked_count - 1e-9,
-           
             n: coalesce(n, holders), member_count: coalesce(asked_count, member_count),
             acquired: state != 'NOT_ACQUIRED', present: state = 'PRESENT', resolved: fit.component is not null,
-            clean: fit.clean, part: fit.part, hosted: fit.hosted, area: fitted_area, limit_area: detection_area(area_sd),
-            weak_area: least(weak_amount / per_area, weak_area),
-            lowest_area: coalesce(exp(log_mean - t_quantile(0.975, df) * sqrt(variance * (1 + 1 / usual_count))) / per_area, 'inf'),
+            clean: fit.clean, part: fit.part, hosted: fit.hosted, area: fitted_area,
+            limit_area: detection_area(area_sd), weak_area: least(weak_amount / per_area, weak_area),
+            lowest_area: coalesce(
+                exp(log_mean - t_quantile(0.975, df) * sqrt(variance * (1 + 1 / usual_count))) / per_area, 'inf'
+            ),
             members_looked: members_looked, members_limit: members_limit, members_trace: members_trace,
             has_amount: log_fold is not null, fold: exp(log_fold), z: z, p_value: p_value, q_value: q_value,
             least_fold: least_fold, members_needed: members_needed
@@ -170,7 +85,8 @@ judged as materialized (
 -- 5. The run as a whole, beside each member against the others.
 own_scores as (
     select
-        run, sqrt(sum(surprise(t ^ 2, ruled.status = 'NEW', ruled.status = 'MISSING')) / greatest(max(usual_entries), 1))
+        run,
+        sqrt(sum(surprise(t ^ 2, ruled.status = 'NEW', ruled.status = 'MISSING')) / greatest(max(usual_entries), 1))
             as unusualness
     from judged
     group by run
@@ -219,14 +135,16 @@ select
             abs(j.fit.twin_later_s), if(j.fit.twin_later_s > 0, 'later', 'earlier')
         ) end,
         case when j.ruled.status in ('HIGH', 'LOW') and len(j.odd_members) > 0
-            then 'leaving out the odd ' || array_to_string(j.odd_members[:3], ', ') || if(len(j.odd_members) > 3, ', ...', '')
+            then 'leaving out the odd ' || array_to_string(j.odd_members[:3], ', ')
+                || if(len(j.odd_members) > 3, ', ...', '')
         end
     ), '') as note,
     j.ruled.reason as reason, case when j.state != 'NOT_ACQUIRED' then j.area end as area, j.area_sd,
     case when j.has_scale then detection_area(j.area_sd) * j.per_area end as detection_limit,
     j.odd_members, case when j.ruled.status in ('HIGH', 'LOW', 'OK') then j.least_fold end as least_fold,
     j.members_needed, r.unusualness, r.unusualness_rank, j.member_count::integer as member_count,
-    j.usual_entries::integer as usual_entries, j.usual_share, j.class.compound_class as compound_class, j.class.description as description,
+    j.usual_entries::integer as usual_entries, j.usual_share,
+    j.class.compound_class as compound_class, j.class.description as description,
     j.reviewed.review as review, j.reviewed.made_by as reviewed_by, j.reviewed.why as review_why,
     struct_pack(
         rt_s := j.fit.rt_s, fwhm_s := j.fit.fwhm_s, asymmetry := j.fit.asymmetry, tail := j.fit.tail,

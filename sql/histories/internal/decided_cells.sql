@@ -21,8 +21,9 @@ corrected as (
     from query_table(found) as f
     join shown as e on e.history = f.history and e.entry = f.entry
     left join (from stored.decided_peaks where reshaped) as d on d.run = f.run and d.component = f.component
-    left join (select run, component, any_value(area) as area from stored.standards where kind = 'internal' group by all)
-        as s on s.run = f.run and s.component = f.component
+    left join (
+        select run, component, any_value(area) as area from stored.standards where kind = 'internal' group by all
+    ) as s on s.run = f.run and s.component = f.component
 )
 select * exclude (merged) from corrected where not merged
 union all

@@ -21,8 +21,9 @@ fitted as materialized (
         measure_entries(as_run(r.recording, p.peaks, m), e.entries, g.wanted, e.settings), recursive := true
     )
     from (select history, run, list(entry) as wanted from gaps where fitting group by all) as g
-    join (select history, settings, list(as_entry(x, null) order by entry) as entries from models as x group by all) as e
-        on e.history = g.history
+    join (
+        select history, settings, list(as_entry(x, null) order by entry) as entries from models as x group by all
+    ) as e on e.history = g.history
     join stored.history_runs as m on m.history = g.history and m.run = g.run
     join recordings as r on r.run = g.run
     left join (

@@ -1,4 +1,4 @@
--- One row per entry and `series` of members: the level and scatter of the amounts on the log scale, without odd members.
+-- One row per entry and `series` of members: the level and scatter of the log amounts, without odd members.
 -- Odd is a modified z-score over 3.5 (Iglewicz and Hoaglin 1993), and more than `like_fold` from the median.
 -- `amounts` names a CTE as for `entry_statistics`.
 create macro usual_amounts(amounts, like_fold) as table
@@ -14,7 +14,10 @@ centres as (
 ),
 limits as (
     -- A few members' own deviation may be small by chance.
-    select *, greatest(3.5 / 0.6745 * greatest(deviation, median(deviation) over (partition by series)), ln(like_fold)) as reach
+    select
+        *,
+        greatest(3.5 / 0.6745 * greatest(deviation, median(deviation) over (partition by series)), ln(like_fold))
+            as reach
     from centres
 ),
 judged as (
