@@ -29,7 +29,7 @@ def quantile(probability: Floats, df: Floats) -> Floats:
         t = t * np.exp(step)
         if not (step**2 > PRECISION).any():
             break
-    return np.copysign(t, probability - 0.5)
+    return np.asarray(np.copysign(t, probability - 0.5))
 
 
 def _log_chance_and_slope(t: Floats, df: Floats) -> tuple[Floats, Floats]:
