@@ -6,13 +6,16 @@ runs' stored rows and scans under new names, with scattered areas.
 
 import argparse
 import tempfile
+from itertools import product
 from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 from measure import hisdb_cost, print_ratio
 
 import hisdb
+from hisdb.algorithms.matching.settings import AlignedSettings
 from hisdb.session import Session
 from hisdb.simulate import Instrument, random_mixture, random_spectrum, replicate, simulate_scans
 from hisdb.simulate.peaks import Peak
@@ -23,6 +26,10 @@ COMPOUNDS, BATCH, REPEATS = 300, 10, 3
 INSTRUMENT = Instrument(start_s=60, end_s=1560)
 RUN_TABLES = ("runs", "deconvolutions", "components")
 MEMBER_TABLES = ("history_runs", "history_assignments", "measurements")
+SAMPLED = """
+    with members as (select history as series, * from stored.history_runs where history = $h)
+    select member.recording ->> 'run' from (select unnest(sample) as member from sampled_members('members', $size))
+"""
 
 
 def write_runs(folder, name, count):
@@ -38,8 +45,18 @@ def write_runs(folder, name, count):
     return folder / name
 
 
-def grow(database, history, size, with_scans=True):
-    """Copies of the members, up to this size."""
+def copied(table, rows, first, chance):
+    changed = {"run": pc.binary_join_element_wise(f"copy_{first}", rows["run"], "_")}
+    changed |= {
+        key: rows[key].to_numpy() + first + 1000 for key in {"join_order", "ingest_order"} & {*rows.column_names}
+    }
+    if table == "measurements":
+        changed["area"] = pc.multiply(rows["area"], chance.lognormal(0, 0.05, len(rows)))
+    return pa.table({key: changed.get(key, rows[key]) for key in rows.column_names}, rows.schema)
+
+
+def grow(database, history, size, whole=True):
+    """Copies of the members, up to this size. Unless `whole`, they lack components, and scans that are not read."""
     session, chance = Session(database), np.random.default_rng(size)
     with session.write("benchmark"):
         members = session.column(
@@ -51,19 +68,13 @@ def grow(database, history, size, with_scans=True):
             for t in MEMBER_TABLES
         }
         originals = [run for run in members if run.startswith("member")]
-        for first in range(len(members), size, len(originals)):
-            for table, found in rows.items():
-                changed = {"run": [f"copy_{first}_{run}" for run in found["run"].to_pylist()]}
-                changed |= {
-                    key: found[key].to_numpy() + first + 1000
-                    for key in {"join_order", "ingest_order"} & {*found.column_names}
-                }
-                if table == "measurements":
-                    changed["area"] = found["area"].to_numpy() * chance.lognormal(0, 0.05, len(found))
-                session.append(
-                    table, pa.table({key: changed.get(key, found[key]) for key in found.column_names}, found.schema)
-                )
-            for run in originals if with_scans else ():
+        firsts = range(len(members), size, len(originals))
+        for table, found in rows.items():
+            if firsts and (whole or table != "components"):
+                session.append(table, pa.concat_tables(copied(table, found, first, chance) for first in firsts))
+        sampled = session.column(SAMPLED, h=history, size=AlignedSettings.look_back_runs)
+        for first, run in product(firsts, originals):
+            if whole or f"copy_{first}_{run}" in sampled:
                 file = scan_file(session.store, run)
                 session.store.add("scans", session.store.path(file).read_bytes(), file.rows, f"copy_{first}_{run}")
         [record] = session.rows("from stored.histories where history = $h", h=history)
@@ -111,8 +122,8 @@ def main(folder, runs, members, rebuilding):
             f"rebuild for each member, at {members} / {runs}", again.cpu_s / members, rebuilt.cpu_s / runs, "at most 1"
         )
         print_ratio("rebuild, peak memory", again.peak_mb, 1024, "MB", "under 1")
-    grow(database, "large", 10 * members, with_scans=False)
-    huge = cost("compare", "case_000", "--history", "large", "--among", "ingest_order > 0")
+    grow(database, "large", 10 * members, whole=False)
+    huge = cost("compare", "case_000", "--history", "large")
     show(f"compare at {10 * members} members / 10", huge.cpu_s, one, "none")
     print(
         f"peak memory of compare: {large.peak_mb:.0f} MB at {members} members, {huge.peak_mb:.0f} MB at {10 * members}"
