@@ -62,11 +62,12 @@ cells as materialized (
 -- The scales rest on what is stored, so that they are those of `history_runs`.
 scaled_on as (
     select c.* from cells as c anti join fitted as f on f.history = c.history and f.run = c.run and f.entry = c.entry
+),
+scales as materialized (
+    from member_scales(of_history, 'scaled_on')
 )
 select
-    c.history, c.entry, c.run, s.join_order, c.component, c.state, c.area, c.area_sd,
-    c.area * s.amount_per_area as rel_conc, detection_area(c.area_sd) * s.amount_per_area as detection_limit,
-    case when c.state = 'PRESENT' then c.rt_s end as rt_s,
-    case when c.state = 'PRESENT' then retention_index(s, c.rt_s) end as ri
-from cells as c
-join member_scales(of_history, 'scaled_on') as s on s.history = c.history and s.run = c.run;
+    history, entry, run, join_order, component, state, area, area_sd,
+    area * amount_per_area as rel_conc, detection_area(area_sd) * amount_per_area as detection_limit,
+    case when state = 'PRESENT' then c.rt_s end as rt_s, ri
+from scaled_cells('cells', 'scales') as c;

@@ -2,12 +2,11 @@
 with cells as materialized (
     from history_cells($history)
 ),
+scales as materialized (
+    from member_scales($history, 'cells')
+),
 positions as (
-    select c.entry, avg(retention_index(s, c.rt_s)) as ri
-    from cells as c
-    join run_scales as s using (run)
-    where c.state = 'PRESENT'
-    group by c.entry
+    select entry, avg(ri) as ri from scaled_cells('cells', 'scales') group by entry
 )
 select e.*, p.ri
 from entry_models as e
