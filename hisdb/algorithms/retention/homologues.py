@@ -58,7 +58,9 @@ def find_homologues(eluents: Sequence[Eluent], scale: Scale) -> list[Homologue]:
 
 def _is_straight_alkane(spectrum: Floats, seen: set[int]) -> bool:
     """SIM, or scans from m/z 70 or 85, miss some marks. So only the masses `seen` in the run count."""
-    marks = [spectrum[mz] >= least for mz, least in ((57, 0.2), (71, 0.03), (85, 0.003)) if mz in seen]
+    # Hexane shows its molecular ion, 86, in place of the fragment 85.
+    heights = {57: spectrum[57], 71: spectrum[71], 85: max(spectrum[85], spectrum[86] * (spectrum[99:].sum() < 0.02))}
+    marks = [heights[mz] >= least for mz, least in ((57, 0.2), (71, 0.03), (85, 0.003)) if mz in seen]
     if (
         spectrum.argmax() not in (41, 43, 57, 71, 85) or not (marks and all(marks)) or spectrum[58] > 0.3
     ):  # 58 marks a ketone
