@@ -121,10 +121,10 @@ def test_an_error_at_any_step_leaves_a_whole_commit(template, tmp_path, monkeypa
 def test_ctrl_c_keeps_the_runs_that_were_finished(db, tmp_path, monkeypatch):
     folder, read_run = write_runs(tmp_path / "data", 4), processing.read_run
 
-    def interrupted(path):
+    def interrupted(path, *options):
         if path.stem == "run_03":
             raise KeyboardInterrupt
-        return read_run(path)
+        return read_run(path, *options)
 
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
         patch.setattr(processing, "read_run", interrupted)

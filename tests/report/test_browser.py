@@ -75,7 +75,7 @@ def test_plotly_draws_a_name_as_text(browser, lab, run_page):
 
 
 def test_the_first_screen_holds_the_findings_the_table_and_the_evidence(run_page):
-    for part in ("#attention", "#overview", "#listing", "#detail"):
+    for part in ("#attention", "#overview", "#listing", "#detail figure >> nth=3"):  # the hit list follows
         box = run_page.locator(part).bounding_box()
         assert box["y"] + box["height"] <= SCREEN["height"] and box["x"] + box["width"] <= SCREEN["width"], part
     assert run_page.eval_on_selector("#listing .scroll", "frame => frame.scrollWidth <= frame.clientWidth")
@@ -147,7 +147,7 @@ def test_it_shows_itself_in_a_notebook(browser, lab, tmp_path):
         frame = page.frame_locator("iframe")
         frame.locator("body[data-ready]").wait_for()
         assert frame.locator("h1").text_content() == f"{lab.hostile}x"
-        assert frame.locator(".js-plotly-plot").count() == 3
+        assert frame.locator(".js-plotly-plot").count() == 4  # the chromatogram, raw ions, spectrum and one hit
 
 
 def test_names_stay_text_in_the_workbench(browser, lab):
