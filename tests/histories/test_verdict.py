@@ -14,6 +14,7 @@ USUAL = {
     "n": 16,
     "member_count": 16,
     **dict.fromkeys(("known", "usual", "well_known", "acquired", "present", "resolved", "clean", "has_amount"), True),
+    "dropped": False,
     "part": False,
     "hosted": False,
     "area": 1000.0,
@@ -51,7 +52,8 @@ ROWS = [
     (STRANGER | {"hosted": True}, "NEW", "new", "not resolved from a known compound"),
     (STRANGER | {"members_limit": 400.0}, "TRACE", "hidden_in_members", "noise"),
     (STRANGER | {"members_trace": 500.0, "has_amount": True, "n": 4}, "OK", "in_members", "in the raw scans of 4 of 6"),
-    (GONE | {"resolved": True}, "TRACE", "dropped", "a person dropped"),
+    (GONE | {"resolved": True, "dropped": True}, "TRACE", "dropped", "a person dropped"),
+    (GONE | {"resolved": True}, "MISSING", "absent", "under 2%"),  # the fit gives its component to a neighbour
     (GONE, "MISSING", "absent", "under 2% of what the weaker members hold"),
     (GONE | {"limit_area": 301.0}, "TRACE", "hidden_in_run", "noise"),
     (GONE | {"limit_area": 34.0, "well_known": False}, "TRACE", "hidden_in_run", "noise"),
@@ -68,6 +70,7 @@ ROWS = [
         "unproven: 10 times higher, .* of 20 times; it would take 9 members",
     ),
     (FAR | {"fold": 0.1}, "OK", "scattered", "10 times lower, .* they scatter too much"),
+    (FAR | {"least_fold": 2e13}, "OK", "scattered", "10 times higher, .* only changes of over 1000 times;"),
     ({"n": 2, "usual": False}, "OK", "rare", "rare: only 2 of 16 members hold it"),
 ]
 

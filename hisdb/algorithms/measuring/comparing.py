@@ -117,10 +117,8 @@ def _with_hidden_compounds(run: Run, entries: Peaks, match: Match, measured: Mea
     return again, np.append(hosts, rows)
 
 
-def _near(ours: Peaks, theirs: Peaks) -> Booleans:
-    return np.abs(ours.rt_s[:, None] - theirs.rt_s) < SAME_PLACE_WIDTHS * np.maximum(
-        ours.fwhm_s[:, None], theirs.fwhm_s
-    )
+def _near(ours: Peaks, theirs: Peaks, widths: float = SAME_PLACE_WIDTHS) -> Booleans:
+    return np.abs(ours.rt_s[:, None] - theirs.rt_s) < widths * np.maximum(ours.fwhm_s[:, None], theirs.fwhm_s)
 
 
 def _borrowed_components(measured: Measured, components: Peaks, component: Integers, entry_count: int) -> Integers:
@@ -156,17 +154,21 @@ def _in_members(
 ) -> list[list[Line]]:
     """`host_gain` is how much more the run holds of the known compound that a hidden one lies under."""
     looks: list[list[Line]] = [[] for _ in new]
-    rows = np.flatnonzero(new)
+    if not len(rows := np.flatnonzero(new)):
+        return looks
     under = (_near(peaks.take(rows), peaks) & (peaks.number != NO_ENTRY)) * measured.fitted.height
-    largest, hidden = under.argmax(axis=1) if len(rows) else rows, (hosts[rows] != NO_ROW) & under.any(axis=1)
+    hidden = (hosts[rows] != NO_ROW) & under.any(axis=1)
+    largest = np.where(hidden, under.argmax(axis=1), rows)
     reach_s = MARGIN_WIDTHS * peaks.fwhm_s[rows]
-    span_s = np.array([(peaks.rt_s[rows] - reach_s).min(initial=np.inf), (peaks.rt_s[rows] + reach_s).max(initial=0)])
-    for member in sample if len(rows) else ():
+    span_s = np.array([(peaks.rt_s[rows] - reach_s).min(), (peaks.rt_s[rows] + reach_s).max()])
+    around = np.flatnonzero(_near(peaks.take(rows), peaks, MARGIN_WIDTHS).any(axis=0))
+    own, host = np.searchsorted(around, [rows, largest])
+    nearby, wanted = peaks.take(around), np.isin(around, [rows, largest])
+    for member in sample:
         assert member.drift is not None
-        signal = member.signal(*member.drift.observed(span_s))
-        there = look_for(signal, peaks, member.drift, new | np.isin(np.arange(len(new)), largest[hidden]))
-        gains = measured.fitted.height[largest] / np.maximum(there.fitted.height, there.fitted.height_sd)[largest]
-        for row, cell, gain in zip(rows, there.cells(rows), np.where(hidden, gains, 1), strict=True):
+        there = look_for(member.signal(*member.drift.observed(span_s)), nearby, member.drift, wanted)
+        gains = measured.fitted.height[largest] / np.maximum(there.fitted.height, there.fitted.height_sd)[host]
+        for row, cell, gain in zip(rows, there.cells(own), np.where(hidden, gains, 1), strict=True):
             looks[row].append(cell | {"run": member.name, "host_gain": gain})
     return looks
 

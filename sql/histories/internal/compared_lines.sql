@@ -71,7 +71,7 @@ corrected as (
 )
 select
     run, row_number() over (order by run, min(line)) as line, entry,
-    arg_max_null(c, (component is not null, coalesce(area, 0))) as fit,
+    arg_max_null(c, (component is not null, coalesce(area, 0))) as fit, bool_or(dropped) as dropped,
     case
         when max(given_area) > 0 then 'PRESENT'
         when bool_or(state = 'NOT_ACQUIRED') then 'NOT_ACQUIRED'

@@ -66,7 +66,7 @@ grounds as (
             known: entry is not null, usual: usual, well_known: resolved_count >= usual_fraction * asked_count - 1e-9,
             n: coalesce(n, holders), member_count: coalesce(asked_count, member_count),
             acquired: state != 'NOT_ACQUIRED', present: state = 'PRESENT', resolved: fit.component is not null,
-            clean: fit.clean, part: fit.part, hosted: fit.hosted, area: fitted_area,
+            dropped: dropped, clean: fit.clean, part: fit.part, hosted: fit.hosted, area: fitted_area,
             limit_area: detection_area(area_sd), weak_area: least(weak_amount / per_area, weak_area),
             lowest_area: coalesce(
                 exp(log_mean - t_quantile(0.975, df) * sqrt(variance * (1 + 1 / usual_count))) / per_area, 'inf'

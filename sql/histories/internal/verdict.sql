@@ -4,6 +4,7 @@
 --   well_known             deconvolution alone finds it in `usual_fraction` of the members
 --   acquired, present      the run recorded its time and masses; the fit is four standard errors above zero
 --   resolved, clean        the run has a component of it; one good enough to found an entry
+--   dropped                a person dropped that component, or merged it into another
 --   part, hosted           the component is a piece of a known compound; it is mostly a known compound
 --   area, limit_area       as fitted, and the least that would have been seen here
 --   weak_area              what the weaker members would show here
@@ -40,7 +41,7 @@ list_filter([
         'noise or neighbours could hide it in the members'),
 
     -- A usual entry that the run lacks.
-    rule('dropped', 'TRACE', e.resolved and e.area = 0, 'a person dropped its peak, or merged it into another'),
+    rule('dropped', 'TRACE', e.dropped and e.area = 0, 'a person dropped its peak, or merged it into another'),
     rule('hidden_in_run', 'TRACE',
         not e.present and (
             e.like_fold ^ if(e.well_known, 1, 3) * e.limit_area <= e.weak_area and e.limit_area <= e.lowest_area
