@@ -1,4 +1,4 @@
-"""Ingest on a real Dask scheduler with two workers, all on the loopback address."""
+"""Work on a real Dask scheduler with two workers, all on the loopback address."""
 
 import socket
 import subprocess
@@ -54,6 +54,16 @@ def test_a_cluster_gives_the_local_results(cluster, db, hisdb_cli, folder_and_lo
     assert "cut.cdf" in line and results(db) == expected
     hisdb_cli.ok("runs", "reprocess", "*", "--scheduler", address)
     assert results(db) == expected
+
+
+def test_a_history_is_rebuilt_on_a_cluster_as_it_is_here(cluster, db, hisdb_cli, tmp_path):
+    db.ingest(write_runs(tmp_path / "data", 4), jobs=1)
+    for history in ("here", "there"):
+        db.history.add(history, "*")
+    db.history.rebuild("here", jobs=1)
+    hisdb_cli.ok("history", "rebuild", "there", "--scheduler", cluster[0])
+    cells = "select run, entry, state, round(area) from measurements where history = '{}' order by all"
+    assert db.sql(cells.format("there")).fetchall() == db.sql(cells.format("here")).fetchall() != []
 
 
 def test_a_lost_worker_costs_a_retry(cluster, db, folder_and_local_results):

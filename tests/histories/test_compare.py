@@ -7,6 +7,7 @@ from hisdb.cli.compare import FLAGS, comparison_text
 from hisdb.errors import HisdbError
 from hisdb.simulate import replicate, simulate_scans
 from hisdb.simulate.writers import write_andi
+from hisdb.workflows.histories import comparing
 
 
 def flags(rows):
@@ -69,6 +70,14 @@ def test_a_member_is_compared_with_the_history_less_itself(own_lab, truth):
     assert flags(as_member) == [("NEW", truth.rare.base_mz)]
     for column in ("status", "entry", "n", "fold", "z", "q_value"):
         assert [row[column] for row in as_member] == pytest.approx([row[column] for row in as_stranger], abs=0.2)
+
+
+def test_members_of_a_large_history_are_compared_a_few_at_a_time_with_the_same_answer(lab, monkeypatch):
+    runs, columns = ["control_1", "case_1", "control_2"], ["run", "entry", "status", "n", "unusualness_rank"]
+    together = lab.compare(runs, history="controls").select(columns)
+    monkeypatch.setattr(comparing, "MEMBERS_AT_ONCE", 10)
+    assert list(comparing._batches(runs, {f"control_{k}" for k in range(1, 9)})) == [runs[:2], runs[2:]]
+    assert lab.compare(runs, history="controls").select(columns) == together
 
 
 def test_what_deconvolution_missed_is_found_in_the_raw_scans(own_lab, truth):

@@ -1,20 +1,20 @@
 """Runs, or another history, against a history."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence, Set
 
 import pyarrow as pa
 
 from hisdb.errors import InputError, NotFoundError, QueryError
 from hisdb.session import Session, query
 from hisdb.workflows.histories.admission import cautions, refuse_other_scales
-from hisdb.workflows.histories.lookup import find_history, say_if_unmeasured
+from hisdb.workflows.histories.lookup import RUNS_AT_ONCE, find_history, say_if_unmeasured
 from hisdb.workflows.runs.selection import RunNames, select_runs
 
 log = logging.getLogger("hisdb")
 
 FLAGS = ("NEW", "MISSING", "HIGH", "LOW")
-RUNS_AT_ONCE = 50  # bounds memory
+MEMBERS_AT_ONCE = 3000  # bounds memory: for a member that is compared, all the others are gathered anew
 EVIDENCE = ["fit", "looks"]
 
 
@@ -36,9 +36,15 @@ def compare(
 def compare_with_evidence(session: Session, runs: Sequence[str], history: str, among: str | None = None) -> pa.Table:
     """The rows of `compare`, with the fits behind them. It warns of runs that do not fit the history."""
     say_if_unmeasured(find_history(session, history))
-    members = None if among is None else _among(session, history, among)
+    members = session.column("select run from stored.history_runs where history = $history", history=history)
+    if among is not None:
+        members = _among(session, history, members, among)
+    sql = "from comparison($runs, $history, $among::varchar[])"
     try:
-        rows = _comparison(session, runs, history, members)
+        rows = pa.concat_tables(
+            session.table(sql, runs=batch, history=history, among=None if among is None else members)
+            for batch in _batches(runs, set(members))
+        )
     except QueryError as error:  # `comparison` refuses with error(), which DuckDB words as its own
         if not (refusal := str(error).partition("Invalid Input Error: ")[2]):
             raise
@@ -48,16 +54,15 @@ def compare_with_evidence(session: Session, runs: Sequence[str], history: str, a
     return rows
 
 
-def _comparison(session: Session, runs: Sequence[str], history: str, members: list[str] | None) -> pa.Table:
-    return pa.concat_tables(
-        session.table(
-            "from comparison($runs, $history, $among::varchar[])",
-            runs=runs[k : k + RUNS_AT_ONCE],
-            history=history,
-            among=members,
-        )
-        for k in range(0, len(runs), RUNS_AT_ONCE)
-    )
+def _batches(runs: Sequence[str], members: Set[str]) -> Iterator[list[str]]:
+    batch: list[str] = []
+    for run in runs:
+        gathered = len(members) * sum(other in members for other in (*batch, run))
+        if batch and (len(batch) == RUNS_AT_ONCE or (run in members and gathered > MEMBERS_AT_ONCE)):
+            yield batch
+            batch = []
+        batch.append(run)
+    yield batch
 
 
 def cautions_of(session: Session, history: str, runs: Sequence[str], rows: pa.Table) -> dict[str, str]:
@@ -67,10 +72,9 @@ def cautions_of(session: Session, history: str, runs: Sequence[str], rows: pa.Ta
     return cautions(session, history, shares)
 
 
-def _among(session: Session, history: str, condition: str) -> list[str]:
-    members = set(session.column(query("histories/members"), history=history))
+def _among(session: Session, history: str, members: Sequence[str], condition: str) -> list[str]:
     try:
-        chosen = [run for run in select_runs(session, (), condition) if run in members]
+        chosen = sorted(set(select_runs(session, (), condition)).intersection(members))
     except NotFoundError:
         chosen = []
     if not chosen:

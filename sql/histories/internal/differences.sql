@@ -39,13 +39,19 @@ sides as (
 paired as materialized (
     select unnest(pair_entries(
         a.entries, b.entries, a.sample, b.sample, c.measured, c.second_measured,
-        if(s.mixed_scales, error(format('The histories ''{}'' and ''{}'' have RIs on different scales.', the_first, the_second)), c.settings)
+        if(
+            s.mixed_scales,
+            error(format('The histories ''{}'' and ''{}'' have RIs on different scales.', the_first, the_second)),
+            c.settings
+        )
     ), max_depth := 2)
     from sides as a, sides as b, chosen as c, sizes as s
     where a.series and not b.series
 ),
 stored_levels as materialized (
-    select p.line, a.series, a.run, sum(a.rel_conc) as amount, bool_or(a.held) as held, max(a.detection_limit) as limit_amount
+    select
+        p.line, a.series, a.run, sum(a.rel_conc) as amount, bool_or(a.held) as held,
+        max(a.detection_limit) as limit_amount
     from (
         select line, true as series, unnest(first_entries) as entry from paired
         union all
@@ -67,7 +73,8 @@ fitted_levels as materialized (
 holdings as materialized (
     select
         p.* exclude (looks),
-        count(*) filter (l.series and l.held)::integer as first_n, count(*) filter (not l.series and l.held)::integer as second_n,
+        count(*) filter (l.series and l.held)::integer as first_n,
+        count(*) filter (not l.series and l.held)::integer as second_n,
         avg(l.amount) filter (l.series) as first_amount, avg(l.amount) filter (not l.series) as second_amount,
         avg(ln(l.amount)) filter (l.series) - avg(ln(l.amount * p.coverage)) filter (not l.series) as log_ratio,
         if(any_value(c.measured), count(*) filter (l.series), any_value(first_count)) as first_asked,
@@ -103,7 +110,10 @@ levels as (
     ) as l
     join holdings as h using (line)
     cross join scaled as s
-    where if(h.by_limits, l.fitted = ((l.line, l.series) in (select (line, series) from fitted_levels)), l.held and not l.fitted)
+    where if(
+        h.by_limits, l.fitted = ((l.line, l.series) in (select (line, series) from fitted_levels)),
+        l.held and not l.fitted
+    )
 ),
 spreads as (
     select
@@ -139,17 +149,20 @@ tests as (
         if(if(log_fold > 0, second_held, first_held) < 0.5, 1, two_sided_t(log_fold / standard_error, df)) as amount_p,
         -- A compound that only some members hold shows in the counts.
         case when by_limits and stands_out and poor.held_share < 0.5 then fisher_exact(
-            first_n, if(first_asked > 0, first_asked, first_count), second_n, if(second_asked > 0, second_asked, second_count)
+            first_n, if(first_asked > 0, first_asked, first_count),
+            second_n, if(second_asked > 0, second_asked, second_count)
         ) end as count_p,
         if(count_p < amount_p, richer, sign(log_fold)) as direction,
         least(first_n, second_n) = 0 and direction = richer
-            and coalesce(rich.held_level >= poor.highest_held + 2 * ln(like_fold), poor.highest_held is null) as one_sided,
+            and coalesce(rich.held_level >= poor.highest_held + 2 * ln(like_fold), poor.highest_held is null)
+            as one_sided,
         -- A detection limit near the other side's level proves no absence.
         blended or by_limits and poor.held_level is null and stands_out is not true as undecided,
         case
             when undecided or amount_p is null then null
             -- The side that lacks an entry is higher only by its noise, scaled up.
-            when by_limits and direction = -richer and (poor.held_share < 0.5 or abs(log_fold) < 2 * ln(like_fold)) then 1
+            when by_limits and direction = -richer and (poor.held_share < 0.5 or abs(log_fold) < 2 * ln(like_fold))
+                then 1
             when count_p is null then amount_p
             else least(1, 2 * amount_p, 2 * count_p)
         end as p_value
