@@ -97,6 +97,10 @@ ranks as (
     left join members_unusualness('amounts', 'evidence') as m using (run)
     group by o.run, o.unusualness
 ),
+-- An entry has one spectrum in all the runs.
+classes as materialized (
+    select *, spectrum_class(mz, intensity) as class from (select distinct fit.mz, fit.intensity from judged)
+),
 named as materialized (
     select
         j.*, if(j.state = 'PRESENT' or j.entry is null, j.fit.rt_s, j.rt_s) as time_s,
@@ -105,8 +109,9 @@ named as materialized (
             case when not j.fit.hosted then given.name end, e.name,
             case when not j.fit.hosted then c.name end
         ) as name,
-        case when j.s.acquisition != 'sim' then spectrum_class(j.fit.mz, j.fit.intensity) end as class
+        case when j.s.acquisition != 'sim' then k.class end as class
     from judged as j
+    left join classes as k on k.mz = j.fit.mz and k.intensity = j.fit.intensity
     left join entry_names as e on e.history = the_history and e.entry = j.entry
     left join stored.decided_peaks as given on given.run = j.run and given.component = j.fit.component
     left join identified_components as c on c.run = j.run and c.component = j.fit.component
