@@ -150,6 +150,12 @@ def test_a_peak_that_moves_widens_and_bends_with_its_load_is_one_entry(db, tmp_p
     assert np.ravel(areas) == pytest.approx(2e5 * folds, rel=0.15)
 
 
+def test_real_etizolam_is_one_entry_though_a_weak_run_resolves_its_light_ions_apart(db, reference_data):
+    db.ingest([reference_data / f"runs/etizolam/2202230{k:02}.D" for k in (2, 3, 4, 6, 8, 10, 14)], jobs=1)
+    db.history.add("loads", "*")
+    assert rows(db, "select base_mz, n from history_entries where rt_s between 608 and 620") == [(342, 7)]
+
+
 def test_a_member_in_sim_is_measured_on_the_group_of_the_moment(db, tmp_path):
     def group(peaks, start_s, end_s):
         ions = sorted({int(mz) for peak in peaks for mz in peak.mz[peak.intensity.argsort()[-3:]]})

@@ -17,7 +17,7 @@ import numpy as np
 from hisdb.algorithms.matching.drift import MAD_TO_SD, Drift
 from hisdb.algorithms.matching.history import Change, Entry, History
 from hisdb.algorithms.matching.peaks import SAME_PLACE_WIDTHS, Booleans, Peaks
-from hisdb.algorithms.matching.remainders import unexplained
+from hisdb.algorithms.matching.remainders import is_compound, unexplained
 from hisdb.algorithms.matching.spectra import SpectrumPairs
 from hisdb.algorithms.measuring import factors
 from hisdb.algorithms.measuring.doublets import find_doublet
@@ -27,7 +27,7 @@ from hisdb.algorithms.measuring.profiles import APEX_S, LOG_FWHM, profile
 from hisdb.algorithms.measuring.residuals import residuals_at
 from hisdb.algorithms.scans import Floats, Integers
 from hisdb.algorithms.signal.prepare import Signal
-from hisdb.algorithms.signal.similarity import Matrix, Spectrum, as_spectrum, spectrum_matrix
+from hisdb.algorithms.signal.similarity import Matrix, Spectrum, as_spectrum, highest_mz, spectrum_matrix
 
 ROUNDS = 5
 FLANK_WIDTHS, FLANK_FOLD, MIN_CONTAINMENT = 2.5, 10.0, 0.9
@@ -196,17 +196,25 @@ def _sharpen(history: History, entries: Peaks, spectra: Floats, evidence: Eviden
 
 
 def _join_inseparable(history: History, entries: Peaks, evidence: Evidence, rows: Integers) -> Iterator[Change]:
-    """Ions that have one profile and keep their ratio in all members are one compound, however a run divided them."""
-    whole = history.entries[entries.number[rows[0]]]
-    for row in rows[1:]:
-        part, heights = (
-            history.entries[entries.number[row]],
-            evidence.height[evidence.clear(rows[0])][:, [rows[0], row]],
-        )
-        if len(heights) >= factors.MIN_MEMBERS and _same_profile(whole, part) and factors.follow_the_load(heights):
+    """Ions that have one profile and keep their ratio in all members are one compound, however a run divided them.
+
+    So is a part that has hardly an ion of its own in any member: it only bends the other's spectrum, as the load does.
+    """
+    whole, clear = history.entries[entries.number[rows[0]]], evidence.clear(rows[0])
+    for row in rows[1:] if clear.sum() >= factors.MIN_MEMBERS else ():
+        part, heights = history.entries[entries.number[row]], evidence.height[:, [rows[0], row]]
+        in_step = _same_profile(whole, part) and factors.follow_the_load(heights[clear])
+        if in_step or not _has_own_ions(part, whole, heights[evidence.clear(row)]):
             whole.spectrum = as_spectrum(*map(np.concatenate, zip(whole.spectrum, part.spectrum, strict=True)))
             del history.entries[entries.number[row]]
             yield Change(int(entries.number[row]), "joined", int(entries.number[rows[0]]))
+
+
+def _has_own_ions(part: Entry, whole: Entry, heights: Floats) -> bool:
+    """Whether the ions that the part leads in some member make a compound. `heights` is (member, whole or part)."""
+    ours, theirs = _dense([part.spectrum, whole.spectrum], highest_mz([part.spectrum]) + 1)
+    own = heights[:, [1]] * ours / part.height > heights[:, [0]] * theirs / whole.height
+    return is_compound(ours * own.any(axis=0), ours)
 
 
 def _split_in_time(
