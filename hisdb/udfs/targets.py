@@ -62,12 +62,16 @@ def window_traces(store: Store, runs: pa.ChunkedArray, facts: pa.ChunkedArray, l
     return pa.array([list(_points(store, *row)) for row in rows], _POINTS)
 
 
-@udf(["STRUCT(x DOUBLE, y DOUBLE)[]", "DOUBLE[]", "VARCHAR", "VARCHAR"], CURVE, side_effects=True)
+@udf(["STRUCT(x DOUBLE, y DOUBLE)[]", "DOUBLE[]", "VARCHAR", "VARCHAR", "DOUBLE"], CURVE, side_effects=True)
 def calibration_curve(
-    standards: pa.ChunkedArray, limits_percent: pa.ChunkedArray, curves: pa.ChunkedArray, weightings: pa.ChunkedArray
+    standards: pa.ChunkedArray,
+    limits_percent: pa.ChunkedArray,
+    curves: pa.ChunkedArray,
+    weightings: pa.ChunkedArray,
+    blanks: pa.ChunkedArray,
 ) -> pa.Array:
     """`limits_percent` are those of any standard's error, and of the lowest's."""
-    rows = zip(*(column.to_pylist() for column in (standards, limits_percent, curves, weightings)), strict=True)
+    rows = zip(*(column.to_pylist() for column in (standards, limits_percent, curves, weightings, blanks)), strict=True)
     fits = [_curve(tuple((p["x"], p["y"]) for p in points), *limits, *asked) for points, limits, *asked in rows]
     return pa.array(fits, _CURVE)
 
@@ -89,14 +93,18 @@ def replicates_margin(counts: pa.ChunkedArray, sd: pa.ChunkedArray) -> pa.Array:
 
 @lru_cache(CURVES_REMEMBERED)
 def _curve(
-    points: Sequence[tuple[float, float]], limit_percent: float, lowest_percent: float, curve: str, weighting: str
+    points: Sequence[tuple[float, float]],
+    limit_percent: float,
+    lowest_percent: float,
+    curve: str,
+    weighting: str,
+    blank: float,
 ) -> dict[str, Any]:
     from hisdb.algorithms.targets.calibration import calibrate
 
     x, y = np.array(points).T
-    return vars(
-        calibrate(x, y, np.where(np.isclose(x, x.min(), atol=0), lowest_percent, limit_percent), curve, weighting)
-    )
+    limits = np.where(np.isclose(x, x.min(), atol=0), lowest_percent, limit_percent)
+    return vars(calibrate(x, y, limits, curve, weighting, blank))
 
 
 def _search(store: Store, run: str, facts: str, ions: str, start_s: float, end_s: float, given: str) -> "Finding":

@@ -84,6 +84,25 @@ def test_what_every_vial_holds_is_no_amount(written):
     assert ask("select passed from qc_sequences") == [{"passed": True}]
 
 
+@pytest.mark.parametrize(("blank", "failed"), [(None, ["s25"]), (12, [])])
+def test_a_clean_blank_contradicts_the_intercept_that_would_hide_a_wrong_lowest_level(written, blank, failed):
+    standards = [vial(f"s{x}", "standard", y, x) for x, y in ((25, 25), (100, 103), (250, 255), (500, 495))]
+    standards[0]["amount"] = 12.5
+    ask = written([*standards, vial("blank", "blank", blank)], lines=SURROGATE)
+    assert [row["run"] for row in ask("from target_curve_points where not passed and target = 'a'")] == failed
+
+
+def test_a_targets_name_may_be_spelt_otherwise_in_the_sheet_the_method_and_a_review(written, db):
+    runs = [
+        {"role": "standard", "signals": {"α-Pinene": x}, "cells": {"amount:alpha pinene": x, "amount:": 1}}
+        for x in (5, 10, 20)
+    ]
+    written([*runs, {"run": "x", "signals": {"α-Pinene": 7}}], limits={".alpha.-pinene": {"loq": 8}})
+    db.review("x", target="alpha-pinene", confirm=True)
+    [row] = db.amounts.list("x").to_pylist()
+    assert (row["amount"], row["flags"], row["review"]) == (pytest.approx(7), ["below_loq"], "confirmed")
+
+
 def test_limits_lie_above_the_blanks_and_above_where_the_response_ends(written):
     runs = [*ladder(), *(vial(f"blank{k}", "blank", y) for k, y in enumerate((2, 2, 2, 30)))]
     for run in runs:

@@ -5,6 +5,7 @@
 3. Do the same without each standard, and each level, in turn. One is contradicted if a fault in it is likelier than
    the scatter that it causes, and the others' curve reads it outside its limit. It stays in the fit, but has no say in
    the choice of the model.
+4. A wrong lowest standard can hide in an intercept. So an intercept that the blanks do not show counts as a fault too.
 """
 
 from dataclasses import dataclass
@@ -69,11 +70,16 @@ def read_amounts(response: ArrayLike, intercept: ArrayLike, slope: ArrayLike, cu
     return amounts
 
 
-def calibrate(x: Floats, y: Floats, limit_percent: Floats, curve: str = "auto", weighting: str = "auto") -> Calibration:
-    """Amounts `x` and responses `y` are above 0. `limit_percent` is by how much each may be read back wrongly."""
+def calibrate(
+    x: Floats, y: Floats, limit_percent: Floats, curve: str = "auto", weighting: str = "auto", blank: float = np.inf
+) -> Calibration:
+    """Amounts `x` and responses `y` are above 0. `limit_percent` is by how much each may be read back wrongly.
+
+    `blank` is the response of vials that hold no amount, if there are any.
+    """
     whole = _fit(x, y, np.ones((1, len(x)), dtype=bool), curve, weighting)
     model, by_others = int(whole.costs.argmin()), None
-    if found := _contradiction(x, y, limit_percent / 100, whole, curve, weighting):
+    if found := _contradiction(x, y, limit_percent / 100, whole, curve, weighting, blank):
         their_model, errors = found
         model, by_others = their_model if np.isfinite(whole.costs[0, their_model]) else model, 100 * errors
 
@@ -126,18 +132,19 @@ def _fit(x: Floats, y: Floats, sets: Booleans, curve: str, weighting: str) -> _F
     return _Fits(coefficients, errors, squares, rse, costs)
 
 
-def _surprise(squares: Floats, terms: ArrayLike, count: int) -> Floats:
+def _surprise(fits: _Fits, terms: ArrayLike, count: int, most_intercept: float) -> Floats:
     """Minus the log likelihood of a fit whose scatter is unknown, but usually about USUAL_SCATTER."""
-    scatter = (count + USUAL_FREEDOM) / 2 * np.log1p(squares / (USUAL_FREEDOM * USUAL_SCATTER**2))
-    surprise: Floats = scatter + COEFFICIENT_SURPRISE * np.asarray(terms)
-    return surprise
+    scatter = (count + USUAL_FREEDOM) / 2 * np.log1p(fits.squares / (USUAL_FREEDOM * USUAL_SCATTER**2))
+    unseen = FAULT_SURPRISE * (fits.coefficients[..., 0] > most_intercept)
+    return np.where(np.isinf(fits.costs), np.inf, scatter + COEFFICIENT_SURPRISE * np.asarray(terms) + unseen)
 
 
 def _contradiction(
-    x: Floats, y: Floats, limits: Floats, whole: _Fits, curve: str, weighting: str
+    x: Floats, y: Floats, limits: Floats, whole: _Fits, curve: str, weighting: str, blank: float
 ) -> tuple[int, Floats] | None:
     """If some standards are contradicted: the others' model, and each standard's error by it."""
-    as_labelled = _surprise(whole.squares, _TERMS, len(x))[np.isfinite(whole.costs)].min()
+    most_intercept = blank + (limits * y)[x.argmin()]
+    as_labelled = _surprise(whole, _TERMS, len(x), most_intercept).min()
     level = _levels(x)
     levels = level == np.arange(level.max() + 1)[:, None]
     repeated = np.array(
@@ -152,8 +159,7 @@ def _contradiction(
         if not len(suspects) or as_labelled < faults * FAULT_SURPRISE + COEFFICIENT_SURPRISE:
             break
         others = _fit(x, y, ~suspects, curve, weighting)
-        surprises = _surprise(others.squares, _TERMS + suspects.sum(axis=1)[:, None] - faults, len(x))
-        surprises[np.isinf(others.costs)] = np.inf
+        surprises = _surprise(others, _TERMS + suspects.sum(axis=1)[:, None] - faults, len(x), most_intercept)
         best = int(surprises.min(axis=1).argmin())
         model = int(others.costs[best].argmin())
         outside = np.abs(others.errors[best, model]) > limits

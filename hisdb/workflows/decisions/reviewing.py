@@ -22,6 +22,7 @@ from hisdb.workflows.decisions.trail import (
     standing,
 )
 from hisdb.workflows.histories.comparing import compare
+from hisdb.workflows.names import meant_by
 from hisdb.workflows.runs.selection import RunNames, all_runs, select_runs
 
 FLAGS = ("NEW", "MISSING", "HIGH", "LOW")
@@ -140,10 +141,10 @@ def _results(session: Session, runs: Sequence[str]) -> list[Row]:
 
 def _result_named(session: Session, run: str, target: str) -> Row:
     results = {row["target"]: row for row in _results(session, [run])}
-    if target not in results:
+    if len(meant := meant_by(session, target, list(results))) != 1:
         hint = did_you_mean(target, results) or " `hisdb quantify` makes results."
         raise NotFoundError(f"{run} has no result for the target {target!r}.{hint}")
-    return results[target]
+    return results[meant[0]]
 
 
 def _flags(session: Session, run: str, history: str, compared: pa.Table | None) -> list[Row]:

@@ -17,6 +17,7 @@ from hisdb.readers.paths import expand_paths, natural_order
 from hisdb.session import Session, query
 from hisdb.store.outputs import replacing
 from hisdb.version import __version__
+from hisdb.workflows.names import folded
 
 if TYPE_CHECKING:
     from hisdb.readers.spectra import SpectrumFile
@@ -185,11 +186,6 @@ def required_libraries(session: Session, libraries: Libraries) -> list[str]:
     for library in (names := listed(libraries) or [""]):
         require_library(session, library)
     return names
-
-
-def folded(session: Session, names: Sequence[str]) -> list[str | None]:
-    """Names without what varies in typing them."""
-    return session.column("select folded_name(unnest($names::varchar[]))", names=list(names))
 
 
 def known_column_class(text: str | None) -> str | None:

@@ -9,8 +9,9 @@ import pyarrow as pa
 from hisdb.errors import BatchError, HisdbError, InputError, NotFoundError, did_you_mean
 from hisdb.session import Session, query
 from hisdb.workflows.histories.lookup import find_history
-from hisdb.workflows.libraries.contents import add_spectra, folded, require_library
+from hisdb.workflows.libraries.contents import add_spectra, require_library
 from hisdb.workflows.libraries.naming import drop_component_names, store_names
+from hisdb.workflows.names import folded
 from hisdb.workflows.runs.selection import RunNames, select_runs
 
 MZ_RANGE = (41, 300)

@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 from hisdb.errors import InputError, did_you_mean
 from hisdb.readers.target_lists import TargetRow
 from hisdb.session import Session, query
+from hisdb.workflows.names import folded
 from hisdb.workflows.runs.selection import run_table
 from hisdb.workflows.runs.sheets import some
 
@@ -61,9 +62,11 @@ def warn_of_inputs(
 
     names = list(dict.fromkeys(name for row in rows for name in (row.name, row.target)))
     columns = [column for run in known for column in run["named"]]
-    _warn_of_slips(columns, names, "The sample sheet's column 'amount:%s' names no target of this list.%s")
+    _warn_of_slips(session, columns, names, "The sample sheet's column 'amount:%s' names no target of this list.%s")
     limited = [limit["target"] for limit in limits if limit["target"]]
-    _warn_of_slips(limited, [row.target for row in rows], "The method has limits for %r, which is not in this list.%s")
+    _warn_of_slips(
+        session, limited, [row.target for row in rows], "The method has limits for %r, which is not in this list.%s"
+    )
 
     made = [run["run"] for run in runs if run["role"] in ("spike", "duplicate")]
     for orphan in session.rows(query("targets/orphans"), chosen=run_table(made)) if made else []:
@@ -77,11 +80,14 @@ def warn_of_inputs(
             )
 
 
-def _warn_of_slips(typed: Sequence[str], names: Sequence[str], message: str) -> None:
+def _warn_of_slips(session: Session, typed: Sequence[str], names: Sequence[str], message: str) -> None:
     """A sheet or method may serve other lists too, so only what looks like a misspelling is pointed out."""
-    unused = [name for name in names if name.lower() not in {word.lower() for word in typed}]
-    for word in dict.fromkeys(typed):
-        if word.lower() not in {name.lower() for name in names} and (hint := did_you_mean(word, unused)):
+    if not typed:
+        return
+    words, listed = (dict(zip(own, folded(session, own), strict=True)) for own in (typed, names))
+    unused = [name for name, key in listed.items() if key not in words.values()]
+    for word, key in words.items():
+        if key not in listed.values() and (hint := did_you_mean(word, unused)):
             log.warning(message, word, hint)
 
 

@@ -13,6 +13,7 @@ from hisdb.errors import InputError, NotFoundError, did_you_mean
 from hisdb.session import Session, query
 from hisdb.store.scans import read_target_scans
 from hisdb.workflows.decisions import Decision, contradiction, listed, record, set_lapsed, standing
+from hisdb.workflows.names import meant_by
 from hisdb.workflows.runs.selection import RunNames, run_table, select_run, select_runs
 from hisdb.workflows.runs.sheets import some
 
@@ -117,7 +118,7 @@ def _measured(session: Session, run: str) -> list[dict[str, Any]]:
 
 def _measured_target(session: Session, run: str, typed: str) -> str:
     names: list[str] = [row["target"] for row in _measured(session, run)]
-    alike = [typed] if typed in names else session.column(query("targets/names_alike"), names=names, typed=typed)
+    alike = meant_by(session, typed, names)
     if len(alike) != 1:
         hint = did_you_mean(typed, names) or f" Its targets are {some(names)}."
         raise NotFoundError(f"{typed!r} has not been quantified in {run}.{hint}")

@@ -19,6 +19,7 @@ from hisdb.readers.content import read_bytes
 from hisdb.readers.target_lists import TargetRow, read_target_list
 from hisdb.session import Session, query
 from hisdb.version import __version__
+from hisdb.workflows.names import meant_by
 from hisdb.workflows.runs.selection import RunNames, all_runs, run_table, select_runs
 from hisdb.workflows.runs.workers import Progress, start_workers
 from hisdb.workflows.targets.cautions import warn_of_checks, warn_of_inputs, warn_of_results
@@ -62,7 +63,7 @@ def quantify(
     limits = session.rows(query("targets/own_limits"), chosen=run_table(chosen))
     warn_of_inputs(session, measured, target_list.rows, limits, standards_named=bool(named))
 
-    tolerances = {} if "tolerance_percent" in (settings or {}) else _tolerances(limits, target_list.rows)
+    tolerances = {} if "tolerance_percent" in (settings or {}) else _tolerances(session, limits, target_list.rows)
     by_target = {"tolerance_by_target": {name: own for (_, name), own in tolerances.items()}} if tolerances else {}
     record = {
         "quantified_at": datetime.now(UTC).replace(tzinfo=None),
@@ -138,12 +139,14 @@ def _listed(session: Session, rows: Sequence[TargetRow]) -> pa.Table:
     return pa.Table.from_pylist(records, schema.remove(schema.get_field_index("batch")))
 
 
-def _tolerances(limits: Sequence[Mapping[str, Any]], rows: Sequence[TargetRow]) -> dict[tuple[str, str], float]:
+def _tolerances(
+    session: Session, limits: Sequence[Mapping[str, Any]], rows: Sequence[TargetRow]
+) -> dict[tuple[str, str], float]:
     """The methods' limits of ion ratios, by method and target. A target's own comes before that of all."""
     given = sorted((row for row in limits if row["name"] == "ion_ratio_percent"), key=lambda row: bool(row["target"]))
+    targets = [row.target for row in rows]
     return {
-        (limit["method"], row.target): limit["high"]
+        (limit["method"], target): limit["high"]
         for limit in given
-        for row in rows
-        if limit["target"] is None or limit["target"].lower() == row.target.lower()
+        for target in (meant_by(session, limit["target"], targets) if limit["target"] else targets)
     }

@@ -13,6 +13,7 @@ from hisdb.errors import NotFoundError, did_you_mean
 from hisdb.session import Session, query
 from hisdb.workflows.histories.lookup import find_history
 from hisdb.workflows.libraries import require_library
+from hisdb.workflows.names import meant_by
 from hisdb.workflows.runs.sheets import some
 from hisdb.workflows.targets.replicates import replicate_sets
 
@@ -87,7 +88,7 @@ def _choose(
 
 
 def _spelt_otherwise(session: Session, names: Sequence[str], typed: str) -> list[int]:
-    alike = set(session.column(query("targets/names_alike"), names=list(names), typed=typed))
+    alike = set(meant_by(session, typed, names))
     return [k for k, name in enumerate(names) if name in alike]
 
 

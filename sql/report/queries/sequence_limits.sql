@@ -2,4 +2,4 @@
 select *
 from acceptance_limits
 where list_contains($methods::varchar[], method)
-    and (target is null or list_contains(list_transform($targets::varchar[], lambda name: lower(name)), lower(target)));
+    and (target is null or folded_name(target) in (select folded_name(unnest($targets::varchar[]))));

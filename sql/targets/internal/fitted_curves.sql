@@ -45,14 +45,28 @@ gathered as (
     from given
     group by batch, calibration, target
 ),
+-- A standard of no amount is made like the others, so it says more than a blank of what they all hold.
+zeros as (
+    select
+        c.batch, c.calibration, c.target,
+        coalesce(
+            median(coalesce(b.computed_response, 0)) filter (b.is_standard), median(coalesce(b.computed_response, 0))
+        ) as zero_response
+    from gathered as c
+    join query_table(responses) as b on b.batch = c.batch and b.calibration = c.calibration and b.target = c.target
+    where if(b.is_standard, b.known_amount = 0, b.role = 'blank' and list_contains(c.sequences, b.sequence))
+        and b.divisor is not null and b.computed_status in ('DETECTED', 'REVIEW', 'ABSENT', 'TRACE')
+    group by all
+),
 fitted as materialized (
     select
         *,
-        calibration_curve(fitted_to, [limits.standard_error, limits.lowest_error], curve_asked, weighting_asked) as fit,
-        calibration_curve(
-            if(touched, computed_from, null), [limits.standard_error, limits.lowest_error], curve_asked, weighting_asked
-        ) as computed_fit
+        [limits.standard_error, limits.lowest_error] as errors,
+        coalesce(zero_response, 'infinity') as blank,
+        calibration_curve(fitted_to, errors, curve_asked, weighting_asked, blank) as fit,
+        calibration_curve(if(touched, computed_from, null), errors, curve_asked, weighting_asked, blank) as computed_fit
     from gathered
+    left join zeros using (batch, calibration, target)
 ),
 -- What most blanks hold is background, above which a sample must stand. What few hold is carry-over.
 backgrounds as (

@@ -11,7 +11,8 @@ with targets_listed as materialized (
         coalesce(any_value(role) = 'surrogate', false) as is_surrogate,
         coalesce(any_value(role) = 'internal standard', false)
             or list_contains(list(any_value(internal_standard)) over (partition by batch), target) as is_internal,
-        list(lower(name)) as members
+        any_value(folded_name(target)) as folded,
+        list(folded_name(name)) as members
     from stored.target_lists
     where batch = only_batch or (only_batch is null and batch in (select batch from latest_signals))
     group by batch, target
@@ -31,11 +32,12 @@ injections as materialized (
 sheet_amounts as (
     select run, map(list(folded), list(amount)) as by_target
     from (
-        select run, lower(trim(name[8:])) as folded, max(try_cast(value as double)) as amount
+        select run, folded_name(name[8:]) as folded, max(try_cast(value as double)) as amount
         from stored.sheet_cells
         where starts_with(name, 'amount:')
         group by all
     )
+    where folded is not null
     group by run
 )
 select
@@ -45,7 +47,7 @@ select
     coalesce(r.dilution, 1) as dilution,
     -- A group holds the sum of its members. The sheet's one amount for all targets is not a surrogate's.
     if(t.is_internal, null, coalesce(
-        c.by_target[lower(m.target)],
+        c.by_target[t.folded],
         list_sum(list_transform(
             t.members, lambda member: coalesce(c.by_target[member], if(t.is_surrogate, null, r.amount))
         ))

@@ -3,7 +3,7 @@ create view target_limits as
 with in_force as (
     select l.method, t.target, l.name, l.low, l.high
     from (select distinct target from stored.target_lists) as t
-    join acceptance_limits as l on l.target is null or lower(l.target) = lower(t.target)
+    join acceptance_limits as l on l.target is null or folded_name(l.target) = folded_name(t.target)
     qualify row_number() over (partition by l.method, t.target, l.name order by l.target nulls last) = 1
 ),
 by_name as (

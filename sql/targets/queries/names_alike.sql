@@ -1,1 +1,0 @@
-select name from (select unnest($names::varchar[]) as name) where folded_name(name) = folded_name($typed);
