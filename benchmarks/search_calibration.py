@@ -82,9 +82,9 @@ def trials(spectra, compounds, groups, shown, offset, rng):
     for size in SIZES:
         for related in False, True:
             for held, asked in small_libraries(spectra, groups, size, rng, related=related):
-                queries, own = shown(spectra.take(asked), rng), np.arange(size)
-                found = find_candidates(spectra.take(held), own, queries.spectra, acquired=queries.acquired)
-                lists = probability.shortlists(found, ranking.cosine_merits(found, offset), own, queries.spectra, size)
+                queries, small = shown(spectra.take(asked), rng), (spectra.take(held), np.arange(size))
+                found = find_candidates(*small, queries.spectra, acquired=queries.acquired)
+                lists = probability.shortlists(found, ranking.cosine_merits(found, offset), *small, queries.spectra)
                 yield lists, lists.rows == np.arange(len(asked))[:, None], 1
 
 
@@ -103,8 +103,10 @@ def main():
             for lists, right, weight in trials(spectra, compounds, groups, shown, built_in.score_offset, rng)
         ]
         *lists, right, weights = map(np.concatenate, zip(*made, strict=True))
-        nothing = probability.Calibration((1, 0), (0,) * len(probability.PRESENCE_TERMS), built_in.score_offset)
-        precisions = np.array([1.0] * 8 + [probability.FIXED, 1.0])  # the best merit is 0 until a library learns
+        nothing = probability.Calibration((1, 0, 0), (0,) * len(probability.PRESENCE_TERMS), built_in.score_offset)
+        terms = np.array(probability.SHARING_TERMS + probability.PRESENCE_TERMS)
+        # The best merit is 0 until a library learns. Few ions can be a small molecule, so that too is left to it.
+        precisions = np.where(np.isin(terms, ["best merit", "logarithm of its number of ions"]), probability.FIXED, 1.0)
         fitted = probability.fit(probability.Shortlists(*lists), right, weights, nothing, precisions)
         print(f"fitted   {fitted}\nbuilt in {built_in}")
 

@@ -70,10 +70,11 @@ def test_ions_that_were_not_acquired_are_not_held_against_a_hit():
     assert scores[2, 1] < 0.2  # its only ion in range is a trace
 
 
-def probabilities(*scores, compounds=None):
+def probabilities(*scores, compounds=None, mz=range(50, 70)):
     found = candidates.Candidates(np.zeros(len(scores), int), np.arange(len(scores)), np.array(scores))
-    query, merits = Spectra.from_points([2], [50, 60], [100, 1]), ranking.cosine_merits(found)
-    lists = probability.shortlists(found, merits, np.array(compounds or range(len(scores))), query, 5000)
+    query = Spectra.from_points([len(mz)], mz, np.linspace(100, 1, len(mz)))
+    merits, library = ranking.cosine_merits(found), query.take(np.zeros(len(scores) + 1, int))
+    lists = probability.shortlists(found, merits, library, np.array([*(compounds or range(len(scores))), 5000]), query)
     return probability.probabilities(found, merits, lists, probability.FULL_SCAN)
 
 
@@ -81,18 +82,25 @@ def test_the_margin_counts_between_compounds_and_not_between_replicates():
     clear, absent = probabilities(0.95, 0.6)
     assert clear.sum() + absent[0] == pytest.approx(1)
     assert probabilities(0.95, 0.949, 0.6, compounds=[0, 0, 1])[0][0] == pytest.approx(clear[0])
-    assert probabilities(0.95, 0.949, 0.6)[0][0] < 0.3 < 0.75 < clear[0]
-    assert probabilities(0.4)[0][0] < 0.15  # a lone candidate can still be wrong
+    assert probabilities(0.95, 0.949, 0.6)[0][0] < 0.5 < 0.75 < clear[0]
+    assert probabilities(0.4)[0][0] < 0.25  # a lone candidate can still be wrong
+
+
+def test_stray_ions_excuse_a_lower_score():
+    assert probabilities(0.8, 0.6, mz=[*range(50, 67), 190, 260, 330])[0][0] > 0.1 + probabilities(0.8, 0.6)[0][0]
 
 
 def test_the_fit_recovers_the_coefficients_that_drew_the_outcomes():
     rng, count = np.random.default_rng(3), 20_000
-    truth = probability.Calibration((0.7, 2.0), (-3.0, 1.5, 0.5, 3.0, 1.0, 0.5, -0.5, 1.0))
-    scores, merits = rng.uniform(0.2, 1, (count, 4)), -np.sort(rng.normal(0, 2, (count, 4)))
-    lists = probability.Shortlists(scores, merits, np.zeros((count, 4), int), *rng.uniform(0, 3, (2, count)))
+    truth = probability.Calibration((0.7, 2.0, 0.5), (-6.0, 1.5, 0.5, 3.0, -1.0, 1.0, -0.5, 1.0, 0.5, 0.5, -0.5, 1.0))
+    scores, merits = rng.uniform(0.2, 1, (count, 5)), -np.sort(rng.normal(0, 2, (count, 5)))
+    others = rng.uniform(0, 3, count), rng.random(count), rng.uniform(0, 3, (count, 3))
+    lists = probability.Shortlists(scores, merits, np.zeros((count, 5), int), *others)
     drawn = (probability.shortlist_probabilities(lists, truth).cumsum(axis=1) < rng.random((count, 1))).sum(axis=1)
-    fitted = probability.fit(lists, drawn[:, None] == np.arange(4), np.ones(count), probability.FULL_SCAN, np.ones(10))
-    assert fitted.sharing == pytest.approx(truth.sharing, abs=0.15)
+    fitted = probability.fit(lists, drawn[:, None] == np.arange(5), np.ones(count), probability.FULL_SCAN, np.ones(15))
+    at_even_odds = truth.presence[0] - np.log((drawn < 5).sum() / (drawn == 5).sum())
+    truth = truth._replace(presence=(at_even_odds, *truth.presence[1:]))
+    assert fitted.sharing == pytest.approx(truth.sharing, abs=0.2)
     errors = probability.shortlist_probabilities(lists, fitted) - probability.shortlist_probabilities(lists, truth)
     assert np.abs(errors).mean() < 0.005
 

@@ -71,7 +71,7 @@ def judged(found: Candidates, queries: Queries, library: Library, model: Model) 
         rows = ranking.measured(found.at(first), queries, library.spectra, library.molecular_mz)
         corrections[first] = model.network.corrections(rows)
         merits = ranking.corrected_merits(found, corrections)
-    lists = probability.shortlists(found, merits, library.compounds, queries.spectra, library.compounds.max() + 1)
+    lists = probability.shortlists(found, merits, library.spectra, library.compounds, queries.spectra)
     return probability.probabilities(found, merits, lists, model.calibration)
 
 
@@ -102,7 +102,7 @@ def learn(library: Library) -> Learnt | None:
         gains = first_hits(reranked).astype(int) - by_cosine
         if gains.sum() > np.sqrt(np.abs(gains).sum()):  # by more than one standard error
             trials, network, ranking_first = reranked, candidate, float(first_hits(reranked).mean())
-    precisions = np.full(2 + len(probability.PRESENCE_TERMS), PRIOR_PRECISION)
+    precisions = np.full(len(probability.SHARING_TERMS) + len(probability.PRESENCE_TERMS), PRIOR_PRECISION)
     fitted = probability.fit(*trials, np.tile(weights, 2), probability.FULL_SCAN, precisions)
     # Spectra that share a name by accident teach that a better score is no better, which must not be learnt.
     if fitted.sharing[0] <= 0 or by_cosine.mean() < 0.2:
@@ -159,9 +159,7 @@ def trials_of(
             merits = ranking.cosine_merits(hits, score_offset)
         else:
             merits = ranking.corrected_merits(hits, corrections[kept])
-        halves.append(
-            probability.shortlists(hits, merits, library.compounds, queries.spectra, library.compounds.max() + 1)
-        )
+        halves.append(probability.shortlists(hits, merits, library.spectra, library.compounds, queries.spectra))
     lists = Shortlists(*map(np.concatenate, zip(*halves, strict=True)))
     return Trials(lists, (lists.rows >= 0) & (library.compounds[lists.rows] == np.tile(sought, 2)[:, None]))
 

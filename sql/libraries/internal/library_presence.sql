@@ -7,8 +7,8 @@ create macro library_presence(queries, most_peaks) as table
 with given as materialized (
     -- One held compound in twenty does not reach the candidates, and looks absent.
     select
-        query, owner, telling, share, share * 1.05 * odds as found,
-        share * (1.05 * odds + 0.05) + 1 - share as likelihood
+        query, owner, telling, share, share * 0.95 * odds as found,
+        share * (0.95 * odds + 0.05) + 1 - share as likelihood
     from query_table(queries), (select (step + 0.5) / 20 as share from range(20) as steps (step))
 ),
 tried as (
