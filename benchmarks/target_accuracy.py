@@ -1,6 +1,6 @@
 """How often `quantify` is right in simulated matrices, over several draws.
 
-python benchmarks/target_accuracy.py [--draws 10] [--samples 10] [--matrix dirty oil] [--variants]
+python benchmarks/target_accuracy.py [--draws 10] [--seed 1] [--samples 10] [--matrix dirty oil] [--variants]
 """
 
 import argparse
@@ -126,6 +126,7 @@ def print_accuracy(label: str, cases: list[tuple[float, dict]]) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--draws", type=int, default=10)
+    parser.add_argument("--seed", type=int, default=1, help="of the first draw")
     parser.add_argument("--samples", type=int, default=10)
     parser.add_argument("--matrix", nargs="+", choices=list(LABS), default=list(LABS))
     parser.add_argument("--variants", action="store_true", help="also the published method, and a list that is off")
@@ -135,7 +136,7 @@ def main() -> None:
         variants |= {", published": ("targets.csv", "published"), ", list 30% off": ("targets_off.csv", "shape")}
     for name in given.matrix:
         cases: dict[str, list[tuple[float, dict]]] = {label: [] for label in variants}
-        for seed in range(1, given.draws + 1):
+        for seed in range(given.seed, given.seed + given.draws):
             with tempfile.TemporaryDirectory() as scratch, hisdb.open(Path(scratch) / "lab.hisdb") as db:
                 folder = Path(scratch)
                 truth = write_lab(folder, LABS[name], seed, given.samples)

@@ -279,6 +279,12 @@ class TestWithStandards:
         found = find(scans_of([peak()]), known)
         assert (found.status, "too little of m/z 170" in found.reason) == ("REVIEW", True)
 
+    def test_a_relative_whose_other_ions_are_in_other_ratios_is_doubtful(self, known):
+        relative = replace(self.full, intensity=[*ABUNDANCE, 110, 90, 70])
+        assert find(scans_of([relative]), known).status == "REVIEW"
+        neighbour = Peak(302.5, 3 * SIGNAL, [170, 180, 190], [50, 60, 50])
+        assert find(scans_of([self.full, neighbour]), known).status == "DETECTED"
+
     def test_they_outvote_an_interference_under_the_peak(self, known):
         found = find(scans_of([self.full, Peak(300.2, 3 * SIGNAL, [200], [1])]), known)
         assert (found.status, found.signal) == ("DETECTED", pytest.approx(3e7 / 258.5, rel=0.04))

@@ -53,7 +53,8 @@ def clean(stretch: Stretch, noise: Noise, fwhm_scans: float) -> Cleaned:
     above = (smoothed - background) * scale
     variance = (base + noise.variance(above) - noise.floor**2) / scale**2
     # The lowest points of a noisy trace lie under its mean.
-    lift = np.minimum(np.median(smoothed - background, axis=1, keepdims=True), 2 * np.sqrt(base * damping) / scale)
+    ranked, middle = np.sort(smoothed - background), counts.shape[1] // 2
+    lift = np.minimum((ranked[:, middle, None] + ranked[:, ~middle, None]) / 2, 2 * np.sqrt(base * damping) / scale)
     background = background + lift
     unseen = np.where(counts.min(axis=1) < noise.threshold, noise.threshold, 0.0) / scale[:, 0]
     smooth_sd, net = np.sqrt(variance * damping), smoothed - background

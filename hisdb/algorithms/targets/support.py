@@ -1,7 +1,8 @@
 """Supporting ions: the rest of a target's spectrum, as its standards show it in full scans.
 
 Two or three listed ions can agree by chance in a crowded matrix, and one interference can spoil them. Another compound
-seldom has the supporting ions too, and the target has enough of them to outvote an interference.
+seldom has the supporting ions too, and the target has enough of them to outvote an interference. A relative of the
+target has them all, and a few agree by chance. But the rest peak exactly with those, as an interference seldom does.
 """
 
 from collections.abc import Sequence
@@ -13,6 +14,7 @@ import numpy as np
 from hisdb.algorithms.scans import Floats, Integers
 from hisdb.algorithms.signal.shapes import gaussian_taps, smooth
 from hisdb.algorithms.targets.cleaning import MIN_SMOOTHING_SCANS, SMOOTHING_FWHM
+from hisdb.algorithms.targets.fitting import solver_of
 from hisdb.algorithms.targets.peaks import find_peaks
 from hisdb.algorithms.targets.records import ABSENT, DETECTED, REVIEW, Finding, Target, masses_text
 from hisdb.algorithms.targets.selection import selective_ions
@@ -24,6 +26,9 @@ CLEAR_SD = 10.0
 SAME_TIME_FWHM, SAME_SHAPE = 0.03, 0.02  # how much more than the listed ions a supporting one may stray from the peak
 MIN_SCANS = 6
 LOW_MEDIAN, LOW_ANY = 0.94, 0.7  # shares of their due under which the supporting ions contradict the listed ones
+OWN_ION = 0.05  # an ion is the peak's own if its shift, in widths, and its misfit are under this
+OWN_ION_SD = 5.0
+OWN_TOLERANCE = 0.8  # of the search's tolerance, since the standards' ratios are better than a list's
 
 
 class _Projection(NamedTuple):
@@ -58,7 +63,7 @@ def with_support(
     clean = [
         peak
         for peak in listed
-        if peak.detected and "tentative" not in peak.flags and _is_borne_out(peak, target, spectrum, traces)
+        if peak.detected and "tentative" not in peak.flags and _is_borne_out(peak, target, spectrum, traces, settings)
     ]
     if all(peak in clean or peak.status == ABSENT for peak in listed):
         return listed
@@ -69,7 +74,9 @@ def with_support(
     supporting = masses_text(mz for mz in whole.mz if mz not in target.mz)
     whole = with_shares(replace(whole, abundance=np.array([spectrum[mz] for mz in whole.mz]), supported=True), target)
     by_all = [
-        replace(peak, reason=f"{peak.reason} ({supporting} are from the standards)")
+        _unless_relative(
+            replace(peak, reason=f"{peak.reason} ({supporting} are from the standards)"), spectrum, traces, settings
+        )
         for peak in find_peaks(whole, traces, settings)
         if peak.detected
     ]
@@ -78,20 +85,37 @@ def with_support(
     for peaks in (
         clean,
         [peak for peak in by_all if peak.status == DETECTED],
-        [_unconfirmed(peak, spectrum, traces) for peak in listed if peak.detected],
+        [_unconfirmed(peak, spectrum, traces, settings) for peak in listed if peak.detected],
         by_all,
     ):
         found += [peak for peak in peaks if not _is_among(peak, found)]
     return found or listed
 
 
-def _unconfirmed(peak: Finding, spectrum: dict[int, float], traces: RunTraces) -> Finding:
+def _unconfirmed(peak: Finding, spectrum: dict[int, float], traces: RunTraces, settings: ShapeSettings) -> Finding:
     """A firm match of the listed ions stands if the others are merely interfered with."""
     if missing := _missing_ions(peak, spectrum, traces):
         return replace(peak, status=REVIEW, reason=f"{peak.reason}; but there is too little of {masses_text(missing)}")
     if "tentative" in peak.flags:
         return replace(peak, status=REVIEW, reason=f"{peak.reason}; but its other ions do not confirm it")
+    return _unless_relative(peak, spectrum, traces, settings)
+
+
+def _unless_relative(peak: Finding, spectrum: dict[int, float], traces: RunTraces, settings: ShapeSettings) -> Finding:
+    fit = _project(peak, traces, np.array(list(spectrum)))
+    if fit and (others := _in_other_ratios(peak, fit, spectrum, settings)):
+        doubt = f"but the peak holds {masses_text(others)} in other ratios, so it may be a relative"
+        return replace(peak, status=REVIEW, reason=f"{peak.reason}; {doubt}")
     return peak
+
+
+def _in_other_ratios(peak: Finding, fit: _Projection, spectrum: dict[int, float], settings: ShapeSettings) -> list[int]:
+    """The peak's own ions that are off their shares, unless two more than these agree, as a match needs."""
+    mz, due = np.array(list(spectrum)), peak.elution.max() * np.array(list(spectrum.values()))
+    agreeing = np.abs(fit.height - due) < OWN_TOLERANCE * settings.tolerance_percent / 100 * due + 2 * fit.sd
+    own = (np.maximum(np.abs(fit.shift_fwhm), fit.misfit) < OWN_ION) & (fit.height > OWN_ION_SD * fit.sd)
+    off = own & ~agreeing
+    return [int(ion) for ion in mz[off]] if agreeing.sum() < off.sum() + 2 and "rebuilt" not in peak.flags else []
 
 
 def _is_among(peak: Finding, others: Sequence[Finding]) -> bool:
@@ -118,7 +142,9 @@ def _spectrum_in_standard(peak: Finding, target: Target, traces: RunTraces) -> d
     return own | {ion: others[ion] for ion in chosen}
 
 
-def _is_borne_out(peak: Finding, target: Target, spectrum: dict[int, float], traces: RunTraces) -> bool:
+def _is_borne_out(
+    peak: Finding, target: Target, spectrum: dict[int, float], traces: RunTraces, settings: ShapeSettings
+) -> bool:
     """Whether the supporting ions are as high as this peak of the listed ones needs."""
     mz, shares = np.array(list(spectrum)), np.array(list(spectrum.values()))
     if (fit := _project(peak, traces, mz)) is None:
@@ -128,7 +154,9 @@ def _is_borne_out(peak: Finding, target: Target, spectrum: dict[int, float], tra
     if (level := fit.height[clean].sum() / shares[clean].sum()) <= 0:
         return False
     found = ((fit.height + 2 * fit.sd) / (level * shares))[~listed]
-    return bool(np.median(found) > LOW_MEDIAN and found.min() > LOW_ANY)
+    return bool(np.median(found) > LOW_MEDIAN and found.min() > LOW_ANY) and not _in_other_ratios(
+        peak, fit, spectrum, settings
+    )
 
 
 def _missing_ions(peak: Finding, spectrum: dict[int, float], traces: RunTraces) -> list[int]:
@@ -148,8 +176,9 @@ def _project(peak: Finding, traces: RunTraces, mz: Integers) -> _Projection | No
         return None
     fwhm_scans = peak.fwhm_s * (len(rt_s) - 1) / np.ptp(rt_s)
     smoothed = smooth(counts, gaussian_taps(max(SMOOTHING_FWHM * fwhm_scans, MIN_SMOOTHING_SCANS)))
-    design = np.array([shape, fwhm_scans * np.gradient(shape), np.ones(len(shape)), np.linspace(-1, 1, len(shape))])
-    solver = np.linalg.pinv(design)
+    steps = np.arange(len(shape)) / len(shape)
+    design = np.array([shape, fwhm_scans * np.gradient(shape), np.ones(len(shape)), steps])
+    solver = solver_of(design).T
     coefficients = smoothed @ solver
     height, sd = coefficients[:, 0], np.sqrt(traces.noise.variance(smoothed) @ solver[:, 0] ** 2)
     size = np.maximum(np.abs(height), sd + np.finfo(float).tiny)

@@ -72,6 +72,7 @@ class RunTraces:
             coverage = find_coverage(scans, facts.figures.axis.nominal_of(scans), facts.acquired_mz)
         self._coverage = coverage if facts.sim else Coverage(scans.rt_s, coverage.live, _scanned_range(scans, facts))
         self._gaps_s = np.array(coverage.gaps_s()).reshape(-1, 2)
+        self._parts: dict[bytes, list[slice | Integers]] = {}
         self._accurate = accurate_traces(scans, targets) if any(map(self.by_accurate_mass, targets)) else {}
 
     @cached_property
@@ -109,21 +110,21 @@ class RunTraces:
         if acquired.sum() < 2:
             return Finding(NOT_ACQUIRED, f"{masses_text(lacking)} not acquired in the window, and two ions are needed")
         found = []
-        for first, stop in stretches(read[acquired].all(axis=0) | ~live):
-            scans = first + np.flatnonzero(live[first:stop])
-            for part in np.split(scans, np.searchsorted(rt_s[scans], self._gaps_s[:, 0], side="right")):
-                if in_window[part].sum() >= MIN_SCANS:
-                    cells, scale = np.ix_(acquired, part), abundance[acquired] / abundance[0]
-                    window = target.start_s, target.end_s
-                    found.append(
-                        Stretch(rt_s[part], mz[acquired], scale, counts[cells], clipped[cells], *window, lacking)
-                    )
+        for part in self._unbroken(read[acquired].all(axis=0)):
+            if np.count_nonzero(in_window[part]) >= MIN_SCANS:
+                own = (
+                    mz[acquired],
+                    abundance[acquired] / abundance[0],
+                    counts[acquired][:, part],
+                    clipped[acquired][:, part],
+                )
+                found.append(Stretch(rt_s[part], *own, target.start_s, target.end_s, lacking))
         return found or Finding(NOT_ACQUIRED, f"the ions were acquired together in fewer than {MIN_SCANS} scans")
 
     def readings(self, mz: Integers, rt_s: Floats) -> Floats | None:
         """The counts by ion and scan at these times; None if any is clipped or was not acquired."""
-        cells = np.ix_(np.searchsorted(self.masses, mz), np.searchsorted(self._scans.rt_s, rt_s))
-        read = self._coverage.cells(mz, slice(cells[1].min(), cells[1].max() + 1)).any(axis=1).all()
+        cells = np.searchsorted(self.masses, mz)[:, None], np.searchsorted(self._scans.rt_s, rt_s)
+        read = self._coverage.cells(mz, slice(cells[1][0], cells[1][-1] + 1)).any(axis=1).all()
         return self._counts[cells] if read and not self._clipped[cells].any() else None
 
     def beside_window(self, target: Target) -> tuple[Floats, Floats]:
@@ -143,6 +144,16 @@ class RunTraces:
         """Whether ions that SIM was reading are missing from its scans."""
         ions = np.diff(self._scans.offsets)
         return bool(self._coverage.sim_read is None or (self._coverage.sim_read.sum(axis=0) > ions).mean() > 0.05)
+
+    def _unbroken(self, read: Booleans) -> list[slice | Integers]:
+        """The live scans of each stretch that `read` marks, as a slice where it can be. Most targets share theirs."""
+        if (key := read.tobytes()) not in self._parts:
+            live, parts = self._coverage.live, self._parts.setdefault(key, [])
+            for first, stop in stretches(read | ~live):
+                scans = first + np.flatnonzero(live[first:stop])
+                for part in np.split(scans, np.searchsorted(self._scans.rt_s[scans], self._gaps_s[:, 0], side="right")):
+                    parts.append(slice(part[0], part[-1] + 1) if len(part) and np.ptp(part) < len(part) else part)
+        return self._parts[key]
 
     def _nominal(self, target: Target) -> Integers:
         """An accurate mass is in whichever nominal mass this run puts it."""

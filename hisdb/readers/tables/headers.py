@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 
 from hisdb.readers.text import HALF_WIDTH
 
@@ -20,6 +21,7 @@ def snake_case(header: str) -> str:
     )
 
 
+@lru_cache(4096)  # each row that may be the header is held against every alias
 def header_key(header: str) -> str:
     return snake_case(header).replace("_", "")
 
