@@ -75,15 +75,15 @@ def probabilities(*scores, compounds=None, mz=range(50, 70)):
     query = Spectra.from_points([len(mz)], mz, np.linspace(100, 1, len(mz)))
     merits, library = ranking.cosine_merits(found), query.take(np.zeros(len(scores) + 1, int))
     lists = probability.shortlists(found, merits, library, np.array([*(compounds or range(len(scores))), 5000]), query)
-    return probability.probabilities(found, merits, lists, probability.FULL_SCAN)
+    return probability.probabilities(found, merits, lists._replace(reverse=found.score[:1]), probability.FULL_SCAN)
 
 
 def test_the_margin_counts_between_compounds_and_not_between_replicates():
     clear, absent = probabilities(0.95, 0.6)
     assert clear.sum() + absent[0] == pytest.approx(1)
     assert probabilities(0.95, 0.949, 0.6, compounds=[0, 0, 1])[0][0] == pytest.approx(clear[0])
-    assert probabilities(0.95, 0.949, 0.6)[0][0] < 0.5 < 0.75 < clear[0]
-    assert probabilities(0.4)[0][0] < 0.25  # a lone candidate can still be wrong
+    assert probabilities(0.95, 0.949, 0.6)[0][0] < 0.4 < 0.75 < clear[0]
+    assert probabilities(0.4)[0][0] < 0.15  # a lone candidate can still be wrong
 
 
 def test_stray_ions_excuse_a_lower_score():

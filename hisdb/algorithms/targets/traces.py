@@ -110,7 +110,7 @@ class RunTraces:
         if acquired.sum() < 2:
             return Finding(NOT_ACQUIRED, f"{masses_text(lacking)} not acquired in the window, and two ions are needed")
         found = []
-        for part in self._unbroken(read[acquired].all(axis=0)):
+        for part in self._unbroken(np.logical_and.reduce(read[acquired])):
             if np.count_nonzero(in_window[part]) >= MIN_SCANS:
                 own = (
                     mz[acquired],
