@@ -6,6 +6,7 @@ import pytest
 import xlsxwriter
 
 from hisdb.errors import InputError
+from hisdb.readers.hit_lists import read_hit_list
 from hisdb.readers.tables import read_table, typed_column
 
 COLUMNS = {"name": ("compound", "cas"), "value": ("rt min",)}
@@ -171,3 +172,9 @@ def test_another_code_page_is_refused_and_not_garbled(tmp_path, name, encoding):
     (tmp_path / "t.csv").write_text(f"name,value\n{name},1", encoding)
     with pytest.raises(InputError, match="line 2: .*--encoding"):
         read_table(tmp_path / "t.csv", COLUMNS)
+
+
+def test_one_slip_in_a_hit_lists_scores_does_not_rescale_the_others(tmp_path):
+    (tmp_path / "hits.csv").write_text("name,ri,score\na,900,0.95\nb,950,81\nc,990,0.7\n", "utf-8")
+    with pytest.raises(InputError, match=r"line 3.*from 0 to 1, and 81"):
+        read_hit_list(tmp_path / "hits.csv")

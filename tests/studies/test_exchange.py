@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import hisdb
+from hisdb.algorithms.formulas import atoms, hill_notation, monoisotopic_mass
 from hisdb.errors import InputError
 from hisdb.workflows.studies.tables import readable_headings
 
@@ -44,6 +45,15 @@ def named(cohort_folder, tmp_path_factory):
 
 def kinds(names):
     return list(dict.fromkeys(re.sub(r"\[\d+\]", "", name) for name in names if not name.startswith("opt_")))
+
+
+@pytest.mark.parametrize(
+    ("written", "hill", "mass"),
+    [("C8H15O6N", "C8H15NO6", 221.0899), ("C6 H5 Br1", "C6H5Br", 155.9575), ("CH3COOH", "C2H4O2", 60.0211),
+     ("C10H10Fe", "C10H10Fe", None), ("(C2H6OSi)n", "", None)],
+)  # fmt: skip
+def test_a_formula_gives_mztab_its_hill_notation_and_mass(written, hill, mass):
+    assert (hill_notation(atoms(written)), monoisotopic_mass(atoms(written))) == (hill, pytest.approx(mass, abs=1e-4))
 
 
 @pytest.mark.slow

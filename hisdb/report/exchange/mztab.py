@@ -13,6 +13,7 @@ from urllib.parse import quote
 
 import numpy as np
 
+from hisdb.algorithms.formulas import atoms, hill_notation, monoisotopic_mass
 from hisdb.algorithms.scans import Floats
 from hisdb.session import Session, query
 from hisdb.store.outputs import replacing
@@ -46,6 +47,8 @@ def write(session: Session, path: Path, amounts: Amounts, matrix: Matrix, by: st
     libraries = sorted({hit["library"] for hit in named.values()})
     for hit in named.values():
         hit["identifier"] = f"lib{libraries.index(hit['library']) + 1}:{hit['accession'] or hit['spectrum']}"
+        counts = atoms(hit["formula"] or "")
+        hit |= {"formula": hill_notation(counts), "mass": monoisotopic_mass(counts)}
 
     molecules, features, evidence = [], [], []
     for entry, levels, areas in zip(matrix.entries, matrix.values().T, matrix.values("area").T, strict=True):
@@ -138,7 +141,7 @@ def _molecule(entry: Entry, hit: Row, levels: Floats, groups: Sequence[list[int]
         "SML_ID": entry["entry"],
         "SMF_ID_REFS": entry["entry"],
         **_identity(entry, hit),
-        "theoretical_neutral_mass": None,
+        "theoretical_neutral_mass": hit.get("mass"),
         "adduct_ions": None,
         "reliability": ANNOTATED if entry["name"] else UNKNOWN,
         "best_id_confidence_measure": SCORE if hit else None,
