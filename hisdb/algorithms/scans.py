@@ -25,7 +25,9 @@ class Scans:
         return np.repeat(np.arange(len(self)), np.diff(self.offsets))
 
     def tic(self) -> Floats:
-        return np.bincount(self.scan_of_points(), self.intensity, minlength=len(self)).astype(np.float64)
+        tic, filled = np.zeros(len(self)), np.diff(self.offsets) > 0
+        tic[filled] = np.add.reduceat(self.intensity, self.offsets[:-1][filled], dtype=np.float64)
+        return tic
 
     def between(self, start_s: float, end_s: float) -> "Scans":
         """The scans from `start_s` to `end_s`, both included."""

@@ -26,7 +26,7 @@ class TargetScans(NamedTuple):
 
 def encode_scans(run: str, scans: Scans, sim_scans: Scans | None = None) -> bytes:
     kinds = [_rows(run, scans, False), *([_rows(run, sim_scans, True)] if sim_scans else [])]
-    return parquet.encode(pa.concat_tables(kinds))
+    return parquet.encode(pa.concat_tables(kinds), readings=("mz", "intensity"))
 
 
 def _rows(run: str, scans: Scans, interleaved_sim: bool) -> pa.Table:
