@@ -34,6 +34,6 @@ def deconvolve(scans: Scans, settings: Mapping[str, Any] | None = None) -> Decon
         components = unimodal.find_components(signal, chosen)
         components = solvent.join_solvent_fronts(signal, components) if chosen.solvent_front else components
     components.sort(key=lambda component: component.rt_s)
-    kept = list(compress(components, chosen.heeds([component.rt_s for component in components])))
-    share, times = doubts.unexplained(signal, components, chosen.heeds(signal.traces.rt_s))
+    kept = list(compress(components, chosen.outside_ignored([component.rt_s for component in components])))
+    share, times = doubts.unexplained(signal, components, chosen.outside_ignored(signal.traces.rt_s))
     return Deconvolution(kept, signal.figures, asdict(chosen), share, times, doubts.modulation_s(kept))

@@ -12,6 +12,7 @@ from hisdb.algorithms.signal.compiled import kernel
 from hisdb.algorithms.signal.shapes import crossings
 from hisdb.algorithms.signal.traces import SATURATED, Traces
 
+CLEAR_Z = 3.0  # standard errors: the usual limit of detection
 MODEL_IONS = 3
 HALF_CLEAR_Z = 4.0  # an ion this many errors high is half trusted
 HALF_QUALITY_SNR = 12.0
@@ -31,8 +32,8 @@ class Estimates(NamedTuple):
 
 
 def combined_snr(z: Floats) -> Floats:
-    """Over the last axis, the ions that stand three errors high added in quadrature."""
-    return np.asarray(np.sqrt((z * z * (z > 3)).sum(axis=-1)))
+    """Over the last axis, the clear ions added in quadrature."""
+    return np.asarray(np.sqrt((z * z * (z > CLEAR_Z)).sum(axis=-1)))
 
 
 def describe(traces: Traces, estimates: Estimates) -> list[Component]:
@@ -101,7 +102,7 @@ def _quality(spectra: Floats, z: Floats, recorded: Floats, selected_ions: bool) 
     squares = z * z
     trust = squares / (squares + HALF_CLEAR_Z**2)
     clear_share = (trust * spectra).sum(axis=1) / ((spectra * (z > 0)).sum(axis=1) + 1e-30)
-    standing_out = np.sqrt((squares * (z > 3) * spectra / np.maximum(recorded, spectra + 1e-30)).sum(axis=1))
+    standing_out = np.sqrt((squares * (z > CLEAR_Z) * spectra / np.maximum(recorded, spectra + 1e-30)).sum(axis=1))
     evidence = clear_share * standing_out / HALF_QUALITY_SNR
     if not selected_ions:
         evidence = evidence.clip(max=np.maximum((trust.sum(axis=1) / HALF_QUALITY_IONS) ** 2, evidence / FEW_IONS_SNR))

@@ -21,11 +21,11 @@ SAME_SPECTRUM = 0.9
 MIN_SLICED_SHARE, MIN_SLICED_COMPOUNDS = 0.25, 3  # of the components; a homologous series is evenly spaced too
 
 
-def unexplained(signal: Signal, components: Sequence[Component], heeded: Booleans) -> tuple[float, tuple[float, ...]]:
-    """The share of the signal in peaks that is in no component, in the `heeded` scans, and the times of most of it."""
+def unexplained(signal: Signal, components: Sequence[Component], included: Booleans) -> tuple[float, tuple[float, ...]]:
+    """The share of the signal in peaks that is in no component, in the `included` scans, and where most of it is."""
     traces, size = signal.traces, max(int(signal.fwhm_scans), 1)
     fitted = total_signal(components, traces.rt_s)
-    counted = heeded & (total_signal((c for c in components if c.solvent), traces.rt_s) == 0)
+    counted = included & (total_signal((c for c in components if c.solvent), traces.rt_s) == 0)
     residual, fitted, rt_s, counted = (
         row[: len(row) // size * size].reshape(-1, size).mean(axis=1)
         for row in (traces.counts.sum(axis=0) - fitted, fitted, traces.rt_s, counted)
@@ -42,7 +42,7 @@ def unexplained(signal: Signal, components: Sequence[Component], heeded: Boolean
     area = excess.sum() * size * traces.interval_s
     largest = [peak for peak in peaks[:LARGEST_PLACES] if excess[peak].sum() > excess[peaks[0]].sum() / 10]
     times = tuple(float(np.average(rt_s[peak], weights=excess[peak])) for peak in largest)
-    explained = sum(c.area for c in components if not c.solvent and heeded[traces.rt_s.searchsorted(c.rt_s) - 1])
+    explained = sum(c.area for c in components if not c.solvent and included[traces.rt_s.searchsorted(c.rt_s) - 1])
     return float(area and area / (area + explained)), times
 
 
@@ -58,7 +58,7 @@ def modulation_s(components: Sequence[Component]) -> float | None:
     rows = cosine_rows(spectrum_matrix(spectra, highest_mz(spectra)), 0, 0.5)
     pairs = [
         (k, first + j)
-        for k, (first, stop) in enumerate(zip(firsts, stops, strict=True))
+        for k, (first, stop) in enumerate(zip(firsts.tolist(), stops.tolist(), strict=True))
         if first < stop
         for j in (rows[first:stop] @ rows[k] > SAME_SPECTRUM).nonzero()[0]
     ]

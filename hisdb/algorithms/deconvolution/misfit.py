@@ -2,100 +2,112 @@
 
 import numpy as np
 
+from hisdb.algorithms.deconvolution.describe import CLEAR_Z
+from hisdb.algorithms.deconvolution.regression import Singles
 from hisdb.algorithms.scans import Floats, Integers
 from hisdb.algorithms.signal.compiled import kernel
 from hisdb.algorithms.signal.noise import Noise
 
 TAIL_SCATTER = 0.15  # relative: one compound's ions agree far less on its tail than on its top
-TAIL_MEMORY_FWHM = 8.0  # the time over which an ion's last peak is forgotten
+TAIL_FWHM = 8.0  # this holds 99.5% of any exponential tail
 RATIO_DRIFT = 0.03  # relative misfit of an ion that suggests nothing
-ION_EVIDENCE_Z = 3.0  # an ion's residual counts from here
+ROUGHNESS_FWHM = 3.0  # on each side of an apex
 
 
-def cell_weights(counts: Floats, lowest: Floats, noise: Noise, fwhm: float) -> Floats:
+def cell_weights(counts: Singles, baseline: Singles, noise: Noise, fwhm_scans: float) -> Singles:
     """One over the run's noise variance, and less where an ion is far down from a recent peak of its own."""
-    weights, law = np.empty(counts.shape), np.array([noise.floor, noise.factor, noise.flicker, TAIL_SCATTER]) ** 2
-    _weigh(counts, lowest, law, np.exp(-1 / (TAIL_MEMORY_FWHM * fwhm)), np.zeros(len(lowest)), weights)
+    law = np.array([noise.floor, noise.factor, noise.flicker, TAIL_SCATTER], dtype=np.float32) ** 2
+    weights, fading = np.empty_like(counts), np.float32(np.exp(-1 / (TAIL_FWHM * fwhm_scans)))
+    _weigh(counts, baseline, law, fading, np.zeros_like(baseline), weights)
     return weights
 
 
 @kernel
-def _weigh(counts: Floats, lowest: Floats, law: Floats, fading: float, recent: Floats, weights: Floats) -> None:
-    constant, linear, quadratic, tailing = law[0], law[1], law[2], law[3]
+def _weigh(
+    counts: Singles, baseline: Singles, law: Singles, fading: np.float32, recent: Singles, weights: Singles
+) -> None:
+    constant, linear, quadratic, tailing, one = law[0], law[1], law[2], law[3], np.float32(1)
     for t in range(len(counts)):
         before, here, after = counts[max(t - 1, 0)], counts[t], counts[min(t + 1, len(counts) - 1)]
-        for ion in range(len(lowest)):
+        for ion in range(len(baseline)):
             # Smoothed, since weights from raw counts would favour the points that noise has lowered.
-            level = (before[ion] + 2 * here[ion] + after[ion]) / 4
-            signal = max(level - lowest[ion], 1e-9)
+            level = (before[ion] + here[ion] + here[ion] + after[ion]) / np.float32(4)
+            signal = max(level - baseline[ion], np.float32(1e-9))
             recent[ion] = peak = max(recent[ion] * fading, signal)
-            tail = signal * (1 - signal / peak) ** 4
-            weights[t, ion] = 1 / (constant + level * (linear + level * quadratic) + tailing * tail * tail)
+            fallen = (one - signal / peak) * (one - signal / peak)
+            tail = signal * fallen * fallen
+            weights[t, ion] = one / (constant + level * (linear + level * quadratic) + tailing * tail * tail)
 
 
-def roughness(residuals: Floats, weights: Floats, spectra: Floats, tops: Integers, reaches: Floats) -> Floats:
-    """(component, ion): the variance of the residuals' second differences around its top, over the expected one.
+def roughness(residuals: Singles, weights: Singles, tops: Integers, widths: Floats) -> Floats:
+    """(component, ion): the size of the residuals' second differences around its top, over the expected one.
 
     It is at least 1. A doubly charged ion that hops between two masses has far more.
     """
-    ratios = np.ones(spectra.shape)
-    _roughness(residuals, weights, spectra, tops, reaches, ratios)
+    ratios = np.empty((len(tops), residuals.shape[1]))
+    _roughness(residuals, weights, tops, widths, np.empty_like(residuals[0]), ratios)
     return ratios
 
 
 @kernel
 def _roughness(
-    residuals: Floats, weights: Floats, spectra: Floats, tops: Integers, reaches: Floats, ratios: Floats
+    residuals: Singles, weights: Singles, tops: Integers, widths: Floats, total: Singles, ratios: Floats
 ) -> None:
-    for k in range(len(spectra)):
-        first, stop = max(tops[k] - int(reaches[k]), 1), min(tops[k] + int(reaches[k]) + 1, len(residuals) - 1)
-        for ion in range(spectra.shape[1]):
-            if spectra[k, ion] > 0:
-                total = 0.0
-                for t in range(first, stop):
-                    total += (residuals[t - 1, ion] - 2 * residuals[t, ion] + residuals[t + 1, ion]) ** 2 * weights[
-                        t, ion
-                    ]
-                ratios[k, ion] = max(total / (6 * max(stop - first, 1)), 1.0)
+    for k in range(len(tops)):
+        reach = int(ROUGHNESS_FWHM * widths[k])
+        first, stop = max(tops[k] - reach, 1), min(tops[k] + reach + 1, len(residuals) - 1)
+        for ion in range(len(total)):
+            total[ion] = 0
+        for t in range(first, stop):
+            before, here, after, weight = residuals[t - 1], residuals[t], residuals[t + 1], weights[t]
+            for ion in range(len(total)):
+                bend = before[ion] - here[ion] - here[ion] + after[ion]
+                total[ion] += bend * weight[ion] * bend
+        for ion in range(len(total)):
+            ratios[k, ion] = np.sqrt(max(total[ion] / (6 * max(stop - first, 1)), 1.0))
 
 
-def residual_evidence(counts: Floats, residuals: Floats, weights: Floats, taps: Floats, step: int) -> Floats:
+def rise_evidence(counts: Singles, residuals: Singles, weights: Singles, taps: Floats, step: int) -> Floats:
     """At every `step`th scan, how well a peak shaped as `taps` would fit the residuals, as chi-squared beyond chance.
 
     The first row is summed over the ions, and the second is the best ion's.
     """
     evidence = np.zeros((2, -(-len(counts) // step)))
-    sums = np.zeros((2, evidence.shape[1], counts.shape[1]))
-    _match_residuals(counts, residuals, weights, taps, step, np.empty((2, counts.shape[1])), sums[0], sums[1], evidence)
+    cells, sums = np.empty((2, *counts.shape), dtype=np.float32), np.empty((2, counts.shape[1]), dtype=np.float32)
+    _match_rises(counts, residuals, weights, taps, step, cells[0], cells[1], sums[0], sums[1], evidence)
     return evidence
 
 
 @kernel
-def _match_residuals(
-    counts: Floats,
-    residuals: Floats,
-    weights: Floats,
+def _match_rises(
+    counts: Singles,
+    residuals: Singles,
+    weights: Singles,
     taps: Floats,
     step: int,
-    row: Floats,
-    heights: Floats,
-    precisions: Floats,
+    lowered: Singles,
+    weighted: Singles,
+    heights: Singles,
+    precisions: Singles,
     evidence: Floats,
 ) -> None:
     reach, ions = len(taps) // 2, counts.shape[1]
     for t in range(len(counts)):
         for ion in range(ions):
-            drift = RATIO_DRIFT * (counts[t, ion] - residuals[t, ion])
-            row[0, ion] = weight = weights[t, ion] / (1 + weights[t, ion] * drift * drift)
-            row[1, ion] = weight * residuals[t, ion]
-        for place in range(max(t - reach + step - 1, 0) // step, min((t + reach) // step + 1, len(heights))):
-            tap, p = taps[t - place * step + reach], np.uint64(place)
-            for ion in range(ions):
-                heights[p, ion] += tap * row[1, ion]
-                precisions[p, ion] += tap * tap * row[0, ion]
-    for place in range(len(heights)):
+            drift = np.float32(RATIO_DRIFT) * (counts[t, ion] - residuals[t, ion])
+            lowered[t, ion] = weights[t, ion] / (np.float32(1) + weights[t, ion] * drift * drift)
+            weighted[t, ion] = lowered[t, ion] * residuals[t, ion]
+    for place in range(evidence.shape[1]):
         for ion in range(ions):
-            gain = heights[place, ion] * abs(heights[place, ion]) - ION_EVIDENCE_Z**2 * precisions[place, ion]
-            if gain > 0:
-                evidence[0, place] += gain / precisions[place, ion]
-                evidence[1, place] = max(evidence[1, place], gain / precisions[place, ion])
+            heights[ion] = precisions[ion] = 0
+        for t in range(max(place * step - reach, 0), min(place * step + reach + 1, len(counts))):
+            tap, scan = np.float32(taps[t - place * step + reach]), np.uint64(t)
+            for ion in range(ions):
+                heights[ion] += tap * weighted[scan, ion]
+                precisions[ion] += tap * tap * lowered[scan, ion]
+        for ion in range(ions):
+            heights[ion] *= abs(heights[ion]) / precisions[ion]
+        for ion in range(ions):
+            if heights[ion] > CLEAR_Z**2:
+                evidence[0, place] += heights[ion] - CLEAR_Z**2
+                evidence[1, place] = max(evidence[1, place], heights[ion] - CLEAR_Z**2)

@@ -14,79 +14,119 @@ from numpy.typing import NDArray
 from hisdb.algorithms.scans import Floats, Integers
 from hisdb.algorithms.signal.compiled import kernel
 
+Singles = NDArray[np.float32]  # for the sums over all cells: twice as fast, and far finer than any detector
+Indexes = NDArray[np.uint64]
+
 _index = cast(Callable[[int], int], np.uint64)  # an unsigned index spares the compiled code a test at every step
 
-COLLINEAR = 1e-7  # a term with less than this share of its sum of squares left adds nothing new
+COLLINEAR = 1e-5  # a term with less than this share of its sum of squares left adds only rounding error
+SETTLED_Z = 0.5  # standard errors: a fit that is this near to the best is not made again
+
+
+def single(values: Floats | Singles) -> Singles:
+    return np.ascontiguousarray(values, dtype=np.float32)
 
 
 def fit_rows(
-    data: Floats,
-    weights: Floats,
+    data: Floats | Singles,
+    weights: Floats | Singles,
     basis: Floats,
     min_z: float,
     allowed: NDArray[np.bool_],
-    prior: tuple[Floats, Floats] | None = None,
+    prior: Floats | None = None,
 ) -> tuple[Floats, Floats]:
     """Fit each row of `data` by the rows of `basis`; give coefficients and standard errors as (term, row).
 
     A term is kept in a row only if `allowed` there and more than `min_z` standard errors above zero. The error of a
-    term left out is the one it would have on entering. `prior` is a mean and a precision for each coefficient.
+    term left out is the one it would have on entering. `prior` stacks a mean and a precision for each coefficient,
+    and is overwritten.
     """
-    n = len(basis)
-    _, slots, count = _layout(allowed)
-    sums, squares = np.zeros((n, len(data))), np.zeros((count, len(data)))
-    if prior:
-        sums[:], squares[:n] = prior[0] * prior[1], prior[1]
-    _sum_along_rows(data, weights, basis, slots, allowed, np.empty(basis.shape[1]), sums, squares)
-    return _solve(sums, squares, slots, np.full(n, min_z))
-
-
-def fit_columns(
-    weighted_data: Floats,
-    weights: Floats,
-    basis: Floats,
-    min_z: float,
-    background: Floats,
-    allowed: NDArray[np.bool_] | None = None,
-) -> tuple[Floats, Floats]:
-    """The same for each column, given data x weights. It is the faster way when the terms are short.
-
-    `background` estimates the coefficients of the last terms, which need pass no test. Another term is tried only
-    where the data exceed those, and it is `allowed`.
-    """
-    spans, slots, count = _layout(basis != 0)
-    sums, squares = np.zeros((len(basis), weights.shape[1])), np.zeros((count, weights.shape[1]))
-    _sum_down_columns(weighted_data, weights, basis, spans, slots, np.empty(4), sums, squares)
-    _screen(sums, squares, slots, background, np.empty(weights.shape[1]))
-    if allowed is not None:
-        sums[: len(allowed)] *= allowed
-    tests = np.zeros(len(basis))
-    tests[: -len(background)] = min_z
-    return _solve(sums, squares, slots, tests)
-
-
-def _layout(extents: NDArray[np.bool_]) -> tuple[Integers, Integers, int]:
-    """Each term's span, and which of the `squares` holds the sum for each two that overlap. Its own come first."""
-    n = len(extents)
-    spans, slots = np.empty((n, 2), dtype=np.int64), np.empty((n, n), dtype=np.int64)
-    return spans, slots, _assign_slots(extents, spans, slots)
-
-
-def _solve(sums: Floats, squares: Floats, slots: Integers, min_z: Floats) -> tuple[Floats, Floats]:
-    n = len(slots)
-    answer = np.zeros((2, n, sums.shape[1]))
-    _stepwise(sums, squares, slots, min_z, np.empty(n * (n + 1)), np.empty((2, n), dtype=np.uint64), answer)
+    n, answer = len(basis), np.zeros((2, *allowed.shape)) if prior is None else prior
+    work = np.empty(basis.shape[1], dtype=np.float32), *_workspace(n)
+    _fit_each_row(single(data), single(weights), single(basis), min_z, allowed, answer, *work)
     return answer[0], answer[1]
 
 
+def refit_columns(
+    weighted_data: Singles,
+    weights: Singles,
+    basis: Floats,
+    tested: int,
+    min_z: float,
+    amounts: Floats,
+    errors: Floats,
+    allowed: NDArray[np.bool_] | None = None,
+) -> None:
+    """The same for each column, given data x weights. It is the faster way when the terms are short.
+
+    `amounts` and `errors` hold the last fit, and are renewed where it is no longer the best. An infinite error asks
+    for a new fit. The terms after the first `tested` are background and need pass no test. Another is tried only
+    where the data exceed those, and it is `allowed`.
+    """
+    n, columns = amounts.shape
+    spans, slots = np.empty((n, 2), dtype=np.int64), np.empty((n, n), dtype=np.int64)
+    totals = np.zeros((n + _assign_slots(basis, spans, slots), columns), dtype=np.float32)
+    sums, squares = totals[:n], totals[n:]
+    _sum_down_columns(weighted_data, weights, basis, spans, slots, np.empty(4, dtype=np.float32), sums, squares)
+    if allowed is not None:
+        sums[:tested] *= allowed
+    stale = np.zeros(columns, dtype=bool)
+    _screen(sums, squares, slots, tested, min_z, amounts, errors, np.empty(columns), stale)
+    _fit_each_column(sums, squares, slots, tested, min_z, stale, amounts, errors, *_workspace(n))
+
+
+def _workspace(n: int) -> tuple[Floats, Floats, Indexes]:
+    """For `_stepwise`: the equations, and what it notes of each term."""
+    return np.zeros(n * (n + 4)), np.empty((3, n)), np.empty((2, n), dtype=np.uint64)
+
+
 @kernel
-def _assign_slots(extents: NDArray[np.bool_], spans: Integers, slots: Integers) -> int:
-    count = len(extents)
-    for k in range(len(extents)):
-        first, stop = 0, extents.shape[1]
-        while first < stop and not extents[k, first]:
+def _fit_each_row(
+    data: Singles,
+    weights: Singles,
+    basis: Singles,
+    min_z: float,
+    allowed: NDArray[np.bool_],
+    answer: Floats,
+    weighted: Singles,
+    table: Floats,
+    notes: Floats,
+    terms: Indexes,
+) -> None:
+    for row in range(len(data)):
+        n = _index(0)
+        for k in range(len(basis)):
+            if allowed[k, row]:
+                terms[0, n], n = k, n + _index(1)
+            else:
+                answer[0, k, row], answer[1, k, row] = 0.0, np.inf
+        width = (n // _index(4) + _index(1)) * _index(4)
+        for i in range(n):
+            k, product = terms[0, i], np.float32(0)
+            for t in range(len(weighted)):
+                weighted[t] = weights[row, t] * basis[k, t]
+                product += weighted[t] * data[row, t]
+            for j in range(i + _index(1)):
+                other, cross = terms[0, j], np.float32(0)
+                for t in range(len(weighted)):
+                    cross += weighted[t] * basis[other, t]
+                table[i * width + j] = table[j * width + i] = cross
+            table[i * width + i] += answer[1, k, row]
+            table[i * width + n], notes[0, i] = product + answer[0, k, row] * answer[1, k, row], min_z
+        _stepwise(table, n, width, notes, terms)
+        for i in range(n):
+            answer[0, terms[0, i], row], answer[1, terms[0, i], row] = notes[0, i], notes[1, i]
+
+
+@kernel
+def _assign_slots(basis: Floats, spans: Integers, slots: Integers) -> int:
+    """Each term's span, and which of the `squares` holds the sum for each two that overlap. Its own come first."""
+    count = len(basis)
+    for k in range(len(basis)):
+        first, stop = 0, basis.shape[1]
+        while first < stop and basis[k, first] == 0:
             first += 1
-        while first < stop and not extents[k, stop - 1]:
+        while first < stop and basis[k, stop - 1] == 0:
             stop -= 1
         spans[k, 0], spans[k, 1], slots[k, k] = first, stop, k
         for j in range(k):
@@ -97,46 +137,15 @@ def _assign_slots(extents: NDArray[np.bool_], spans: Integers, slots: Integers) 
 
 
 @kernel
-def _sum_along_rows(
-    data: Floats,
-    weights: Floats,
-    basis: Floats,
-    slots: Integers,
-    allowed: NDArray[np.bool_],
-    weighted: Floats,
-    sums: Floats,
-    squares: Floats,
-) -> None:
-    for row in range(len(data)):
-        for k in range(len(basis)):
-            if not allowed[k, row]:
-                sums[k, row] = squares[k, row] = 0
-                continue
-            square = product = 0.0
-            for t in range(len(weighted)):
-                weighted[t] = value = weights[row, t] * basis[k, t]
-                square += value * basis[k, t]
-                product += value * data[row, t]
-            sums[k, row] += product
-            squares[k, row] += square
-            for j in range(k):
-                if sums[j, row] > 0 and sums[k, row] > 0:
-                    cross = 0.0
-                    for t in range(len(weighted)):
-                        cross += weighted[t] * basis[j, t]
-                    squares[slots[k, j], row] = cross
-
-
-@kernel
 def _sum_down_columns(
-    weighted_data: Floats,
-    weights: Floats,
+    weighted_data: Singles,
+    weights: Singles,
     basis: Floats,
     spans: Integers,
     slots: Integers,
-    x: Floats,
-    sums: Floats,
-    squares: Floats,
+    x: Singles,
+    sums: Singles,
+    squares: Singles,
 ) -> None:
     last = len(weights) - 1
     for t in range(0, last + 1, 4):  # four points at a time, to store each sum less often
@@ -156,79 +165,123 @@ def _sum_down_columns(
 
 
 @kernel
-def _screen(sums: Floats, squares: Floats, slots: Integers, background: Floats, excess: Floats) -> None:
-    """Rule out the terms that do not stand 1.4 standard errors above the background."""
-    others = len(slots) - len(background)
-    for k in range(others):
+def _screen(
+    sums: Singles,
+    squares: Singles,
+    slots: Integers,
+    tested: int,
+    min_z: float,
+    amounts: Floats,
+    errors: Floats,
+    excess: Floats,
+    stale: NDArray[np.bool_],
+) -> None:
+    """Rule out the terms that do not reach half their chi-squared above the background, and mark the `stale` fits.
+
+    A term's product with the residuals, times its error, is how many errors a new fit would move it.
+    """
+    for k in range(len(slots)):
         for m in range(len(excess)):
             excess[m] = sums[k, m]
-        for j in range(len(background)):
-            if slots[k, others + j] >= 0:
-                slot = np.uint64(slots[k, others + j])
+        for j in range(len(slots) - 1, -1, -1):
+            if k < tested == j + 1:
                 for m in range(len(excess)):
-                    excess[m] -= squares[slot, m] * background[j, m]
+                    sums[k, m] *= excess[m] * abs(excess[m]) > min_z**2 / 2 * squares[k, m]
+            if slots[k, j] >= 0:
+                slot = np.uint64(slots[k, j])
+                for m in range(len(excess)):
+                    excess[m] -= squares[slot, m] * amounts[j, m]
+        entry_z = min_z if k < tested else SETTLED_Z
         for m in range(len(excess)):
-            sums[k, m] *= excess[m] * abs(excess[m]) > 2 * squares[k, m]
+            move, tried = excess[m] * errors[k, m], sums[k, m] > 0
+            stale[m] |= ((amounts[k, m] > 0) & ((abs(move) > SETTLED_Z) | ~tried)) | (tried & (move > entry_z))
 
 
 @kernel
-def _stepwise(
-    sums: Floats,
-    squares: Floats,
+def _fit_each_column(
+    sums: Singles,
+    squares: Singles,
     slots: Integers,
-    min_z: Floats,
+    tested: int,
+    min_z: float,
+    stale: NDArray[np.bool_],
+    amounts: Floats,
+    errors: Floats,
     table: Floats,
-    state: NDArray[np.uint64],
-    answer: Floats,
+    notes: Floats,
+    terms: Indexes,
 ) -> None:
-    one, size = _index(1), _index(len(slots))
-    for k in range(size):
-        for m in range(sums.shape[1]):
-            answer[1, k, m] = 1 / math.sqrt(squares[k, m])
-    for m in range(sums.shape[1]):
+    for k in range(len(slots)):
+        for m in range(len(stale)):
+            alone = stale[m] | (errors[k, m] == np.inf) | (sums[k, m] <= 0)
+            amounts[k, m] = 0.0 if stale[m] else amounts[k, m]
+            errors[k, m] = 1 / np.sqrt(np.float64(squares[k, m])) if alone else errors[k, m]
+    for m in range(len(stale)):
+        if not stale[m]:
+            continue
         n = _index(0)
-        for k in range(size):  # the terms that could pass their test, and whether each is in the model
-            state[0, n], state[1, n] = k, 0
-            n += _index(sums[k, m] * abs(sums[k, m]) > min_z[k] ** 2 * squares[k, m])
-        width = n + one  # of a row of their equations, whose last element is the right-hand side
+        for k in range(len(slots)):  # the terms that could pass their test
+            terms[0, n], notes[0, n] = k, min_z * (k < tested)
+            n += _index(sums[k, m] * errors[k, m] > notes[0, n])
+        width = (n // _index(4) + _index(1)) * _index(4)
         for i in range(n):
-            for j in range(i + one):
-                slot = slots[state[0, i], state[0, j]]
-                table[i * width + j] = table[j * width + i] = squares[_index(slot), m] if slot >= 0 else 0.0
-            table[i * width + n] = sums[state[0, i], m]
-
-        for _ in range(4 * np.int64(n)):
-            # Drop the worst term that fails its test; failing that, take in the best that passes.
-            pivot, worst, best = n, 0.0, -np.inf
-            for i in range(n):
-                value, diagonal, k = table[i * width + n], table[i * width + i], state[0, i]
-                margin = value * abs(value) - min_z[k] ** 2 * diagonal
-                if state[1, i]:
-                    if margin < worst * diagonal:
-                        pivot, worst = i, margin / diagonal
-                elif worst == 0 and margin > 1e-9 * diagonal and diagonal > COLLINEAR * squares[k, m]:
-                    rank = margin / diagonal if min_z[k] == 0 else -diagonal / margin  # untested terms go first
-                    if rank > best:
-                        pivot, best = i, rank
-            if pivot == n:
-                break
-            row = pivot * width
-            inverse, table[row + pivot] = 1 / table[row + pivot], 1.0
-            for i in range(n):
-                if i != pivot:
-                    factor, table[i * width + pivot] = table[i * width + pivot] * inverse, 0.0
-                    for c in range(width):
-                        table[i * width + c] -= factor * table[row + c]
-            for c in range(width):
-                table[row + c] *= inverse
-            state[1, pivot] = one - state[1, pivot]
-
+            for j in range(i + _index(1)):
+                slot = slots[terms[0, i], terms[0, j]]
+                table[i * width + j] = table[j * width + i] = squares[_index(max(slot, 0)), m] * (slot >= 0)
+            table[i * width + n] = sums[terms[0, i], m]
+        _stepwise(table, n, width, notes, terms)
         for i in range(n):
-            k, diagonal = state[0, i], table[i * width + i]
-            if state[1, i]:
-                answer[0, k, m], answer[1, k, m] = max(table[i * width + n], 0.0), math.sqrt(abs(diagonal))
-            else:
-                answer[1, k, m] = 1 / math.sqrt(max(diagonal, COLLINEAR * squares[k, m]))
+            amounts[terms[0, i], m], errors[terms[0, i], m] = notes[0, i], notes[1, i]
+
+
+@kernel
+def _stepwise(table: Floats, n: int, width: int, notes: Floats, terms: Indexes) -> None:
+    """Solve `n` normal equations, each a row of `width` (a multiple of 4) with the right-hand side as element `n`.
+
+    The first row of `notes` holds each term's least z. It becomes the coefficients, and the second their errors.
+    """
+    one, two, three, four = _index(1), _index(2), _index(3), _index(4)
+    for i in range(n):
+        terms[1, i], notes[1, i] = 0, COLLINEAR * table[i * width + i]  # out of the model; its least diagonal
+        table[i * width + width - one] *= n == width - one  # the padding, lest it overflow
+        table[i * width + width - two] *= n >= width - two
+        table[i * width + width - three] *= n >= width - three
+    for _ in range(4 * np.int64(n)):
+        # Drop the worst term that fails its test; failing that, take in the best that passes.
+        pivot, worst, best = n, 0.0, -np.inf
+        for i in range(n):
+            value, diagonal = table[i * width + n], table[i * width + i]
+            margin = value * abs(value) - notes[0, i] ** 2 * diagonal
+            if terms[1, i]:
+                if margin < worst * diagonal:
+                    pivot, worst = i, margin / diagonal
+            elif worst == 0 and margin > 1e-9 * diagonal and diagonal > notes[1, i]:
+                rank = margin / diagonal if notes[0, i] == 0 else -diagonal / margin  # untested terms go first
+                if rank > best:
+                    pivot, best = i, rank
+        if pivot == n:
+            break
+        row = pivot * width
+        inverse = 1 / table[row + pivot]
+        for i in range(n):
+            notes[2, i], table[i * width + pivot] = table[i * width + pivot], 0.0
+        table[row + pivot] = 1.0
+        for chunk in range(width // four):  # four columns at a time: the rows are too short for a plain loop
+            at = row + four * chunk
+            a, b = table[at] * inverse, table[at + one] * inverse
+            c, d = table[at + two] * inverse, table[at + three] * inverse
+            for i in range(n):
+                to, factor = i * width + four * chunk, notes[2, i]
+                table[to] -= factor * a
+                table[to + one] -= factor * b
+                table[to + two] -= factor * c
+                table[to + three] -= factor * d
+            table[at], table[at + one], table[at + two], table[at + three] = a, b, c, d
+        terms[1, pivot] = one - terms[1, pivot]
+    for i in range(n):
+        diagonal, inside = table[i * width + i], terms[1, i] > 0
+        notes[0, i] = max(table[i * width + n], 0.0) * inside
+        notes[1, i] = math.sqrt(abs(diagonal) if inside else 1 / max(diagonal, notes[1, i]))
 
 
 def unimodal_fit(values: Floats, weights: Floats, modes: Integers) -> Floats:

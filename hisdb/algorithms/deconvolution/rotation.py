@@ -7,6 +7,7 @@ move gives k ions that j lacks, which is the assumption behind the model peaks o
 import numpy as np
 from numpy.typing import NDArray
 
+from hisdb.algorithms.deconvolution.describe import CLEAR_Z
 from hisdb.algorithms.scans import Floats
 from hisdb.algorithms.signal.compiled import kernel
 
@@ -23,11 +24,11 @@ def rotate(profiles: Floats, spectra: Floats, errors: Floats, near: NDArray[np.b
 def _rotate(
     profiles: Floats, spectra: Floats, errors: Floats, near: NDArray[np.bool_], work: Floats, ions: NDArray[np.int64]
 ) -> None:
-    limits, votes = work[0], work[1]
+    limits, weights = work[0], work[1]
     for k in range(len(profiles)):
         clear = 0
         for ion in range(spectra.shape[1]):
-            if spectra[k, ion] > 3 * errors[k, ion]:
+            if spectra[k, ion] > CLEAR_Z * errors[k, ion]:
                 ions[clear] = ion
                 clear += 1
         for j in range(len(profiles)):
@@ -37,27 +38,27 @@ def _rotate(
             total = absent = 0.0
             for i in range(clear):
                 ion = ions[i]
-                limits[i], votes[i] = (spectra[j, ion] + 2 * errors[j, ion]) / spectra[k, ion], spectra[k, ion]
-                votes[i] *= spectra[k, ion] > 3 * errors[j, ion]  # else j could hold much of it unseen
-                total += votes[i]
-                absent += votes[i] * (spectra[j, ion] == 0)
+                limits[i], weights[i] = (spectra[j, ion] + 2 * errors[j, ion]) / spectra[k, ion], spectra[k, ion]
+                weights[i] *= spectra[k, ion] > CLEAR_Z * errors[j, ion]  # else j could hold much of it unseen
+                total += weights[i]
+                absent += weights[i] * (spectra[j, ion] == 0)
             if absent >= (1 - STRAY_SHARE) * total:
                 continue
-            bound, strays, n = 0.0, STRAY_SHARE * total, clear
-            while n and strays >= 0:
+            bound, left, n = 0.0, STRAY_SHARE * total, clear
+            while n and left >= 0:
                 lowest = 0
                 for i in range(n):
                     if limits[i] < limits[lowest]:
                         lowest = i
-                bound, strays, n = limits[lowest], strays - votes[lowest], n - 1
-                limits[lowest], votes[lowest] = limits[n], votes[n]
+                bound, left, n = limits[lowest], left - weights[lowest], n - 1
+                limits[lowest], weights[lowest] = limits[n], weights[n]
 
             # The move is the weighted mean ratio of the ions that agree with the bound.
             move = precision = 0.0
             for i in range(clear):
                 ion = ions[i]
                 if (
-                    spectra[k, ion] > 3 * errors[j, ion]
+                    spectra[k, ion] > CLEAR_Z * errors[j, ion]
                     and -2.001 * errors[j, ion] <= spectra[j, ion] - bound * spectra[k, ion] <= errors[j, ion]
                 ):
                     move += spectra[j, ion] * spectra[k, ion] / errors[j, ion] ** 2

@@ -26,7 +26,7 @@ class InstrumentSettings:
 class CommonSettings(InstrumentSettings):
     ignore_min: list[list[float]] | None = None  # pairs of a start and an end
 
-    def heeds(self, rt_s: ArrayLike) -> NDArray[np.bool_]:
+    def outside_ignored(self, rt_s: ArrayLike) -> NDArray[np.bool_]:
         """Whether each time is outside those to be ignored."""
         start, end = 60 * np.reshape(self.ignore_min or [], (-1, 2, 1)).transpose(1, 0, 2)
         return np.asarray(((rt_s < start) | (rt_s > end)).all(axis=0))

@@ -11,21 +11,21 @@
 import numpy as np
 
 from hisdb.algorithms.deconvolution.describe import Estimates, describe
+from hisdb.algorithms.deconvolution.misfit import TAIL_FWHM
 from hisdb.algorithms.deconvolution.mixture import Mixture
+from hisdb.algorithms.deconvolution.regression import single
 from hisdb.algorithms.deconvolution.result import Component
 from hisdb.algorithms.deconvolution.seeding import add_rises, split_shifted
 from hisdb.algorithms.deconvolution.segments import Segment, split_run
-from hisdb.algorithms.deconvolution.selection import ions_needed, prune, rises_in_record
+from hisdb.algorithms.deconvolution.selection import ions_needed, prune
 from hisdb.algorithms.deconvolution.settings import UnimodalSettings
 from hisdb.algorithms.deconvolution.shoulders import split_shoulders
 from hisdb.algorithms.scans import Floats
 from hisdb.algorithms.signal.prepare import Signal
 
-# This holds 99.5% of any exponential tail. Counting a slower one would make the area depend on where the run was cut.
-MAX_TAIL_FWHM = 8
-PLAIN_SNR = 100.0  # no bend of the background gives as much
-MAX_ROUNDS = 6
-FIRST_PASSES, PASSES = 1, 3
+MAX_ROUNDS = 4  # of seeding
+ITERATIONS = 3  # after each
+MAX_EDGE = 0.75  # of its height: a profile that is higher at an end of the segment may peak outside it
 
 
 def find_components(signal: Signal, settings: UnimodalSettings) -> list[Component]:
@@ -33,6 +33,7 @@ def find_components(signal: Signal, settings: UnimodalSettings) -> list[Componen
     for segment in split_run(signal):
         mixture = _fit(segment, settings)
         split_shoulders(mixture)
+        mixture.allow_for_roughness()
         components += _report(mixture, settings)
     return components
 
@@ -42,17 +43,17 @@ def _fit(segment: Segment, settings: UnimodalSettings) -> Mixture:
     seeded: list[int] = []
     divided: list[int] = []
     mixture.fill_censored()
-    settled = mixture.refine(FIRST_PASSES)
+    settled = mixture.refine(1)
     for _ in range(MAX_ROUNDS):
         while prune(mixture, settings):
             settled = mixture.refine(1)
         mixture.fill_censored()
         if not (add_rises(mixture, seeded) or split_shifted(mixture, divided)):
-            if settled:
+            if settled or mixture.refine(1):
                 return mixture
             break
-        settled = mixture.refine(PASSES)
-    mixture.refine(PASSES)
+        settled = mixture.refine(ITERATIONS)
+    mixture.refine(ITERATIONS)
     while prune(mixture, settings):
         mixture.refine(1)
     return mixture
@@ -60,12 +61,12 @@ def _fit(segment: Segment, settings: UnimodalSettings) -> Mixture:
 
 def _report(mixture: Mixture, settings: UnimodalSettings) -> list[Component]:
     traces, (start, stop) = mixture.segment.traces, mixture.segment.core
-    apex, z, shares = mixture.apexes, mixture.z, mixture.shares
-    inside = (apex >= start) & (apex < stop) & (np.maximum(mixture.profiles[:, 0], mixture.profiles[:, -1]) <= 0.75)
-    clear = (mixture.snr >= settings.min_snr) & ((z > 3).sum(axis=1) >= ions_needed(mixture, settings))
-    candidates = np.flatnonzero(inside & clear).tolist()
-    kept = [k for k in candidates if mixture.snr[k] > PLAIN_SNR or rises_in_record(mixture, k)]
-    counted = np.abs(np.arange(len(traces.rt_s)) - apex[:, None]) <= MAX_TAIL_FWHM * mixture.widths[:, None]
+    (_, apex, widths), (z, shares, snr, clear_ions) = mixture.shapes, mixture.significance
+    inside = (apex >= start) & (apex < stop) & (np.maximum(mixture.profiles[:, 0], mixture.profiles[:, -1]) <= MAX_EDGE)
+    clear = (snr >= settings.min_snr) & (clear_ions >= ions_needed(mixture, settings))
+    kept = np.flatnonzero(inside & clear)
+    # Counting a slower tail would make the area depend on where the run was cut.
+    counted = np.abs(np.arange(len(traces.rt_s)) - apex[:, None]) <= TAIL_FWHM * widths[:, None]
     selectivity = np.square(np.square(shares)) * z
     columns = mixture.profiles * counted, _conserve_counts(mixture), z, shares, selectivity
     return describe(traces, Estimates(*(column[kept] for column in columns)))
@@ -81,4 +82,6 @@ def _conserve_counts(mixture: Mixture) -> Floats:
     np.minimum(np.divide(mixture.residuals, excess, out=excess), 1.0, out=excess)
     if not mixture.measured.all():
         excess *= mixture.measured
-    return np.asarray(mixture.spectra * (1 + mixture.profiles @ excess / mixture.profiles.sum(axis=1, keepdims=True)))
+    return np.asarray(
+        mixture.spectra * (1 + single(mixture.profiles) @ excess / mixture.profiles.sum(axis=1, keepdims=True))
+    )

@@ -30,11 +30,6 @@ def _opening(rows: Floats, size: int) -> Floats:
     return np.asarray(ndimage.maximum_filter1d(floor, size, mode="nearest"))
 
 
-def tents(knots: Integers, length: int) -> Floats:
-    """(knot, scan): the terms of a fitted background. They add up to any line that bends only at the `knots`."""
-    return np.array([np.interp(np.arange(length), knots, row) for row in np.eye(len(knots))])
-
-
 def fill_hidden_background(traces: Traces, noise: Noise) -> None:
     """Replace zeros, in place, by the background that the threshold hides. Left out, it would add to every peak.
 

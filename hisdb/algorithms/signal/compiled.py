@@ -10,8 +10,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 OPTIONS: dict[str, Any] = {
     "nogil": True,
     "error_model": "numpy",
-    "fastmath": {"reassoc", "contract", "nsz", "arcp"},
-    # Kernels allocate nothing and are called only from Python, so these two would only lengthen compilation.
+    "fastmath": {"reassoc", "contract", "nsz"},
+    # Kernels allocate nothing and are never called from C, so these two would only lengthen compilation.
     "_nrt": False,
     "no_cfunc_wrapper": True,
 }

@@ -34,7 +34,7 @@ class IonPeaks:
         return IonPeaks(*(column[chosen] for column in vars(self).values()))
 
     @property
-    def fwhm(self) -> Floats:
+    def fwhm_scans(self) -> Floats:
         return self.fall - self.rise
 
 
@@ -48,9 +48,10 @@ def find_ion_peaks(
     found = [np.empty((0, 8))]
     block = max(1, 2**16 // counts.shape[1])  # ions at a time, to stay in cache
     table = np.empty((block * (counts.shape[1] // 2 + 1), 8))
+    tops, valleys, sides = np.empty(counts.shape[1], dtype=np.int64), np.empty(counts.shape[1]), np.empty((2, 2))
     ions = np.arange(len(counts)) if ions is None else ions
     for first in range(0, len(ions), block):
-        n = _walk(smooth(counts[ions[first : first + block]], taps), law, min_snr, reach, table, np.empty((2, 2)))
+        n = _walk(smooth(counts[ions[first : first + block]], taps), law, min_snr, reach, table, tops, valleys, sides)
         table[:n, 0] = ions[first + table[:n, 0].astype(np.int64)]
         found.append(table[:n].copy())
     peaks = np.concatenate(found)
@@ -59,22 +60,38 @@ def find_ion_peaks(
 
 
 @kernel
-def _walk(traces: Floats, law: Floats, min_snr: float, reach: int, table: Floats, sides: Floats) -> int:
-    n, length = 0, traces.shape[1]
+def _walk(
+    traces: Floats,
+    law: Floats,
+    min_snr: float,
+    reach: int,
+    table: Floats,
+    tops: Integers,
+    valleys: Floats,
+    sides: Floats,
+) -> int:
+    n, length, half = 0, traces.shape[1], min_snr**2 * law[1] / 2
+    lowest_top = half + (half * half + min_snr**2 * law[0]) ** 0.5  # to reach `min_snr` on no background
     for ion in range(len(traces)):
-        y = traces[ion]
-        for top in range(1, length - 1):
-            peak = y[top]
+        # The maxima, and the lowest point before each. It has no branch, which noise would make unpredictable.
+        y, maxima, lowest = traces[ion], 0, traces[ion, 0]
+        for t in range(length - 2):
+            before, peak, after = y[t], y[np.uint64(t + 1)], y[np.uint64(t + 2)]
+            is_top, lowest = (peak > before) & (peak >= after) & (peak > lowest_top), min(lowest, peak)
+            tops[np.uint64(maxima)], valleys[np.uint64(maxima)] = t + 1, lowest
+            maxima, lowest = maxima + is_top, peak if is_top else lowest
+        valleys[maxima] = min(lowest, y[length - 1])
+        for first in range(maxima):
+            top = tops[first]
+            peak, base = y[top], 0.0
             variance = law[0] + peak * (law[1] + peak * law[2])
-            if peak * peak < min_snr**2 * variance or peak <= y[top - 1] or peak < y[top + 1]:
-                continue
-            base = 0.0
-            for step in range(-1, 2, 2):
-                t, lowest = top + step, peak
-                while 0 <= t < length and abs(t - top) <= reach and y[t] <= peak and lowest > base:
-                    lowest = min(lowest, y[t])
-                    t += step
+            for side in range(2):
+                step, k, lowest = 2 * side - 1, first + 2 * side - 1, valleys[first + side]
+                while 0 <= k < maxima and y[tops[k]] <= peak and abs(tops[k] - top) <= reach and lowest > base:
+                    lowest, k = min(lowest, valleys[k + side]), k + step
                 base = max(base, lowest)
+                if (peak - base) ** 2 < min_snr**2 * variance:
+                    break
             height = peak - base
             snr = height / (variance + base * (law[1] + base * law[2])) ** 0.5
             if snr < min_snr:
@@ -106,7 +123,7 @@ def _walk(traces: Floats, law: Floats, min_snr: float, reach: int, table: Floats
 def group_by_apex(peaks: IonPeaks, scans: int) -> Integers:
     """For each peak, the index of its group's leader: the clearest peak whose top holds its apex."""
     leaders = np.arange(len(peaks))
-    _group(peaks.apex, peaks.fwhm, np.full(2 * scans + 1, -1), leaders)
+    _group(peaks.apex, peaks.fwhm_scans, np.full(2 * scans + 1, -1), leaders)
     return leaders
 
 

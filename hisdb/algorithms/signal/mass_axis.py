@@ -24,6 +24,7 @@ BEND = 0.6  # of a block's departure from the line. The rest is more likely its 
 SAFE_ROUNDING_MZ = 300  # below this, no mass defect of a common element reaches half a unit
 MARGIN_MZ = (0.04, 0.12)  # between a departing ion and the next mass: half the way to the comb, within these
 MAX_POINTS = 100_000  # more add time and no precision
+BLOCK_POINTS = 2**15  # worked on at a time, to stay in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,9 @@ class MassAxis:
 
     def nominal_of(self, scans: Scans) -> Integers:
         """The nominal mass of each of a run's points."""
-        nominal = self.nominal(scans.mz)
+        nominal = np.empty(len(scans.mz), dtype=np.int64)
+        for first in range(0, len(nominal), BLOCK_POINTS):
+            nominal[first : first + BLOCK_POINTS] = self.nominal(scans.mz[first : first + BLOCK_POINTS])
         return np.maximum(nominal, 0, out=nominal)
 
 

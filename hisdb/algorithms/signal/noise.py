@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from hisdb.algorithms.scans import Floats
+from hisdb.algorithms.scans import Floats, Integers
 
 MAD_TO_SD = 1.4826
 QUARTILE_TO_SD = 3.139  # SD over the lower quartile of a normal deviate's size
@@ -38,12 +38,13 @@ class Noise:
 def measure_noise(counts: Floats, measured: NDArray[np.bool_]) -> Noise:
     """`counts` is (ion, scan), and `measured` marks the cells that the instrument read."""
     flat, length = counts.ravel(), counts.shape[1]
-    cells = np.flatnonzero(measured & (counts > 0))
-    thresholded = len(cells) < (1 - STRAY_ZEROS) * np.count_nonzero(measured)
-    cells = cells[:: len(cells) // SAMPLE_WINDOWS + 1]
+    recorded = measured & (counts > 0)
+    count = np.count_nonzero(recorded)
+    thresholded, stride = count < (1 - STRAY_ZEROS) * np.count_nonzero(measured), count // SAMPLE_WINDOWS + 1
+    cells = stride * np.flatnonzero(recorded.ravel()[::stride])
     threshold = float(np.quantile(flat[cells], 0.001)) if thresholded else 0.0
     least = max(threshold / 2, float(flat.max()) / DYNAMIC_RANGE)  # a weak ion jumps between the threshold and zero
-    windows = flat.take(cells[cells % length <= length - WINDOW_SCANS, None] + np.arange(WINDOW_SCANS))
+    windows = _windows(flat, cells[cells % length <= length - WINDOW_SCANS])
     thirds = windows @ np.repeat(np.eye(3), WINDOW_SCANS // 3, axis=0) / (WINDOW_SCANS // 3)
     by_third = np.ascontiguousarray(thirds.T)
     quiet = (by_third.max(axis=0) < 2 * by_third.min(axis=0)) & (thirds[:, 1] > 2 * threshold)
@@ -78,6 +79,12 @@ def measure_noise(counts: Floats, measured: NDArray[np.bool_]) -> Noise:
     factor, floor = gain * factor, gain * floor
     one_ion = factor**2  # in counts; a reading of zero is uncertain by about that much
     return Noise(max(least, floor, min(one_ion / 2, float(np.median(level)))), factor, threshold)
+
+
+def _windows(flat: Floats, starts: Integers) -> Floats:
+    if not len(starts):
+        return np.empty((0, WINDOW_SCANS))
+    return np.asarray(np.lib.stride_tricks.sliding_window_view(flat, WINDOW_SCANS)[starts])
 
 
 def trace_scatter(counts: Floats, fwhm_scans: float) -> Floats:

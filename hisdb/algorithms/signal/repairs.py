@@ -4,7 +4,7 @@ import numpy as np
 
 from hisdb.algorithms.scans import Floats, Integers
 from hisdb.algorithms.signal.noise import Noise
-from hisdb.algorithms.signal.traces import Traces
+from hisdb.algorithms.signal.traces import Traces, ion_blocks
 
 SPIKE_Z = 6.0
 SPIKE_FLANK = 0.08  # a Gaussian only one scan wide at half height still has flanks of 0.06
@@ -32,14 +32,19 @@ def repair(traces: Traces, noise: Noise) -> int:
 
 def _mend(counts: Floats, noise: Noise) -> int:
     flat, length = counts.reshape(-1), counts.shape[1]
-    clear, zero = flat > DROPOUT_Z * noise.floor, flat == 0
-    for ends in (slice(2), slice(-2, None)):
-        clear.reshape(counts.shape)[:, ends] = False
-    edges = 1 + np.flatnonzero(clear[1:-1] & (zero[:-2] | zero[2:]))
+    beside_zero, standing_out = [], []
+    for ions in ion_blocks(counts):
+        cells = counts[ions].reshape(-1)
+        clear, zero = cells[1:-1] > DROPOUT_Z * noise.floor, cells == 0
+        high = cells[1:-1] > 2 * np.maximum(cells[:-2], cells[2:])
+        beside_zero.append(np.flatnonzero(clear & (zero[:-2] | zero[2:])) + (ions.start * length + 1))
+        standing_out.append(np.flatnonzero(clear & high) + (ions.start * length + 1))
+    edges, tops = np.concatenate(beside_zero), np.concatenate(standing_out)
+    edges, tops = (cells[(cells + 2) % length >= 4] for cells in (edges, tops))  # not two scans from either end
     dropouts = _fill_dropouts(flat, length, edges, noise)
     if dropouts:  # one gap hid the way that the trace took to the next
         dropouts += _fill_dropouts(flat, length, edges, noise)
-    _remove_spikes(flat, np.flatnonzero(clear), noise)
+    _remove_spikes(flat, tops, noise)
     return dropouts
 
 
@@ -57,9 +62,9 @@ def _fill_dropouts(flat: Floats, length: int, clear: Integers, noise: Noise) -> 
 
     inner, outer = flat[np.array([first, last])], flat[np.array([first - 1, last + 1])]
     # A rising trace stays above its last but one point, a falling one goes on falling, and a spike says nothing.
-    heading = np.minimum(outer, inner * (inner / np.maximum(outer, inner)) ** (last - first - 1))
-    due = np.where((last - first == 2) | (outer > 0).all(axis=0), heading.max(axis=0, initial=0), 0)
-    lost = due > noise.threshold + DROPOUT_Z * np.sqrt(noise.variance(due))
+    projected = np.minimum(outer, inner * (inner / np.maximum(outer, inner)) ** (last - first - 1))
+    expected = np.where((last - first == 2) | (outer > 0).all(axis=0), projected.max(axis=0, initial=0), 0)
+    lost = expected > noise.threshold + DROPOUT_Z * np.sqrt(noise.variance(expected))
     first, span, inner, outer = first[lost], (last - first)[lost], inner[:, lost], outer[:, lost]
 
     # A Gaussian through the points on both sides: a parabola in the logarithms.
@@ -73,10 +78,9 @@ def _fill_dropouts(flat: Floats, length: int, clear: Integers, noise: Noise) -> 
     return int((span - 1).sum())
 
 
-def _remove_spikes(flat: Floats, clear: Integers, noise: Noise) -> None:
+def _remove_spikes(flat: Floats, tops: Integers, noise: Noise) -> None:
     """A point far above two neighbours that stay on the baseline."""
-    cells = clear[flat[clear] > 2 * flat[clear - 1]]
-    cells = cells[flat[cells] > 2 * flat[cells + 1]]
+    cells = tops[flat[tops] > 2 * np.maximum(flat[tops - 1], flat[tops + 1])]
     flank, between = np.maximum(flat[cells - 1], flat[cells + 1]), (flat[cells - 1] + flat[cells + 1]) / 2
     excess = flat[cells] - flank
     spike = excess**2 > SPIKE_Z**2 * (noise.floor**2 + noise.factor**2 * flank)

@@ -51,7 +51,7 @@ def find_knee(traces: Traces, peaks: "IonPeaks") -> float | None:
     lowest = LOWEST_KNEE * tops.max(initial=0)
     if not len(peaks):
         return None
-    tall = np.flatnonzero((tops > lowest) & (peaks.fwhm < HUMP_FWHM * np.median(peaks.fwhm)))
+    tall = np.flatnonzero((tops > lowest) & (peaks.fwhm_scans < HUMP_FWHM * np.median(peaks.fwhm_scans)))
     tall = tall[np.argsort(-tops[tall], kind="stable")][:: len(tall) // TALL_PEAKS + 1]
     weak, judged, knees = peaks[tops <= lowest], 0, []
     agreed: list[tuple[float, float]] = []
@@ -72,19 +72,19 @@ def find_knee(traces: Traces, peaks: "IonPeaks") -> float | None:
 
 def _knee(traces: Traces, peak: "IonPeaks", weak: "IonPeaks") -> float | None:
     """Where one ion's peak starts to flatten: infinite if it does not, and None if the weak ions cannot tell."""
-    [ion], [top], [base], [fwhm] = peak.ion, peak.top, peak.base, peak.fwhm
-    near = (np.abs(weak.apex - peak.apex) < SAME_APEX_FWHM * fwhm + 1) & (weak.fwhm < 1.1 * fwhm)
+    [ion], [top], [base], [fwhm] = peak.ion, peak.top, peak.base, peak.fwhm_scans
+    near = (np.abs(weak.apex - peak.apex) < SAME_APEX_FWHM * fwhm + 1) & (weak.fwhm_scans < 1.1 * fwhm)
     body = around(top, traces.counts[ion] - base > FLANK[0] * peak.height)
     own, others = traces.counts[ion, body] - base, traces.counts[weak.ion[near], body] - weak.base[near, None]
     flank, early = own < FLANK[1] * own.max(initial=0), np.arange(body.start, body.stop) < top
     sides = np.array([flank & early, flank & ~early])
     on_flanks = (others @ sides.T).min(axis=1)  # a narrow compound that rides on the top has nothing there
-    guide = others[on_flanks >= on_flanks.max(initial=0) / 4].sum(axis=0)
-    if not (sides @ guide > 0).all():
+    reference = others[on_flanks >= on_flanks.max(initial=0) / 4].sum(axis=0)
+    if not (sides @ reference > 0).all():
         return None
-    ratios = sides @ own / (sides @ guide)
-    response = own / np.maximum(min(ratios) * guide, 1e-30)
-    at_top = response[guide.argmax()]
+    ratios = sides @ own / (sides @ reference)
+    response = own / np.maximum(min(ratios) * reference, 1e-30)
+    at_top = response[reference.argmax()]
     if at_top > FLATTENED:
         return np.inf
     return (
@@ -107,11 +107,11 @@ def rebuild_tops(counts: Floats, clipped: Booleans) -> Floats:
     for first, stop in stretches(clipped.sum(axis=0) > 0):
         around = slice(max(0, first - FLANK_SCANS), stop + FLANK_SCANS)
         lost, net = clipped[:, around], counts[:, around] - bases[:, None]
-        guide = int(np.argmin(lost.sum(axis=1)))
+        reference = int(np.argmin(lost.sum(axis=1)))
         for ion in np.flatnonzero(lost.any(axis=1)):
-            usable = np.flatnonzero(~lost[ion] & ~lost[guide] & (net[guide] > 0))
+            usable = np.flatnonzero(~lost[ion] & ~lost[reference] & (net[reference] > 0))
             near = usable[np.argsort(net[ion, usable])[-2 * FLANK_SCANS :]]
-            if ion != guide and len(near):
-                rebuilt = bases[ion] + net[ion, near].sum() / net[guide, near].sum() * net[guide]
+            if ion != reference and len(near):
+                rebuilt = bases[ion] + net[ion, near].sum() / net[reference, near].sum() * net[reference]
                 mended[ion, around] = np.where(lost[ion], np.maximum(counts[ion, around], rebuilt), mended[ion, around])
     return mended

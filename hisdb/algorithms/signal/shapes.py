@@ -1,6 +1,7 @@
 """Smoothing, and the position and width of sampled peaks. Time is in scans, along the last axis."""
 
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,13 +11,19 @@ from hisdb.algorithms.signal.compiled import kernel
 FWHM_PER_SIGMA = 2.3548
 
 
+class PeakShapes(NamedTuple):
+    tops: Integers  # the highest points
+    apexes: Floats  # the middle of each top quarter, which noise moves far less
+    fwhm_scans: Floats
+
+
 def gaussian(offsets: Floats, fwhm: float) -> Floats:
     """1 at the apex, and cut to zero beyond three standard deviations."""
     z = offsets * (FWHM_PER_SIGMA / fwhm)
     return np.where(np.abs(z) <= 3, np.exp(-0.5 * z * z), 0.0)
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=256)
 def gaussian_taps(fwhm: float) -> Floats:
     reach = int(np.ceil(fwhm))
     taps = gaussian(np.arange(-reach, reach + 1.0), fwhm)
@@ -47,68 +54,69 @@ def _filter(rows: Floats, taps: Floats, padded: Floats, smoothed: Floats) -> Non
 def crossings(profiles: Floats, level: float | Floats) -> tuple[Floats, Floats]:
     """Where each unimodal profile rises through, and falls through, `level` times its maximum."""
     edges = np.empty((2, len(profiles)))
-    _cross(np.ascontiguousarray(profiles), level * np.ones(len(profiles)), edges)
+    _cross(np.ascontiguousarray(profiles), profiles.argmax(axis=1), np.full(len(profiles), level), edges)
     return edges[0], edges[1]
 
 
+def peak_shapes(profiles: Floats) -> PeakShapes:
+    """Of unimodal profiles."""
+    shapes = PeakShapes(profiles.argmax(axis=1), np.empty(len(profiles)), np.empty(len(profiles)))
+    _measure(profiles, *shapes)
+    return shapes
+
+
 @kernel
-def _cross(profiles: Floats, levels: Floats, edges: Floats) -> None:
+def _measure(profiles: Floats, tops: Integers, apexes: Floats, widths: Floats) -> None:
     for row in range(len(profiles)):
-        y, top = profiles[row], 0
-        for t in range(len(y)):
-            if y[t] > y[top]:
-                top = t
-        cut = levels[row] * y[top]
+        y, top = profiles[row], tops[row]
+        apexes[row] = widths[row] = 0.0
+        for step in range(-1, 2, 2):
+            apexes[row] += _crossing(y, top, step, 0.75) / 2
+            widths[row] += _crossing(y, top, step, 0.5) * step
+
+
+@kernel
+def _cross(profiles: Floats, tops: Integers, levels: Floats, edges: Floats) -> None:
+    for row in range(len(profiles)):
         for side in range(2):
-            t, step = top, 2 * side - 1
-            while 0 <= t + step < len(y) and y[t + step] > cut:
-                t += step
-            inside = 0 <= t + step < len(y) and y[t] > cut
-            edges[side, row] = t + step * (y[t] - cut) / (y[t] - y[t + step]) if inside else t
+            edges[side, row] = _crossing(profiles[row], tops[row], 2 * side - 1, levels[row])
 
 
-def lone_peaks(traces: Floats, errors: Floats, tops: Integers, min_rise: float) -> tuple[Floats, Floats]:
-    """Each trace followed downhill from its top, and a ceiling that excludes any second peak.
+@kernel
+def _crossing(y: Floats, top: int, step: int, level: float) -> float:
+    t, cut = top, level * y[top]
+    while 0 <= t + step < len(y) and y[t + step] > cut:
+        t += step
+    inside = 0 <= t + step < len(y) and y[t] > cut
+    return float(t + step * (y[t] - cut) / (y[t] - y[t + step]) if inside else t)
+
+
+def isolate_peaks(traces: Floats, errors: Floats, top: int, min_rise: float) -> Floats:
+    """Each trace followed downhill from `top`, without any second peak.
 
     A valley is a point from which the trace rises again by its error and by `min_rise` of itself. Beyond it the
-    peak is taken to go on halving as fast as it last did. The ceiling is infinite up to the valleys.
+    peak is taken to go on halving as fast as it last did.
     """
-    followed, ceiling = np.zeros(traces.shape), np.full(traces.shape, np.inf)
-    _descend(traces, errors, tops, min_rise, followed, ceiling)
-    return np.minimum(followed, ceiling), ceiling
+    followed = np.zeros(traces.shape)
+    _descend(traces, errors, top, min_rise, followed)
+    return followed
 
 
 @kernel
-def _descend(
-    traces: Floats, errors: Floats, tops: Integers, min_rise: float, followed: Floats, ceiling: Floats
-) -> None:
+def _descend(traces: Floats, errors: Floats, top: int, min_rise: float, followed: Floats) -> None:
     for row in range(len(traces)):
-        y, top = traces[row], tops[row]
+        y = traces[row]
         for step in range(-1, 2, 2):
             t = valley = top
-            decay = 0.0
+            decay = ceiling = np.inf
             while 0 <= t < len(y) and y[t] > 0:
                 if y[t] < y[valley]:
                     valley = t
-                followed[row, t] = y[valley]
-                if decay == 0 and y[t] > (1 + min_rise) * y[valley] + errors[row, t] + errors[row, valley]:
+                followed[row, t] = min(y[valley], ceiling)
+                if decay > 1 and y[t] > (1 + min_rise) * y[valley] + errors[row, t] + errors[row, valley]:
                     back = valley
                     while back != top and y[back] < 2 * y[valley]:
                         back -= step
                     decay = 0.5 ** (1 / max(abs(valley - back) - 1, 1))
-                    u, level = valley, y[valley]
-                    while 0 <= u < len(y):
-                        ceiling[row, u] = level
-                        u, level = u + step, level * decay
-                t += step
-
-
-def widths(profiles: Floats) -> Floats:
-    rise, fall = crossings(profiles, 0.5)
-    return fall - rise
-
-
-def apexes(profiles: Floats) -> Floats:
-    """The middle of each peak's top quarter, which noise moves far less than it moves the highest point."""
-    rise, fall = crossings(profiles, 0.75)
-    return (rise + fall) / 2
+                    t, ceiling = valley, y[valley]
+                t, ceiling = t + step, ceiling * decay

@@ -34,7 +34,7 @@ def measure_skew(traces: Traces, peaks: "IonPeaks", leaders: Integers) -> float 
     for scans, places in _reading_order(traces):
         here = (peaks.top >= scans.start) & (peaks.top < scans.stop)
         place[here] = places[peaks.ion[here]]
-    fwhm, middle = peaks.fwhm, (peaks.rise + peaks.fall) / 2
+    fwhm, middle = peaks.fwhm_scans, (peaks.rise + peaks.fall) / 2
     variance = fwhm**2 * ((APEX_ERROR_FWHM / peaks.snr) ** 2 + LEAST_APEX_ERROR_FWHM**2) + 1e-6
     error = np.sqrt(variance[first] + variance[second])
     lever, lead = (place[first] - place[second]) / error, (middle[second] - middle[first]) / error
@@ -82,7 +82,7 @@ def resample(counts: Floats, flags: NDArray[np.uint8], shifts: Floats, floor: fl
     """
     if not shifts.any():
         return
-    x, length = shifts - np.floor(shifts), counts.shape[1]
+    x = shifts - np.floor(shifts)
     others = [np.delete(NODES, i) for i in range(len(NODES))]
     taps = np.column_stack([((x[:, None] - o) / (n - o)).prod(axis=1) for n, o in zip(NODES, others, strict=True)])
     zero = np.sqrt(np.sqrt(np.float32(floor)))
@@ -90,16 +90,21 @@ def resample(counts: Floats, flags: NDArray[np.uint8], shifts: Floats, floor: fl
         for block in ion_blocks(counts):
             if not len(ions := np.flatnonzero(moved[block]) + block.start):
                 continue
-            roots = _padded(counts[ions], lead, np.float32)
+            rows = slice(ions[0], ions[-1] + 1) if ions[-1] - ions[0] < len(ions) else ions  # a slice spares a copy
+            roots = _padded(counts[rows], lead, np.float32)
             roots += np.float32(floor)
             np.sqrt(np.sqrt(roots, out=roots), out=roots)
-            new = np.array([np.correlate(*pair) for pair in zip(roots, taps[ions].astype(np.float32), strict=True)])
-            if flags[ions].any():
+            new = np.array([np.correlate(*pair) for pair in zip(roots, taps[rows].astype(np.float32), strict=True)])
+            if flags[rows].any():
                 old = _padded(flags[ions], lead, np.uint8)
                 flags[ions] = old[:, 2:-3] | old[:, 3:-2]
                 _avoid_saturated(new, roots, old & SATURATED > 0, x[ions])
-            recorded = (np.maximum(roots[:, 2 : length + 2], roots[:, 3 : length + 3]) > zero) & (new > zero)
-            counts[ions] = np.maximum(np.square(np.square(new, out=new), out=new) - np.float32(floor), 0) * recorded
+            above = roots > zero
+            recorded = (above[:, 2:-3] | above[:, 3:-2]) & (new > zero)
+            np.square(np.square(new, out=new), out=new)
+            new -= np.float32(floor)
+            new *= recorded
+            counts[rows] = np.abs(new, out=new)  # rounding may leave a count just under zero
 
 
 def _padded(rows: NDArray[Any], lead: int, dtype: type) -> NDArray[Any]:

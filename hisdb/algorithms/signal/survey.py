@@ -99,13 +99,13 @@ def _typical_fwhm(peaks: IonPeaks, leaders: Integers) -> float | None:
     sizes = np.bincount(leaders, minlength=len(peaks))
     if not len(peaks):
         return None
-    fwhm = np.median(peaks.fwhm[sizes >= min(3, sizes.max())])
+    fwhm = np.median(peaks.fwhm_scans[sizes >= min(3, sizes.max())])
     return float(np.sqrt(max(fwhm**2 - SMOOTHING_FWHM_SCANS**2, 1.0)))
 
 
 def _alike(peaks: IonPeaks, leaders: Integers) -> Integers:
     """The peaks that have their leader's width, and so are probably the same compound alone."""
-    same = np.abs(peaks.fwhm / peaks.fwhm[leaders] - 1) < 0.1
+    same = np.abs(peaks.fwhm_scans / peaks.fwhm_scans[leaders] - 1) < 0.1
     return np.flatnonzero(same & (leaders != np.arange(len(peaks))))
 
 

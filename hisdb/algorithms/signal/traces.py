@@ -32,15 +32,19 @@ def build_traces(scans: Scans, axis: MassAxis, nominal: Integers, coverage: Cove
     """One trace for each of the points' `nominal` masses, flagged where the instrument was not measuring it."""
     length, present = len(scans), np.bincount(nominal, minlength=1) > 0
     present[0] |= not len(nominal)  # an empty stretch of a run still has a trace
-    cells = ((np.cumsum(present) - 1) * length)[nominal]
-    cells += scans.scan_of_points()
-    mz, intensity = np.flatnonzero(present), scans.intensity
-    intensity = intensity.clip(0) if intensity.min(initial=0) < 0 else intensity
-    counts = np.asarray(np.bincount(cells, intensity, len(mz) * length), dtype=np.float64).reshape(len(mz), length)
+    mz, row_starts = np.flatnonzero(present), (np.cumsum(present) - 1) * length
     centres = np.arange(len(present)) + np.interp(np.arange(len(present)), axis.knots_mz, axis.offsets_mz)
-    off = scans.mz - centres[nominal]
-    strays = np.flatnonzero(np.abs(off) >= STRAY_MZ)
-    _return_strays(counts, mz, cells[strays], np.where(off[strays] > 0, 1, -1), intensity[strays])
+    counts, strays, step = np.zeros((len(mz), length)), [], BLOCK_CELLS * length // (len(nominal) + 1) + 1
+    for first in range(0, length, step):
+        offsets = scans.offsets[first : first + step + 1]
+        points = slice(offsets[0], offsets[-1])
+        cells = row_starts.take(nominal[points]) + np.arange(first, first + len(offsets) - 1).repeat(np.diff(offsets))
+        intensity = np.maximum(scans.intensity[points], 0, dtype=np.float64)
+        np.add.at(counts.reshape(-1), cells, intensity)
+        off = scans.mz[points] - centres.take(nominal[points])
+        astray = np.flatnonzero(np.abs(off) >= STRAY_MZ)
+        strays.append((cells[astray], np.where(off[astray] > 0, 1, -1), intensity[astray]))
+    _return_strays(counts, mz, *map(np.concatenate, zip(*strays, strict=True)))
     flags = np.zeros(counts.shape, dtype=np.uint8)
     if coverage.sim_mz is not None or not coverage.live.all():
         flags[~coverage.cells(mz)] = NOT_ACQUIRED
