@@ -82,7 +82,8 @@ def main() -> None:
     if not {"memory", "jobs"} & set(given.parts):
         return
     with tempfile.TemporaryDirectory() as scratch:
-        options, tenth = long_archive(Path(scratch), given.runs, given.sought), given.runs // 10
+        tenth = given.runs // 10
+        options = long_archive(Path(scratch), given.runs if "memory" in given.parts else tenth, given.sought)
         few = hisdb_cost(*first(tenth), *options, "--jobs", 1)
         if "jobs" in given.parts:
             two = hisdb_cost(*first(tenth), *options, "--jobs", 2)

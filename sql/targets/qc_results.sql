@@ -10,4 +10,15 @@
 --   passed: null if it cannot be judged
 --   finding: the same in words
 create view qc_results as
-from checks_made(null);
+with responses_found as materialized (
+    from target_responses(null, null)
+),
+curves_found as materialized (
+    from fitted_curves('responses_found')
+),
+results as materialized (
+    select a.*
+    from flagged_amounts('responses_found', 'curves_found') as a
+    where (a.batch, a.run, a.target) in (select (batch, run, target) from latest_signals)
+)
+from checks_of('results', 'curves_found');

@@ -91,8 +91,7 @@ def _warn_of_slips(session: Session, typed: Sequence[str], names: Sequence[str],
             log.warning(message, word, hint)
 
 
-def warn_of_checks(checks: pa.Table) -> None:
-    failed = checks.filter(~pc.field("passed"))
+def warn_of_checks(failed: pa.Table) -> None:
     sequences = pc.unique(failed["sequence"]).to_pylist()
     for sequence in sequences[:SEQUENCES_NAMED]:
         own = failed.filter(pc.field("sequence") == sequence)

@@ -24,7 +24,7 @@ from hisdb.workflows.runs.selection import RunNames, all_runs, run_table, select
 from hisdb.workflows.runs.workers import Progress, start_workers
 from hisdb.workflows.targets.cautions import warn_of_checks, warn_of_inputs, warn_of_results
 from hisdb.workflows.targets.decisions import integrate_again
-from hisdb.workflows.targets.results import checks, results
+from hisdb.workflows.targets.results import results_and_failures
 from hisdb.workflows.targets.searching import Search
 
 CURVES = ("auto", "response-factor", "linear", "quadratic")
@@ -82,10 +82,9 @@ def quantify(
     with start_workers(len(measured) if worthwhile else 1, jobs, scheduler) as workers:
         search = Search(session, workers, batch.listed, complete, tolerances, progress)
         search.run(measured, batch.keep)
-    rows = results(session, batch.number, chosen)
+    rows, failures = results_and_failures(session, batch.number, [run["run"] for run in measured], chosen)
     warn_of_results(rows, calibrating)
-    if any(run["role"] != "sample" for run in measured) or any(r.role or r.internal_standard for r in target_list.rows):
-        warn_of_checks(checks(session, batch.number, [run["run"] for run in measured]))
+    warn_of_checks(failures)
     if search.errors:
         raise BatchError(search.errors, rows)
     return rows

@@ -1,1 +1,2 @@
-from checks_made($batch::integer, only_runs := $runs::varchar[]);
+with amounts_found as (from amounts), curves_found as (from curves)
+from checks_of('amounts_found', 'curves_found');
