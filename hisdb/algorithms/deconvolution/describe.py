@@ -50,12 +50,12 @@ def describe(traces: Traces, estimates: Estimates) -> list[Component]:
     shared = (1 - (shares * spectra).sum(axis=1) / heights).clip(0, 1)
     saturated = ((traces.flags[:, tops].T & SATURATED > 0) & (shares > 0.2) & (spectra > 0)).sum(axis=1)
     figures = np.array([apex_s, areas, peak * heights, fall_s - rise_s, snr, quality, shared]).T.tolist()
-    components = []
+    model_mz = traces.mz[(-selectivity).argsort(axis=1, kind="stable")[:, :MODEL_IONS]]
+    model_counts, components = np.count_nonzero(selectivity, axis=1).tolist(), []
     for k, (rt_s, area, height, fwhm_s, clarity, score, overlap) in enumerate(figures):
         [scans], [ions] = profiles[k].nonzero(), spectra[k].nonzero()
         span = slice(max(scans[0] - 1, 0), scans[-1] + 2)
-        model_ions = (-selectivity[k]).argsort(kind="stable")[: min(MODEL_IONS, np.count_nonzero(selectivity[k]))]
-        spectrum = traces.mz[model_ions], traces.mz[ions], intensities[k, ions]
+        spectrum = model_mz[k, : model_counts[k]], traces.mz[ions], intensities[k][ions]
         elution = traces.rt_s[span].copy(), elutions[k, span].copy()
         components.append(
             Component(rt_s, area, height, fwhm_s, clarity, score, overlap, bool(saturated[k]), *spectrum, *elution)

@@ -18,6 +18,7 @@ LARGEST_PLACES = 5
 MODULATION_S = (1.0, 20.0)
 MIN_PERIOD_FWHM = 5.0
 SAME_SPECTRUM = 0.9
+AT_ONCE = 64  # components whose spectra are compared with their successors'
 MIN_SLICED_SHARE, MIN_SLICED_COMPOUNDS = 0.25, 3  # of the components; a homologous series is evenly spaced too
 
 
@@ -56,15 +57,17 @@ def modulation_s(components: Sequence[Component]) -> float | None:
     stops = np.searchsorted(rt_s, rt_s + MODULATION_S[1] + width_s)
     spectra = [Spectrum(c.mz, c.intensity) for c in components]
     rows = cosine_rows(spectrum_matrix(spectra, highest_mz(spectra)), 0, 0.5)
-    pairs = [
-        (k, first + j)
-        for k, (first, stop) in enumerate(zip(firsts.tolist(), stops.tolist(), strict=True))
-        if first < stop
-        for j in (rows[first:stop] @ rows[k] > SAME_SPECTRUM).nonzero()[0]
-    ]
-    if not pairs:
+    pairs = []
+    for first in range(0, len(rows), AT_ONCE):
+        block = slice(first, first + AT_ONCE)
+        k, j = np.nonzero(rows[block] @ rows[first : stops[block][-1]].T > SAME_SPECTRUM)
+        pairs.append(np.array([k, j]) + first)
+    early, late = np.concatenate(pairs, axis=1)
+    due = np.flatnonzero((late >= firsts[early]) & (late < stops[early]))
+    if not len(due):
         return None
-    early, late = np.transpose(sorted(pairs, key=lambda pair: rt_s[pair[1]] - rt_s[pair[0]]))
+    due = due[np.argsort((rt_s[late] - rt_s[early])[due], kind="stable")]
+    early, late = early[due], late[due]
     lags = rt_s[late] - rt_s[early]
     ends = np.searchsorted(lags, lags + width_s)  # a later slice comes a little sooner, as the oven has warmed
     commonest = slice(start := int((ends - np.arange(len(lags))).argmax()), ends[start])

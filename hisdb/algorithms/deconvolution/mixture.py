@@ -114,8 +114,8 @@ class Mixture:
             self.heights = self.heights[self.heights > 0]
         self.spectra, self.errors = self._amounts[: len(self)], self._errors[: len(self)]
         self.levels = self._amounts[len(self) :]  # of the background, above `baseline`
-        for name in _CACHED:
-            self.__dict__.pop(name, None)
+        for name in _CACHED & self.__dict__.keys():
+            del self.__dict__[name]
 
     def _hold_above_ceiling(self) -> bool:
         """A saturated count is a lower bound: it pulls the fit up to itself, and beyond that barely holds it.
@@ -185,7 +185,7 @@ class Mixture:
         return self.profiles @ self.profiles.T
 
 
-_CACHED = [name for name, member in vars(Mixture).items() if isinstance(member, cached_property)]
+_CACHED = {name for name, member in vars(Mixture).items() if isinstance(member, cached_property)}
 
 
 @kernel

@@ -17,12 +17,12 @@ UNIMODAL_SLACK = 0.02
 
 def rotate(profiles: Floats, spectra: Floats, errors: Floats, near: NDArray[np.bool_]) -> None:
     """Make, in place, each move between `near` components that leaves the profile with one maximum."""
-    _rotate(profiles, spectra, errors, near, np.empty((2, spectra.shape[1])), np.empty(spectra.shape[1], np.int64))
+    _rotate(profiles, spectra, errors, near, np.empty((2, spectra.shape[1])), np.empty(spectra.shape[1], np.uint64))
 
 
 @kernel
 def _rotate(
-    profiles: Floats, spectra: Floats, errors: Floats, near: NDArray[np.bool_], work: Floats, ions: NDArray[np.int64]
+    profiles: Floats, spectra: Floats, errors: Floats, near: NDArray[np.bool_], work: Floats, ions: NDArray[np.uint64]
 ) -> None:
     limits, weights = work[0], work[1]
     for k in range(len(profiles)):
@@ -38,19 +38,23 @@ def _rotate(
             total = absent = 0.0
             for i in range(clear):
                 ion = ions[i]
-                limits[i], weights[i] = (spectra[j, ion] + 2 * errors[j, ion]) / spectra[k, ion], spectra[k, ion]
-                weights[i] *= spectra[k, ion] > CLEAR_Z * errors[j, ion]  # else j could hold much of it unseen
+                seen = spectra[k, ion] > CLEAR_Z * errors[j, ion]  # else j could hold much of it unseen
+                weights[i] = spectra[k, ion] * seen
                 total += weights[i]
                 absent += weights[i] * (spectra[j, ion] == 0)
             if absent >= (1 - STRAY_SHARE) * total:
                 continue
-            bound, left, n = 0.0, STRAY_SHARE * total, clear
+            bound, left, n = 0.0, STRAY_SHARE * total, 0
+            for i in range(clear):
+                ion = ions[i]
+                limits[n], weights[n] = (spectra[j, ion] + 2 * errors[j, ion]) / spectra[k, ion], weights[i]
+                n += weights[i] > 0
             while n and left >= 0:
-                lowest = 0
+                lowest, bound = 0, np.inf
                 for i in range(n):
-                    if limits[i] < limits[lowest]:
-                        lowest = i
-                bound, left, n = limits[lowest], left - weights[lowest], n - 1
+                    if limits[i] < bound:
+                        lowest, bound = i, limits[i]
+                left, n = left - weights[lowest], n - 1
                 limits[lowest], weights[lowest] = limits[n], weights[n]
 
             # The move is the weighted mean ratio of the ions that agree with the bound.

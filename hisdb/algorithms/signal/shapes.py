@@ -32,7 +32,7 @@ def gaussian_taps(fwhm: float) -> Floats:
 
 def smooth(rows: Floats, taps: Floats) -> Floats:
     """Each row filtered by symmetric `taps`, its end values continued outwards."""
-    smoothed = np.zeros(rows.shape)
+    smoothed = np.empty(rows.shape)
     _filter(np.ascontiguousarray(rows, dtype=np.float64), taps, np.empty(rows.shape[1] + len(taps)), smoothed)
     return smoothed
 
@@ -45,10 +45,11 @@ def _filter(rows: Floats, taps: Floats, padded: Floats, smoothed: Floats) -> Non
             padded[t], padded[reach + length + t] = rows[row, 0], rows[row, length - 1]
         for t in range(length):
             padded[np.uint64(reach + t)] = rows[row, t]
-        for i in range(len(taps)):
-            tap = taps[i]
+            smoothed[row, t] = taps[reach] * rows[row, t]
+        for i in range(reach):
+            tap, mirror = taps[i], 2 * reach - i
             for t in range(length):
-                smoothed[row, t] += tap * padded[np.uint64(t + i)]
+                smoothed[row, t] += tap * (padded[np.uint64(t + i)] + padded[np.uint64(t + mirror)])
 
 
 def crossings(profiles: Floats, level: float | Floats) -> tuple[Floats, Floats]:
