@@ -5,6 +5,8 @@ from dataclasses import asdict
 from itertools import compress
 from typing import Any
 
+import numpy as np
+
 from hisdb.algorithms.deconvolution.result import Component, Deconvolution
 from hisdb.algorithms.deconvolution.settings import CleanupSettings, parse_settings, resolve_settings
 from hisdb.algorithms.scans import Scans
@@ -21,8 +23,11 @@ def deconvolve(scans: Scans, settings: Mapping[str, Any] | None = None) -> Decon
     from hisdb.algorithms.signal.survey import survey
 
     chosen = parse_settings(settings or {}, "deconvolution")
-    # CLEANUP aligns its ions in its own way.
-    signal = survey(scans, Figures.from_row(asdict(chosen)), aligned=not isinstance(chosen, CleanupSettings))
+    given = Figures.from_row(asdict(chosen))
+    if isinstance(chosen, CleanupSettings):
+        signal = survey(scans, given, aligned=False)  # it aligns its ions in its own way
+    else:
+        signal = survey(scans, given, dtype=np.float32)
     if signal is None:
         axis = estimate_axis(scans)
         figures = Figures(axis_knots_mz=tuple(axis.knots_mz), axis_offsets_mz=tuple(axis.offsets_mz))

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -61,7 +61,8 @@ def split_run(signal: Signal) -> Iterator[Segment]:
     local_fwhm = _local_fwhm(seeds, signal.fwhm_scans, length)
     cost = _cost_of_cutting(seeds, shapes, local_fwhm)
     block = min(int(2 * signal.fwhm_scans), length)
-    means = traces.counts[:, : length // block * block].reshape(len(traces.mz), -1, block) @ np.full(block, 1 / block)
+    blocks = traces.counts[:, : length // block * block].reshape(len(traces.mz), -1, block)
+    means = (blocks @ np.full(block, 1 / block, blocks.dtype)).astype(np.float64)
     start = 0
     while start < length:
         fwhm_scans = round(float(local_fwhm[start]), 1)  # so that the filters made for one segment serve others
@@ -187,7 +188,7 @@ def _varying_ions(signal: Signal, first: int, end: int, fwhm_scans: float) -> Tr
     if (flags := traces.flags[ions, first:end]).any():
         acquired = (flags != NOT_ACQUIRED).any(axis=1)
         ions, flags = ions[acquired], flags[acquired]
-    by_ion = cast(Floats, counts.take(ions, axis=1).T)  # a view of what the fit needs: single precision, by scan
+    by_ion: NDArray[Any] = counts.take(ions, axis=1).T  # a view, as the fit needs them by scan
     return Traces(traces.rt_s[first:end], traces.mz[ions], by_ion, flags, traces.selected_ions)
 
 

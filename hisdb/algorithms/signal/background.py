@@ -33,7 +33,7 @@ def _opening(rows: Floats, size: int) -> Floats:
 def fill_hidden_background(traces: Traces, noise: Noise) -> None:
     """Replace zeros, in place, by the background that the threshold hides. Left out, it would add to every peak.
 
-    Its level follows from how often noise lifts the ion over the threshold between two zeros.
+    Its level follows from how often noise crossings the ion over the threshold between two zeros.
     """
     if not (noise.threshold and noise.factor):
         return
@@ -44,9 +44,9 @@ def fill_hidden_background(traces: Traces, noise: Noise) -> None:
 
     zero = traces.counts == 0
     between_zeros = zero[:, :-2] & zero[:, 2:]
-    chances, lifts = _counted_nearby(between_zeros), _counted_nearby(between_zeros & ~zero[:, 1:-1])
-    steps = np.minimum(2 * HIDDEN_STEPS * lifts // np.maximum(chances, 1), HIDDEN_STEPS - 1)
-    hidden = levels[steps] * ((lifts - 1) / 3).clip(0, 1)  # one lift may be a spike
+    chances, crossings = _counted_nearby(between_zeros), _counted_nearby(between_zeros & ~zero[:, 1:-1])
+    steps = np.minimum(2 * HIDDEN_STEPS * crossings // np.maximum(chances, 1), HIDDEN_STEPS - 1)
+    hidden = (levels[steps] * ((crossings - 1) / 3).clip(0, 1)).astype(traces.counts.dtype)  # one may be a spike
     for ions in ion_blocks(traces.counts):
         if hidden[ions].any():
             traces.counts[ions] += hidden[ions].repeat(HIDDEN_BLOCK_SCANS, axis=1)[:, : zero.shape[1]] * zero[ions]

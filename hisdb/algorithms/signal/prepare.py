@@ -78,13 +78,15 @@ def prepare(
     return Signal(traces, noise, fwhm_scans(figures, traces), np.zeros(len(traces.mz)), coverage, figures)
 
 
-def raw_traces(scans: Scans, figures: Figures, acquired_mz: MassRanges | None) -> tuple[Traces, Coverage] | None:
+def raw_traces(
+    scans: Scans, figures: Figures, acquired_mz: MassRanges | None, dtype: type = np.float64
+) -> tuple[Traces, Coverage] | None:
     empty = figures.baseline_sd is None and not (scans.intensity > 0).any()
     if len(scans) < MIN_SCANS or empty or np.median(np.diff(scans.rt_s)) <= 0:
         return None
     nominal = figures.axis.nominal_of(scans)
     coverage = find_coverage(scans, nominal, acquired_mz, figures)
-    return build_traces(scans, figures.axis, nominal, coverage), coverage
+    return build_traces(scans, figures.axis, nominal, coverage, dtype), coverage
 
 
 def deskew(traces: Traces, noise: Noise, delays: Floats, sim_skew_scans: float | None) -> None:

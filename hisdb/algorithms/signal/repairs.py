@@ -60,7 +60,7 @@ def _fill_dropouts(flat: Floats, length: int, clear: Integers, noise: Noise) -> 
     inside = ((first - 1) // length == (last + 1) // length) & (first > 0) & (last < len(flat) - 1)
     first, last = first[inside], last[inside]
 
-    inner, outer = flat[np.array([first, last])], flat[np.array([first - 1, last + 1])]
+    inner, outer = flat[np.array([[first, last], [first - 1, last + 1]])].astype(np.float64)
     # A rising trace stays above its last but one point, a falling one goes on falling, and a spike says nothing.
     projected = np.minimum(outer, inner * (inner / np.maximum(outer, inner)) ** (last - first - 1))
     expected = np.where((last - first == 2) | (outer > 0).all(axis=0), projected.max(axis=0, initial=0), 0)

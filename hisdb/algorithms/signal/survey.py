@@ -30,7 +30,12 @@ SURVEYED_IONS = 160  # the tallest; more add time and no precision
 
 
 def survey(
-    scans: Scans, given: Figures, *, acquired_mz: MassRanges | None = None, aligned: bool = True
+    scans: Scans,
+    given: Figures,
+    *,
+    acquired_mz: MassRanges | None = None,
+    aligned: bool = True,
+    dtype: type = np.float64,
 ) -> Signal | None:
     """As `prepare`, measuring the figures. A noise factor, width, skew or ceiling that is `given` is taken as it is.
 
@@ -38,7 +43,7 @@ def survey(
     """
     axis = estimate_axis(scans)
     figures = replace(given, axis_knots_mz=tuple(axis.knots_mz), axis_offsets_mz=tuple(axis.offsets_mz))
-    if not (built := raw_traces(scans, figures, acquired_mz)):
+    if not (built := raw_traces(scans, figures, acquired_mz, dtype)):
         return None
     traces, coverage = built
     interval_s, noise = traces.interval_s, _noise(traces, given)
@@ -63,7 +68,7 @@ def survey(
     if aligned:
         deskew(traces, noise, delays, sim_skew)
         if not given.saturation_level and (knee := find_knee(traces, peaks)) and knee < BENT * (ceiling or np.inf):
-            return survey(scans, replace(given, saturation_level=knee), acquired_mz=acquired_mz)
+            return survey(scans, replace(given, saturation_level=knee), acquired_mz=acquired_mz, dtype=dtype)
         noise, delays = replace(noise, flicker=_flicker(traces.counts, noise, peaks, leaders)), 0 * delays
     elif sim_skew:
         align_sim(traces, sim_skew, noise.floor)

@@ -12,14 +12,14 @@ from hisdb.algorithms.signal.mass_axis import MassAxis
 
 SATURATED, NOT_ACQUIRED = 1, 2  # flags of cells whose counts are not measurements
 STRAY_MZ = 0.3  # from its nominal mass
-BLOCK_CELLS = 2**15  # worked on at a time, to stay in the processor's cache
+BLOCK_CELLS = 2**16  # worked on at a time, to stay in the processor's cache
 
 
 @dataclass(frozen=True, eq=False)
 class Traces:
     rt_s: Floats
     mz: Integers
-    counts: Floats  # (ion, scan)
+    counts: Floats  # (ion, scan); in single precision for the default deconvolution
     flags: NDArray[np.uint8]
     selected_ions: bool = False  # SIM
 
@@ -28,18 +28,21 @@ class Traces:
         return float(np.median(np.diff(self.rt_s)))
 
 
-def build_traces(scans: Scans, axis: MassAxis, nominal: Integers, coverage: Coverage) -> Traces:
+def build_traces(
+    scans: Scans, axis: MassAxis, nominal: Integers, coverage: Coverage, dtype: type = np.float64
+) -> Traces:
     """One trace for each of the points' `nominal` masses, flagged where the instrument was not measuring it."""
     length, present = len(scans), np.bincount(nominal, minlength=1) > 0
     present[0] |= not len(nominal)  # an empty stretch of a run still has a trace
     mz, row_starts = np.flatnonzero(present), (np.cumsum(present) - 1) * length
     centres = np.arange(len(present)) + np.interp(np.arange(len(present)), axis.knots_mz, axis.offsets_mz)
-    counts, strays, step = np.zeros((len(mz), length)), [], BLOCK_CELLS * length // (len(nominal) + 1) + 1
+    counts: Floats = np.zeros((len(mz), length), dtype)
+    strays, step = [], BLOCK_CELLS * length // (len(nominal) + 1) + 1
     for first in range(0, length, step):
         offsets = scans.offsets[first : first + step + 1]
         points = slice(offsets[0], offsets[-1])
         cells = row_starts.take(nominal[points]) + np.arange(first, first + len(offsets) - 1).repeat(np.diff(offsets))
-        intensity = np.maximum(scans.intensity[points], 0, dtype=np.float64)
+        intensity = np.maximum(scans.intensity[points], 0, dtype=dtype)
         np.add.at(counts.reshape(-1), cells, intensity)
         off = scans.mz[points] - centres.take(nominal[points])
         astray = np.flatnonzero(np.abs(off) >= STRAY_MZ)
