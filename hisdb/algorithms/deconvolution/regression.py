@@ -246,19 +246,23 @@ def _stepwise(table: Floats, n: int, width: int, notes: Floats, terms: Indexes) 
         table[i * width + width - one] *= n == width - one  # the padding, lest it overflow
         table[i * width + width - two] *= n >= width - two
         table[i * width + width - three] *= n >= width - three
+    offered = _index(0)
     for _ in range(4 * np.int64(n)):
-        # Drop the worst term that fails its test; failing that, take in the best that passes.
-        pivot, worst, best = n, 0.0, -np.inf
-        for i in range(n):
+        pivot, worst, best = n, 0.0, 0.0
+        while pivot == n and offered < n:  # first the terms with no test to pass, in any order
+            value, diagonal = table[offered * width + n], table[offered * width + offered]
+            if (notes[0, offered] == 0) & (value > 0) & (diagonal > notes[1, offered]):
+                pivot = offered
+            offered += one
+        # Then drop the worst term that fails its test; failing that, take in the best that passes.
+        for i in range(n if pivot == n else _index(0)):
             value, diagonal = table[i * width + n], table[i * width + i]
-            margin = value * abs(value) - notes[0, i] ** 2 * diagonal
+            margin = value * abs(value) / diagonal - notes[0, i] ** 2
             if terms[1, i]:
-                if margin < worst * diagonal:
-                    pivot, worst = i, margin / diagonal
-            elif worst == 0 and margin > 1e-9 * diagonal and diagonal > notes[1, i]:
-                rank = margin / diagonal if notes[0, i] == 0 else -diagonal / margin  # untested terms go first
-                if rank > best:
-                    pivot, best = i, rank
+                if margin < worst:
+                    pivot, worst = i, margin
+            elif (worst == 0) & (margin > max(best, 1e-9)) & (diagonal > notes[1, i]):
+                pivot, best = i, margin
         if pivot == n:
             break
         row = pivot * width

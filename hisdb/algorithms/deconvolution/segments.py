@@ -63,14 +63,14 @@ def split_run(signal: Signal) -> Iterator[Segment]:
     block = min(int(2 * signal.fwhm_scans), length)
     blocks = traces.counts[:, : length // block * block].reshape(len(traces.mz), -1, block)
     means = (blocks @ np.full(block, 1 / block, blocks.dtype)).astype(np.float64)
-    start = 0
+    start, flagged = 0, np.asarray(traces.flags.max(axis=0) > 0)
     while start < length:
         fwhm_scans = round(float(local_fwhm[start]), 1)  # so that the filters made for one segment serve others
         stop = _next_cut(cost, start, fwhm_scans)
         first = start - _margin(cost[start::-1], fwhm_scans)
         end = stop + _margin(cost[stop - 1 :], fwhm_scans)
         seeded = seeds.apex.searchsorted(start - fwhm_scans) < seeds.apex.searchsorted(stop + fwhm_scans)
-        if seeded and len((excerpt := _varying_ions(signal, first, end, fwhm_scans)).mz):
+        if seeded and len((excerpt := _varying_ions(signal, flagged, first, end, fwhm_scans)).mz):
             profiles, core = _seed_profiles(shapes, first, end), (start - first - 0.5, stop - first - 0.5)
             around, ions = int(LONGEST_FWHM * fwhm_scans), traces.mz.searchsorted(excerpt.mz)
             baseline = means[ions, max(first - around, 0) // block : (end + around) // block + 1].min(axis=1)
@@ -176,7 +176,7 @@ def _margin(cost: Floats, fwhm_scans: float) -> int:
     return int(np.logical_and.accumulate(cost[1 : int(MARGIN_FWHM * fwhm_scans) + 1] < 2 * cost[0] + 0.5).sum())
 
 
-def _varying_ions(signal: Signal, first: int, end: int, fwhm_scans: float) -> Traces:
+def _varying_ions(signal: Signal, flagged: NDArray[np.bool_], first: int, end: int, fwhm_scans: float) -> Traces:
     """These scans of the ions whose mean over one width varies by more than noise. The rest are background alone."""
     traces, size = signal.traces, min(max(round(fwhm_scans), 2), end - first)
     counts, limits = np.empty((end - first, len(traces.mz)), np.float32), np.empty((3, len(traces.mz)), np.float32)
@@ -185,7 +185,9 @@ def _varying_ions(signal: Signal, first: int, end: int, fwhm_scans: float) -> Tr
     lowest, highest = limits[:2].astype(np.float64) / size
     variance = signal.noise.variance((highest + lowest) / 2) / size
     ions = np.flatnonzero((highest - lowest) ** 2 > MIN_ION_SNR**2 * variance)
-    if (flags := traces.flags[ions, first:end]).any():
+    flags = np.zeros((end - first, len(ions)), dtype=np.uint8).T
+    if flagged[first:end].any():
+        flags = traces.flags[ions, first:end]
         acquired = (flags != NOT_ACQUIRED).any(axis=1)
         ions, flags = ions[acquired], flags[acquired]
     by_ion: NDArray[Any] = counts.take(ions, axis=1).T  # a view, as the fit needs them by scan

@@ -33,7 +33,12 @@ def gaussian_taps(fwhm: float) -> Floats:
 def smooth(rows: Floats, taps: Floats) -> Floats:
     """Each row filtered by symmetric `taps`, its end values continued outwards."""
     smoothed = np.empty(rows.shape)
-    _filter(np.ascontiguousarray(rows, dtype=np.float64), taps, np.empty(rows.shape[1] + len(taps)), smoothed)
+    _filter(
+        np.ascontiguousarray(rows, dtype=np.result_type(rows, np.float32)),
+        taps,
+        np.empty(rows.shape[1] + len(taps)),
+        smoothed,
+    )
     return smoothed
 
 
