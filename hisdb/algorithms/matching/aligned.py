@@ -16,11 +16,9 @@ from hisdb.algorithms.scans import Floats, Integers
 
 WINDOW_SDS = 3.0
 OVERLOAD_WIDTHS = 2.5  # an overloaded apex moves by up to this multiple of the width that it gains
-OVERLOAD_FOLD = 2.0
-DECADE_WIDTHS = 0.4  # before it widens, an apex moves this much for each tenfold load beyond the first
-LENIENCY = 0.35  # off the least similarity, for a spectrum of no quality at the very place
-CLEAR_MARGIN = 0.1
-SHARD_SIMILARITY = 0.85
+POOR_SPECTRUM_ALLOWANCE = 0.35  # off the least similarity, for a spectrum of no quality at the very place
+HEIGHT_POWER = 0.15  # of the ratio of a pair's heights, in its merit
+CLEAR_MARGIN = 0.1  # of similarity
 
 
 def assign(run: Peaks, entries: Peaks, drift: Drift, settings: AlignedSettings) -> Pairs:
@@ -28,13 +26,12 @@ def assign(run: Peaks, entries: Peaks, drift: Drift, settings: AlignedSettings) 
     component, entry, distance = _within_windows(run, entries, drift, settings)
     similarity = SpectrumPairs(run, entries).similarity(component, entry)
     doubt = 1 - np.minimum(run.quality[component], entries.quality[entry])
-    possible = similarity >= settings.min_similarity - LENIENCY * np.sqrt(doubt) * (1 - distance)
+    possible = similarity >= settings.min_similarity - POOR_SPECTRUM_ALLOWANCE * np.sqrt(doubt) * (1 - distance)
     pairs = Pairs(component, entry, similarity).take(possible)
 
-    # Like height and a well-attested entry settle what spectra cannot, such as a peak and a shard of it.
+    # Like height settles what spectra cannot, such as a peak and a small part of it that was split off.
     fold = np.abs(np.log(run.height[pairs.component] / entries.height[pairs.entry]))
-    merit = pairs.score**2 * (1 - 0.6 * distance[possible] ** 2) * np.exp(-0.15 * fold)
-    merit *= (run.n[pairs.component] * entries.n[pairs.entry]) ** 0.1
+    merit = pairs.score**2 * (1 - distance[possible] ** 2) * np.exp(-HEIGHT_POWER * fold)
 
     clear = _beats_rivals(pairs.component, pairs.score, merit) & _beats_rivals(pairs.entry, pairs.score, merit)
     taken = np.isin(pairs.component, pairs.component[clear]) | np.isin(pairs.entry, pairs.entry[clear])
@@ -47,9 +44,9 @@ def assign(run: Peaks, entries: Peaks, drift: Drift, settings: AlignedSettings) 
 def shards(run: Peaks) -> Booleans:
     """Components that lie under a taller one with the same spectrum, and so are most likely a part of it."""
     apart = np.abs(run.rt_s[:, None] - run.rt_s) / np.maximum(run.fwhm_s[:, None], run.fwhm_s)
-    lesser, taller = np.nonzero((apart < SAME_PLACE_WIDTHS) & (run.height[:, None] < run.height))
-    alike = SpectrumPairs(run, run).similarity(lesser, taller) >= SHARD_SIMILARITY
-    return np.isin(np.arange(len(run)), lesser[alike])
+    smaller, taller = np.nonzero((apart < SAME_PLACE_WIDTHS) & (run.height[:, None] < run.height))
+    alike = SpectrumPairs(run, run).similarity(smaller, taller) >= AlignedSettings.min_similarity
+    return np.isin(np.arange(len(run)), smaller[alike])
 
 
 def _within_windows(run: Peaks, entries: Peaks, drift: Drift, settings: AlignedSettings) -> Pairs:
@@ -62,13 +59,9 @@ def _within_windows(run: Peaks, entries: Peaks, drift: Drift, settings: AlignedS
     )
 
     ours_s, theirs_s = run.fwhm_s[component], entries.fwhm_s[entry]
-    height_fold = run.height[component] / entries.height[entry]
-    area_fold = height_fold * ours_s / theirs_s
-    overloaded = ((height_fold > 1) == (ours_s > theirs_s)) & (np.maximum(area_fold, 1 / area_fold) > OVERLOAD_FOLD)
-    window_s = settings.window_widths * np.minimum(ours_s, theirs_s) + OVERLOAD_WIDTHS * overloaded * np.abs(
-        ours_s - theirs_s
-    )
-    window_s += DECADE_WIDTHS * np.minimum(ours_s, theirs_s) * (np.abs(np.log10(area_fold)) - 1).clip(0)
+    overloaded = (run.height[component] > entries.height[entry]) == (ours_s > theirs_s)  # the taller is the wider
+    window_s = settings.window_widths * np.minimum(ours_s, theirs_s)
+    window_s += OVERLOAD_WIDTHS * overloaded * np.abs(ours_s - theirs_s)
     window_s += WINDOW_SDS * np.hypot(uncertainty_s[component], entries.spread_s[entry])
     pairs = Pairs(component, entry, apart_s[component, entry] / window_s)
     return pairs.take(pairs.score < 1)

@@ -1,7 +1,7 @@
 """Drift of a run against a history, from the components that they share.
 
 1. Where both have RIs, these give a first guess.
-2. Clean components and entries with like spectra are possible anchors. Isomers and homologues offer several each,
+2. Tall components and entries with like spectra are possible anchors. Isomers and homologues offer several each,
    so take the chain of anchors along which the shift changes least.
 3. Smooth the chain's shifts by robust local lines (Cleveland 1979). What each anchor misses when left out gives the
    uncertainty there.
@@ -22,12 +22,11 @@ from hisdb.algorithms.scans import Floats, Integers
 from hisdb.algorithms.signal.similarity import Matrix
 
 ANCHOR_SIMILARITY = 0.8
-ANCHOR_QUALITY = 0.4
 MAX_ANCHORS = 200  # the tallest components
 MAX_ENTRIES = 600  # those that most members hold
 FAR_SIMILARITY, FAR_MARGIN = 0.9, 0.1  # of an unmistakable pair, and over its best rival
 FAR_ANCHORS, FAR_FOLD = 5, 2  # the least number of them, and the least ratio to the anchors found nearby
-RIVALS = 3  # entries tried for each
+CANDIDATES = 3  # entries tried for each component
 USUAL_DRIFT = 0.003  # of the retention time, or of the distance from an anchor
 FREE_SLOPE = 0.02  # change of shift, in s per s, that costs a chain little
 NEIGHBOURS = 9  # anchors under each local line
@@ -66,8 +65,7 @@ def estimate_drift(run: Peaks, entries: Peaks, max_drift_s: float = AlignedSetti
         return Drift(knots, np.zeros_like(knots), np.zeros_like(knots), 0)
     entries = entries.take(np.lexsort((-entries.height, -entries.n))[:MAX_ENTRIES])
     guess = Drift(knots, _shifts_by_ri(run, entries, knots), USUAL_DRIFT * knots, 0)
-    clean = np.flatnonzero(run.quality >= ANCHOR_QUALITY)
-    run = run.take(clean[np.argsort(-run.height[clean], kind="stable")[:MAX_ANCHORS]])
+    run = run.take(np.argsort(-run.height, kind="stable")[:MAX_ANCHORS])
     cosines = SpectrumPairs(run, entries).all_cosines()
     near = _refined(guess, run, entries, cosines, max_drift_s)
     far = _unmistakable_chain(run, entries, cosines)
@@ -118,9 +116,9 @@ def _unmistakable_chain(run: Peaks, entries: Peaks, cosines: Matrix) -> Pairs:
 def _possible_anchors(run: Peaks, entries: Peaks, cosines: Matrix, rt_s: Floats, max_drift_s: float) -> Pairs:
     apart_s = np.abs(rt_s[:, None] - entries.rt_s)
     possible = (apart_s <= max_drift_s) & (cosines >= ANCHOR_SIMILARITY)
-    weights = np.where(possible, cosines**2 * (entries.n / entries.n.max()) ** 0.25, 0.0)
+    weights = np.where(possible, cosines**2, 0.0)
     nearness = 1 - 0.1 * apart_s / max(max_drift_s, 1)  # settles a crowd of homologues
-    best = np.argsort(-weights * nearness, axis=1, kind="stable")[:, :RIVALS]
+    best = np.argsort(-weights * nearness, axis=1, kind="stable")[:, :CANDIDATES]
     rows = np.repeat(np.arange(len(run)), best.shape[1])
     pairs = Pairs(rows, best.ravel(), np.take_along_axis(weights, best, axis=1).ravel())
     pairs = pairs.take(pairs.score > 0)
@@ -132,15 +130,15 @@ def _steadiest_chain(anchors: Pairs, rt_s: Floats, shift_s: Floats, entry_rt_s: 
     if not len(rt_s):
         return np.zeros(0, dtype=np.int64)
     width_s = np.median(fwhm_s)
-    totals = anchors.score - np.log2(1 + np.abs(shift_s) / (width_s + 2 * USUAL_DRIFT * np.abs(rt_s)))
+    totals = anchors.score - np.log2(1 + np.abs(shift_s) / (width_s + USUAL_DRIFT * np.abs(rt_s)))
     before = np.full(len(rt_s), -1)
     for k in range(1, len(rt_s)):
-        cost = 0.5 * np.abs(shift_s[k] - shift_s[:k]) / (width_s + FREE_SLOPE * (rt_s[k] - rt_s[:k]))
+        cost = np.abs(shift_s[k] - shift_s[:k]) / (width_s + FREE_SLOPE * (rt_s[k] - rt_s[:k]))
         offers = np.where((rt_s[:k] < rt_s[k]) & (entry_rt_s[:k] < entry_rt_s[k]), totals[:k] - cost, -np.inf)
         best = int(offers.argmax())
         if offers[best] + anchors.score[k] > totals[k]:
             totals[k], before[k] = offers[best] + anchors.score[k], best
-    return trace_back(before, int(totals.argmax()) if totals.max() > 0.5 else -1)
+    return trace_back(before, int(totals.argmax()) if totals.max() > 0 else -1)
 
 
 def _smooth(rt_s: Floats, shift_s: Floats, fwhm_s: Floats, knots: Floats) -> tuple[Floats, Floats]:
