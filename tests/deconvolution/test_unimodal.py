@@ -116,7 +116,7 @@ def test_settings_gate_the_components():
     assert [round(c.rt_s) for c in resolve(peaks, min_ions=2)] == [30, 60, 90]
 
 
-@pytest.mark.parametrize("gain", [1e-4, 1e4])
+@pytest.mark.parametrize("gain", [1e-12, 1e-4, 1e4, 1e10])
 def test_unit_of_intensity_does_not_matter(gain):
     _, scans = TRIALS["quadrupole"].draw(compounds=15, seed=2)
     plain, scaled = (deconvolve(replace(scans, intensity=g * scans.intensity)).components for g in (1, gain))

@@ -23,14 +23,16 @@ from hisdb.algorithms.signal.shapes import gaussian_taps, smooth
 OVERLOADED_FWHM = 2.0  # typical widths
 SHAPE_ERROR = 0.05  # relative misfit of a profile by its neighbours'
 SHAPE_CHI2_PER_SCAN = 6.0  # of the width: twice the degrees of freedom, as a peak is three widths long
-LIKE_WIDTH_FOLD = 2.0
-APEX_ERROR_SCANS = 0.4
+LIKE_WIDTH_FOLD = 2.0  # peaks that differ by more are told apart by their widths
+APEX_ERROR_SCANS = 0.4  # among one compound's ions, after deskewing
 SAMPLED_FWHM_SCANS = 2.5  # a sharper peak hides its apex between scans
 OVERLOADED_APEX_FOLD = 3.0  # how much further an overloaded compound's ions lie apart
 MINOR_ION = 0.02  # of the base peak: smaller ions count for less in a comparison of spectra
 LIKE_SPECTRUM, SAME_SPECTRUM = 0.7, 0.93  # cosines of square roots
 OVERLAPPING_PROFILES = 0.2  # a cosine
-VALLEY_Z = 5.0
+VALLEY_Z = 5.0  # standard errors of its depth
+CREST = 0.75  # of the height
+VALLEY_SMOOTHING_FWHM = 0.4
 
 
 def prune(mixture: Mixture, settings: UnimodalSettings) -> bool:
@@ -106,9 +108,8 @@ def _spectra_from_neighbours(mixture: Mixture) -> tuple[Floats, Floats]:
     """Each spectrum as a sum of its neighbours': the amounts as (neighbour, component), and the similarity reached."""
     spectra = mixture.spectra
     minor = MINOR_ION * spectra.max(axis=1, keepdims=True)
-    amounts, _ = fit_rows(
-        spectra, 1 / (minor * (spectra + minor) + mixture.errors**2), spectra, 0.0, mixture.neighbours
-    )
+    weights = 1 / (minor * (spectra + minor) + mixture.errors**2)
+    amounts, _ = fit_rows(spectra, weights, spectra, 0.0, mixture.neighbours)
     rebuilt = amounts.T @ spectra
     rebuilt *= (spectra > 0) | (rebuilt >= CLEAR_Z * mixture.errors)  # else too weak to have been seen
     return amounts, np.sqrt(rebuilt * spectra).sum(axis=1) / np.sqrt(rebuilt.sum(axis=1) * mixture.heights + 1e-30)
@@ -123,11 +124,11 @@ def _is_split(mixture: Mixture, k: int, amounts: Floats, similarity: float) -> b
 
 def _has_valley(mixture: Mixture, k: int, parent: int) -> bool:
     """Whether k's reconstructed chromatogram peaks where k does, with a valley on the way to the parent's top."""
-    crest = np.flatnonzero(mixture.profiles[k] > 0.75)
+    crest = np.flatnonzero(mixture.profiles[k] > CREST)
     ion_weights = mixture.spectra[k] * mixture.weights[mixture.shapes.tops[k]] * mixture.measured[crest].all(axis=0)
     if not (precision := ion_weights @ mixture.spectra[k]):
         return False
-    taps = gaussian_taps(0.4 * mixture.segment.fwhm_scans)
+    taps = gaussian_taps(VALLEY_SMOOTHING_FWHM * mixture.segment.fwhm_scans)
     trace = smooth(np.array([mixture.counts @ single(ion_weights / precision)], dtype=np.float64), taps)[0]
     top, other = crest[trace[crest].argmax()], mixture.shapes.tops[parent]
     sides = (trace[other : top + 1][::-1], trace[top:]) if other < top else (trace[top::-1], trace[top : other + 1])

@@ -77,11 +77,9 @@ def _conserve_counts(mixture: Mixture) -> Floats:
 
     Least squares on relative errors lets a peak's flanks decide its ion ratios, though its area lies under its top.
     """
-    excess = mixture.counts - mixture.residuals
-    excess += 1e-30
-    np.minimum(np.divide(mixture.residuals, excess, out=excess), 1.0, out=excess)
+    fitted = mixture.counts - mixture.residuals
+    excess = mixture.residuals / (np.maximum(fitted, np.abs(mixture.residuals)) + 1e-30)  # at most 1 either way
     if not mixture.measured.all():
         excess *= mixture.measured
-    return np.asarray(
-        mixture.spectra * (1 + single(mixture.profiles) @ excess / mixture.profiles.sum(axis=1, keepdims=True))
-    )
+    mean_excess = single(mixture.profiles) @ excess / mixture.profiles.sum(axis=1, keepdims=True)
+    return np.asarray(mixture.spectra * (1 + mean_excess))
