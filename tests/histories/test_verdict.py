@@ -56,7 +56,7 @@ ROWS = [
     (GONE | {"resolved": True}, "MISSING", "absent", "under 2%"),  # the fit gives its component to a neighbour
     (GONE, "MISSING", "absent", "under 2% of what the weaker members hold"),
     (GONE | {"limit_area": 301.0}, "TRACE", "hidden_in_run", "noise"),
-    (GONE | {"limit_area": 34.0, "well_known": False}, "TRACE", "hidden_in_run", "noise"),
+    (GONE | {"limit_area": 101.0, "well_known": False}, "TRACE", "hidden_in_run", "noise"),
     (GONE | {"lowest_area": 9.0}, "TRACE", "hidden_in_run", "noise"),
     (GONE | {"limit_area": 100.0, "area": 60.0}, "LOW", "faint", "faint; under 12%"),
     ({"resolved": False, "area": 30.0, "q_value": 0.0, "fold": 0.03}, "MISSING", "only_a_trace", "under 4%"),

@@ -7,7 +7,7 @@ import numpy as np
 from hisdb.algorithms.matching.drift import Drift
 from hisdb.algorithms.matching.history import NO_ENTRY
 from hisdb.algorithms.matching.peaks import Peaks
-from hisdb.algorithms.measuring.measure import DETECTION_SDS, Measured, all_masses
+from hisdb.algorithms.measuring.measure import DETECTION_SDS, ISOMER_SIMILARITY, Measured, all_masses
 from hisdb.algorithms.measuring.profiles import APEX_S, LOG_FWHM
 from hisdb.algorithms.measuring.residuals import residuals_at
 from hisdb.algorithms.signal.prepare import Signal
@@ -17,6 +17,7 @@ EXCESS_SHARE = 0.6  # of what the fitted peaks give an ion
 MIN_EXCESS = 0.02  # of the known compound's ion current
 MIN_IONS, MIN_ION = 2, 0.04  # that many, each that share of the largest
 SAME_SPECTRUM, SAME_WIDTHS = 0.5, 1.5
+HUMP_WIDTHS = 10.0  # of the run's usual peak. A hump hides no peak, and lends none its shape.
 
 
 def hidden_compounds(signal: Signal, measured: Measured, entry_count: int, drift: Drift) -> Peaks:
@@ -31,11 +32,16 @@ def hidden_compounds(signal: Signal, measured: Measured, entry_count: int, drift
     excess *= (excess > EXCESS_SHARE * known) & (excess > DETECTION_SDS * np.sqrt(left.variance))
     heights, ions = excess.sum(axis=1), (excess > MIN_ION * excess.max(axis=1, keepdims=True)).sum(axis=1)
     enough = (heights >= MIN_EXCESS * fitted.height[rows]) & (ions >= MIN_IONS)
+    rt_s, fwhm_s = fitted.shape[rows, APEX_S], np.exp(fitted.shape[rows, LOG_FWHM])
+    enough &= fwhm_s < HUMP_WIDTHS * signal.fwhm_scans * signal.traces.interval_s
+    roots = np.sqrt(excess / np.where(enough, heights, np.inf)[:, None])
+
+    # Near a known compound, an excess with its spectrum is a fault in its shape.
+    beside = np.abs(rt_s[:, None] - rt_s) < SAME_WIDTHS * fwhm_s
+    enough &= ~(beside & (roots @ np.sqrt(spectra[rows]).T >= ISOMER_SIMILARITY)).any(axis=1)
 
     # Neighbours show the same excess. It lies under the one that shows most of it.
     chosen: list[int] = []
-    rt_s, fwhm_s = fitted.shape[rows, APEX_S], np.exp(fitted.shape[rows, LOG_FWHM])
-    roots = np.sqrt(excess / np.where(enough, heights, np.inf)[:, None])
     for k in np.flatnonzero(enough)[np.argsort(-heights[enough])].tolist():
         near = np.abs(rt_s[chosen] - rt_s[k]) < SAME_WIDTHS * np.maximum(fwhm_s[chosen], fwhm_s[k])
         if not (near & (roots[chosen] @ roots[k] > SAME_SPECTRUM)).any():

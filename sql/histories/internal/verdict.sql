@@ -44,7 +44,7 @@ list_filter([
     rule('dropped', 'TRACE', e.dropped and e.area = 0, 'a person dropped its peak, or merged it into another'),
     rule('hidden_in_run', 'TRACE',
         not e.present and (
-            e.like_fold ^ if(e.well_known, 1, 3) * e.limit_area <= e.weak_area and e.limit_area <= e.lowest_area
+            e.like_fold ^ if(e.well_known, 1, 2) * e.limit_area <= e.weak_area and e.limit_area <= e.lowest_area
         ) is not true,
         'noise or neighbours could hide it in the run'),
     rule('only_a_trace', 'MISSING',
