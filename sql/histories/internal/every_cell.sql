@@ -10,11 +10,22 @@ models as materialized (
     join stored.histories as h on h.history = e.history
     where (of_history is null or e.history = of_history) and not e.superseded
 ),
+-- Counting first spares the search for gaps in members that have none.
+incomplete as materialized (
+    select m.history, m.run
+    from stored.history_runs as m
+    join (select history, count(*) as wanted from models group by all) as e using (history)
+    left join (
+        select history, run, count(*) as found from kept join models using (history, entry) where measured group by all
+    ) as k using (history, run)
+    where coalesce(found, 0) < wanted
+),
 gaps as materialized (
     select m.history, e.entry, m.run, e.measured, e.fitting
-    from stored.history_runs as m
+    from incomplete as m
     join models as e on e.history = m.history
-    anti join kept as k on k.history = m.history and k.run = m.run and k.entry = e.entry
+    anti join (from kept join incomplete using (history, run)) as k
+        on k.history = m.history and k.run = m.run and k.entry = e.entry
 ),
 fitted as materialized (
     select g.history, g.run, unnest(

@@ -9,7 +9,8 @@ with joined as materialized (
         h.history, h.run, h.join_order, r.role, k.amount_basis = 'internal standards' as by_standards,
         k.reference_area / coalesce(v.coverage, 1) as reference_area,
         k.ri_scale, k.slope, k.offset_s, k.dead_time_s, k.marker_axis, k.marker_ri,
-        count(*) over (partition by h.history) as run_count
+        count(*) over (partition by h.history) as run_count,
+        bool_and(by_standards) over (partition by h.history) as all_by_standards
     from stored.history_runs as h
     join stored.runs as r on r.run = h.run
     join run_scales as k on k.run = h.run
@@ -20,8 +21,7 @@ log_areas as materialized (
     select a.history, a.entry, a.run, ln(a.area) as log_area, j.run_count
     from query_table(cells) as a
     join joined as j on j.history = a.history and j.run = a.run
-    where a.state = 'PRESENT' and j.role != 'blank'
-        and a.history in (select history from joined where not by_standards)
+    where a.state = 'PRESENT' and j.role != 'blank' and not j.all_by_standards
 ),
 first_levels as materialized (
     select history, entry, avg(log_area) as level
