@@ -1,4 +1,5 @@
 import contextlib
+import gc
 import io
 import json
 import os
@@ -14,6 +15,11 @@ from hisdb import cli
 
 # A test that needs one of these is slow. So is one whose fixture builds files once for many tests, such as a database.
 SLOW_FIXTURES = {"db", "hisdb_cli", "reference_data", "browser"}
+
+
+def pytest_configure():
+    os.environ.setdefault("OMP_NUM_THREADS", "1")  # for the workers, which have a core each
+    gc.set_threshold(100_000)  # as the command has it
 
 
 @pytest.hookimpl(tryfirst=True)
