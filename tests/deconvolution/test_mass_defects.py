@@ -54,3 +54,13 @@ def test_library_spectra_keep_their_masses():
     offsets = np.cumsum([0, *map(len, COMPOUNDS.values())])
     assert nominal_masses(exact, intensity, offsets).tolist() == nominal.tolist()
     assert nominal_masses(nominal, intensity, offsets).tolist() == nominal.tolist()
+
+
+@pytest.mark.parametrize("above_mz", [0.1, 0.14, 0.2])
+def test_no_cluster_is_taken_to_lie_further_below_its_masses_than_bromine_can(above_mz):
+    rng, (nominal, _, intensity) = np.random.default_rng(0), np.transpose(ions(C=1, Br=6))
+    others = np.concatenate([rng.choice(np.arange(50, 600), 200, replace=False) for _ in range(100)])
+    mz = np.concatenate([nominal + above_mz, others * 1.0003])
+    counts = np.append(1e5 * intensity, rng.uniform(100, 200, 20_000))
+    scans = Scans(np.arange(101.0), np.append(0, len(nominal) + 200 * np.arange(101)), mz, counts)
+    assert estimate_axis(scans).nominal_of(scans)[: len(nominal)].tolist() == nominal.tolist()

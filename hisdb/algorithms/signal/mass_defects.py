@@ -85,9 +85,10 @@ def _by_cluster(
     scatter_mz = float(misses[lines > 0].min(axis=1).max())
     offset = float(offset_at(np.array([top_mz]))[0])
     calibration = offset - np.clip(offset, *(top_mz * np.array(DEFECT_PER_MZ)))  # what no mass defect explains
-    due = calibration + max(DEFECT_PER_VARIANCE * variance, LOWEST_DEFECT, DEFECT_PER_MZ[0] * top_mz) - offset
+    by_width = max(DEFECT_PER_VARIANCE * variance, LOWEST_DEFECT) - CLUSTER_TOLERANCE_MZ
+    lowest = calibration + max(by_width, DEFECT_PER_MZ[0] * top_mz - TREND_MZ) - offset  # nothing lies below bromine
     by_mz = _wrapped(top_mz - offset)
-    by_mz += min(math.ceil(due - CLUSTER_TOLERANCE_MZ - by_mz), 0)
+    by_mz += min(math.ceil(lowest - by_mz), 0)
     if by_mz < -MIDWAY_MZ:
         yield Departure(height, float(members[0]) - 2, float(members[-1]) + 2, by_mz, scatter_mz)
 
