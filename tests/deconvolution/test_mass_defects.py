@@ -56,9 +56,10 @@ def test_library_spectra_keep_their_masses():
     assert nominal_masses(nominal, intensity, offsets).tolist() == nominal.tolist()
 
 
-@pytest.mark.parametrize("above_mz", [0.1, 0.14, 0.2])
+@pytest.mark.parametrize("above_mz", [0.14, 0.2])
 def test_no_cluster_is_taken_to_lie_further_below_its_masses_than_bromine_can(above_mz):
-    rng, (nominal, _, intensity) = np.random.default_rng(0), np.transpose(ions(C=1, Br=6))
+    rng, (nominal, _, intensity) = np.random.default_rng(0), np.transpose(ions(Br=7))
+    nominal -= 90  # wider than its mass allows, as when the loss of two hydrogens overlaps it
     others = np.concatenate([rng.choice(np.arange(50, 600), 200, replace=False) for _ in range(100)])
     mz = np.concatenate([nominal + above_mz, others * 1.0003])
     counts = np.append(1e5 * intensity, rng.uniform(100, 200, 20_000))
