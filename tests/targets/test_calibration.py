@@ -56,6 +56,14 @@ def test_end_levels_replicates_and_swapped_vials():
     assert contradicted(twice, twice * [1, 1.02, 0.6, 0.61, 0.99, 1, 1, 1.01]) == [2, 3]
 
 
+@pytest.mark.parametrize("level", range(1, 7))
+def test_a_loss_at_active_sites_is_no_fault_of_the_lowest_standard(level):
+    x = np.array([1, 2, 5, 10, 20, 50, 100.0])
+    y = x**2 / (x + 2) * [1, 1.01, 0.98, 1.02, 1, 1.01, 0.98]
+    assert contradicted(x, y) == contradicted(np.delete(x, level), np.delete(y, level)) == []
+    assert contradicted(x * np.where(np.arange(7) == level, 1.4, 1), y) == [level]
+
+
 def test_clean_series_are_seldom_accused():
     rng = np.random.default_rng(0)
     assert sum(bool(contradicted(LEVELS, LEVELS * rng.normal(1, 0.04, 6))) for _ in range(200)) <= 2

@@ -6,6 +6,8 @@
    the scatter that it causes, and the others' curve reads it outside its limit. It stays in the fit, but has no say in
    the choice of the model.
 4. A wrong lowest standard can hide in an intercept. So an intercept that the blanks do not show counts as a fault too.
+5. Active sites take a larger share of smaller amounts, a bend that no parabola follows to its foot. So the standards
+   are also held against that shape, lest a sound lowest one be blamed for it. No amount is read from it.
 """
 
 from dataclasses import dataclass
@@ -20,12 +22,11 @@ CURVES = ("response-factor", "linear", "quadratic")
 WEIGHTINGS = ("1/x2", "1/x", "none")  # of equally good ones, the first is taken
 REPEATABILITY = 0.02  # injections do not repeat better, so a smaller error is luck
 COEFFICIENT_COST = 1.25
-USUAL_SCATTER, USUAL_FREEDOM = (
-    0.03,
-    4,
-)  # what is assumed of the standards' scatter, and how many standards that is worth
+# What is assumed of the standards' scatter, and how many standards that is worth.
+USUAL_SCATTER, USUAL_FREEDOM = 0.03, 4
 COEFFICIENT_SURPRISE, FAULT_SURPRISE = 1.5, 4.5  # minus the log of the odds of a further coefficient, and a wrong vial
 MIN_OTHER_LEVELS = 3
+ADSORBED_TERMS = 3  # it has two coefficients, and is as seldom needed as a parabola
 
 Booleans = NDArray[np.bool_]
 
@@ -132,24 +133,42 @@ def _fit(x: Floats, y: Floats, sets: Booleans, curve: str, weighting: str) -> _F
     return _Fits(coefficients, errors, squares, rse, costs)
 
 
-def _surprise(fits: _Fits, terms: ArrayLike, count: int, most_intercept: float) -> Floats:
-    """Minus the log likelihood of a fit whose scatter is unknown, but usually about USUAL_SCATTER."""
-    scatter = (count + USUAL_FREEDOM) / 2 * np.log1p(fits.squares / (USUAL_FREEDOM * USUAL_SCATTER**2))
+def _adsorbed(x: Floats, y: Floats, sets: Booleans) -> Floats:
+    """Each standard's error by each set's response = x^2 / (a x + b); infinite unless it shows a loss, b > 0."""
+    design = sets[..., None] * np.column_stack([y / x, y / x**2])
+    norms = np.linalg.norm(design, axis=1, keepdims=True)
+    a, b = (np.linalg.pinv(design / norms).sum(axis=2) / norms[:, 0]).T[..., None]
+    amounts = (a * y + np.sqrt((a * y) ** 2 + 4 * b.clip(0) * y)) / 2
+    return np.where(b > 0, amounts / x - 1, np.inf)
+
+
+def _explain(x: Floats, y: Floats, sets: Booleans, fits: _Fits, most_intercept: float) -> tuple[Floats, Floats]:
+    """By set: minus the log likelihood of the shape that explains it best, and every standard's error by that."""
+    adsorbed = _adsorbed(x, y, sets)
+    squares = np.column_stack([fits.squares, (np.where(sets, adsorbed, 0) ** 2).sum(axis=1)])
+    # The scatter is unknown, but usually about USUAL_SCATTER.
+    surprises = (len(x) + USUAL_FREEDOM) / 2 * np.log1p(squares / (USUAL_FREEDOM * USUAL_SCATTER**2))
+    surprises += COEFFICIENT_SURPRISE * np.append(_TERMS, ADSORBED_TERMS)
     unseen = FAULT_SURPRISE * (fits.coefficients[..., 0] > most_intercept)
-    return np.where(np.isinf(fits.costs), np.inf, scatter + COEFFICIENT_SURPRISE * np.asarray(terms) + unseen)
+    surprises[:, :-1] += np.where(np.isinf(fits.costs), np.inf, unseen)
+    errors = np.where(
+        (surprises[:, -1] < surprises[:, :-1].min(axis=1))[:, None],
+        adsorbed,
+        fits.errors[np.arange(len(sets)), fits.costs.argmin(axis=1)],
+    )
+    return surprises.min(axis=1), errors
 
 
 def _contradiction(
     x: Floats, y: Floats, limits: Floats, whole: _Fits, curve: str, weighting: str, blank: float
 ) -> tuple[int, Floats] | None:
-    """If some standards are contradicted: the others' model, and each standard's error by it."""
+    """If some standards are contradicted: the others' model, and each standard's error by the others."""
     most_intercept = blank + (limits * y)[x.argmin()]
-    as_labelled = _surprise(whole, _TERMS, len(x), most_intercept).min()
+    [as_labelled], _ = _explain(x, y, np.ones((1, len(x)), dtype=bool), whole, most_intercept)
     level = _levels(x)
     levels = level == np.arange(level.max() + 1)[:, None]
-    repeated = np.array(
-        [y[own].max() <= (1 + limits[own].max()) * y[own].min() for own in levels]
-    )  # else not one fault
+    # A level whose replicates disagree is not one fault.
+    repeated = np.array([y[own].max() <= (1 + limits[own].max()) * y[own].min() for own in levels])
     alone = np.unique(np.concatenate([levels[repeated], np.eye(len(x), dtype=bool)]), axis=0)
     pairs = np.array([a | b for a, b in combinations(levels, 2)], dtype=bool).reshape(-1, len(x))  # as when swapped
     for faults, suspects in enumerate((alone, pairs), 1):
@@ -159,11 +178,11 @@ def _contradiction(
         if not len(suspects) or as_labelled < faults * FAULT_SURPRISE + COEFFICIENT_SURPRISE:
             break
         others = _fit(x, y, ~suspects, curve, weighting)
-        surprises = _surprise(others, _TERMS + suspects.sum(axis=1)[:, None] - faults, len(x), most_intercept)
-        best = int(surprises.min(axis=1).argmin())
-        model = int(others.costs[best].argmin())
-        outside = np.abs(others.errors[best, model]) > limits
+        surprises, errors = _explain(x, y, ~suspects, others, most_intercept)
+        surprises += COEFFICIENT_SURPRISE * (suspects.sum(axis=1) - faults)
+        best = int(surprises.argmin())
+        outside = np.abs(errors[best]) > limits
         if not (outside & ~suspects[best]).any():
-            likelier = surprises[best].min() + faults * FAULT_SURPRISE < as_labelled
-            return (model, others.errors[best, model]) if likelier and outside.any() else None
+            likelier = surprises[best] + faults * FAULT_SURPRISE < as_labelled
+            return (int(others.costs[best].argmin()), errors[best]) if likelier and outside.any() else None
     return None
