@@ -63,6 +63,13 @@ def test_background_in_the_right_ratios_is_no_peak():
         assert not find(scans_of([hump], seed)).detected
 
 
+def test_a_large_peak_that_lacks_one_listed_ion_is_no_trace():
+    mistyped = replace(TARGET, mz=[*MZ, 180], abundance=[*ABUNDANCE, 20])
+    for seed in range(5):
+        found = find(scans_of([peak()], seed, background=20, threshold=100), mistyped)
+        assert (found.status, "m/z 180" in found.reason) == ("ABSENT", True)
+
+
 def test_a_spike_in_every_ion_is_no_peak():
     scans = scans_of([])
     spike = (scans.rt_s[scans.scan_of_points()] == 300) * np.interp(scans.mz, MZ[::-1], ABUNDANCE[::-1]) * 1e3

@@ -13,9 +13,10 @@ from typing import NamedTuple
 import numpy as np
 
 from hisdb.algorithms.scans import Floats
+from hisdb.algorithms.signal.coverage import Booleans
 from hisdb.algorithms.signal.skew import resample
 from hisdb.algorithms.signal.traces import SATURATED
-from hisdb.algorithms.targets.cleaning import Cleaned, clean, least_affected
+from hisdb.algorithms.targets.cleaning import BOUND_SD, Cleaned, clean, least_affected
 from hisdb.algorithms.targets.fitting import GOOD_MISFIT, fit_ions, fitted_scans
 from hisdb.algorithms.targets.outlines import Outline, outlines
 from hisdb.algorithms.targets.records import (
@@ -153,6 +154,8 @@ def _measure(seen: _AtWidth, outline: Outline, lag_scans: float, min_scans: int,
     rt_s = _apex_s(stretch.rt_s, profile, outline)
     unsmoothed = (cleaned.raw - cleaned.background)[:, own]
     lasting = np.sort((unsmoothed > verdict.height / 10).sum(axis=1))[-2]
+    if verdict.status == TRACE and (lacking := _lacking(cleaned, own, settings)).any():
+        return Finding(ABSENT, f"the peak of the other ions lacks {masses_text(stretch.mz[lacking])}")
     if verdict.status not in (DETECTED, REVIEW):
         return Finding(verdict.status, f"at {minutes_text(rt_s)} {verdict.reason}", rt_s)
     if lasting < min_scans:
@@ -184,6 +187,15 @@ def _measure(seen: _AtWidth, outline: Outline, lag_scans: float, min_scans: int,
         elution,
         verdict.ions,
     )
+
+
+def _lacking(cleaned: Cleaned, own: slice, settings: ShapeSettings) -> Booleans:
+    """Silent ions beside two clear ones. What noise could hide in them outlines a weak peak that is not there."""
+    net, sd = cleaned.net[:, own], cleaned.smooth_sd[:, own]
+    clear = net > CLEAR_SNR * sd
+    due = np.sort(net * clear, axis=0)[-2].max() * (1 - settings.tolerance_percent / 100)
+    lacking: Booleans = ~clear.any(axis=1) & ((net + BOUND_SD * sd).max(axis=1) + cleaned.unseen < due)
+    return lacking
 
 
 def _profile(cleaned: Cleaned, trace: Floats, outline: Outline, lag_scans: float, settings: ShapeSettings) -> Floats:
