@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pytest
 
 from hisdb.errors import InputError, NotFoundError
@@ -71,7 +73,8 @@ def test_a_sign_off_holds_for_exactly_what_was_signed(lab, tmp_path):
         return [text for (text,) in rows(lab, "select changes from sign_offs")]
 
     lab.review("run_01", sign_off=True, by="Ann")
-    lab.review(sequence=rows(lab, "select sequence from runs")[0][0], sign_off=True)
+    [(folder,)] = rows(lab, "select distinct sequence from runs")
+    assert lab.review(sequence=Path(folder).name, sign_off=True)["sequence"].to_pylist() == [folder]
     lab.runs.reprocess("run_01", jobs=1)
     assert changes() == [None, None]
     lab.peaks.drop("run_02", component=1)

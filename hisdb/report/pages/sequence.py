@@ -2,14 +2,12 @@
 
 import json
 import logging
-import os
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from pathlib import PureWindowsPath
 from typing import Any, NamedTuple
 
-from hisdb.errors import InputError, NotFoundError
+from hisdb.errors import NotFoundError
 from hisdb.report import words
 from hisdb.report.figures import targets
 from hisdb.report.page import DETAIL_HEIGHT_PX, Column, Detail, Page, Plot, Record, Section, Status, Table
@@ -21,6 +19,7 @@ from hisdb.report.pages.sequence_document import sequence_document
 from hisdb.report.statuses import AMBER, GREEN, OK, PURPLE, RED, undecided
 from hisdb.session import Session, query
 from hisdb.workflows.runs.listing import list_runs
+from hisdb.workflows.runs.selection import select_sequence, sequence_label
 from hisdb.workflows.targets.results import CURVE_CHANGED, detection_limits
 
 FAILED = Status("FAILED", "✕", "x", RED, True)
@@ -139,8 +138,8 @@ def _outline(session: Session, facts: SequenceFacts, open_only: bool) -> Page:
     uncalibrated = any(r["detected"] and r["amount"] is None and _is_sought(r) for r in results)
     signed, outdated = sign_off_lines(session, [run["run"] for run in runs], sequence)
     return Page(
-        name=short_name(sequence),
-        title=f"Sequence {short_name(sequence)}",
+        name=sequence_label(sequence),
+        title=f"Sequence {sequence_label(sequence)}",
         subtitle=words.joined(
             _subtitle(runs, [name for name, own in by_target.items() if _is_sought(own[0])]), *signed
         ),
@@ -168,26 +167,10 @@ def _is_sought(result: Record) -> bool:
 
 
 def _find(session: Session, text: str) -> str:
-    """A sequence that no sample sheet names is its folder's full path; any path to it, or its last part, will do."""
     known: list[str] = session.column(query("report/quantified_sequences"))
     if not known:
         raise NotFoundError("Nothing has been quantified. Start with `hisdb quantify RUN... --targets FILE`.")
-    for spelling in (text, os.path.realpath(text)):
-        if spelling in known:
-            return spelling
-    alike = [sequence for sequence in known if short_name(sequence) == text]
-    if len(alike) > 1:
-        raise InputError(f"{text!r} may be {' or '.join(map(repr, alike))}. Give one of these.")
-    if not alike:
-        raise NotFoundError(
-            f"There is no quantified sequence {text!r}. Choose from {words.listed(map(repr, map(short_name, known)))}."
-        )
-    return alike[0]
-
-
-def short_name(sequence: str) -> str:
-    path = PureWindowsPath(sequence)  # it knows both kinds of slash
-    return path.name if path.root and path.name else sequence
+    return select_sequence(text, known, "quantified sequence")
 
 
 def _remarks(flags: Sequence[str] | None) -> str:

@@ -7,13 +7,13 @@ from functools import partial
 
 from hisdb.report import words
 from hisdb.report.page import Column, Record, Status, Table
-from hisdb.report.pages import sequence as sequence_page
 from hisdb.report.statuses import AMBER, GREEN, GREY, PURPLE, RED, SLATE
 from hisdb.workbench.addresses import Address, link
 from hisdb.workbench.desks import Visit
 from hisdb.workbench.findings import Checked, checks_of, flags_of
 from hisdb.workbench.open_runs import usual_histories
 from hisdb.workbench.panes.frame import Pane, pane, render
+from hisdb.workflows.runs.selection import sequence_label
 
 RUNS_LISTED = 50
 NAMES_LISTED = 25
@@ -68,7 +68,7 @@ def latest(visit: Visit, address: Address) -> Pane:
         headline=_headline(records, bool(sought), waiting or len(runs) * (not is_checked)),
         faults=visit.lab.ask("watch_faults", now=now) if visit.lab.holds("watched_files") and not sought else [],
         histories=visit.keep(("choices",), lambda: visit.lab.ask("choices"))[0]["history_names"],
-        curves=[check | {"label": sequence_page.short_name(check["sequence"])} for check in curves],
+        curves=[check | {"label": sequence_label(check["sequence"])} for check in curves],
         asked=asked,
         span=f"Runs {skipped + 1:,} to {skipped + len(runs):,} of {total:,}, counted from the latest." if runs else "",
         newer=max(0, skipped - RUNS_LISTED) if skipped else None,
@@ -81,7 +81,7 @@ def latest(visit: Visit, address: Address) -> Pane:
 def contents(visit: Visit, address: Address) -> Pane:
     sought, found = _words(address), defaultdict(list)
     for row in visit.lab.ask("contents", words=sought, most=NAMES_LISTED):
-        found[row["kind"]].append(row | {"label": sequence_page.short_name(row["name"])})
+        found[row["kind"]].append(row | {"label": sequence_label(row["name"])})
     peaks = visit.lab.ask("named_peaks", words=sought, most=NAMES_LISTED) if sought else []
     libraries = visit.keep(("choices",), lambda: visit.lab.ask("choices"))[0]["library_names"] if sought else []
     return Pane(render(visit, "home", "contents", found=found, peaks=peaks, libraries=libraries, q=" ".join(sought)))

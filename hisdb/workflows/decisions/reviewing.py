@@ -23,7 +23,7 @@ from hisdb.workflows.decisions.trail import (
 )
 from hisdb.workflows.histories.comparing import compare
 from hisdb.workflows.names import meant_by
-from hisdb.workflows.runs.selection import RunNames, all_runs, select_runs
+from hisdb.workflows.runs.selection import RunNames, all_runs, select_runs, select_sequence
 
 FLAGS = ("NEW", "MISSING", "HIGH", "LOW")
 DONE = {"confirm": "confirmed", "dismiss": "dismissed"}
@@ -66,6 +66,9 @@ def review(
     pointed = [which != Which(), target is not None, everything]
     if any(pointed) and list(actions) in ([], ["sign off"]):
         raise InputError("--at, --component, --target and --all go with --confirm or --dismiss.")
+    if sequence is not None:
+        known = session.column("select distinct sequence from stored.runs where sequence is not null order by all")
+        sequence = select_sequence(sequence, known)
     if not actions:
         if signed != Signature(None, None):
             raise InputError("Nothing was decided: add --confirm, --dismiss or --sign-off.")
@@ -117,11 +120,8 @@ def outdated(session: Session) -> pa.Table:
 def _runs(session: Session, runs: RunNames, where: str | None, sequence: str | None) -> list[str]:
     if sequence is None:
         return select_runs(session, runs, where)
-    of_run = {row["run"]: row["sequence"] for row in session.rows("select run, sequence from stored.runs")}
-    if sequence not in of_run.values():
-        hint = did_you_mean(sequence, filter(None, of_run.values())) or " The view `runs` has each run's."
-        raise NotFoundError(f"There is no sequence {sequence!r}.{hint}")
-    return [run for run in all_runs(session) if of_run[run] == sequence]
+    own = set(session.column("select run from stored.runs where sequence = $sequence", sequence=sequence))
+    return [run for run in all_runs(session) if run in own]
 
 
 def _is_open(item: Row) -> bool:

@@ -1,7 +1,9 @@
 """Which runs a command means: names, globs and a SQL condition."""
 
+import os
 from collections.abc import Sequence
 from fnmatch import fnmatchcase
+from pathlib import PureWindowsPath
 
 import pyarrow as pa
 
@@ -10,6 +12,7 @@ from hisdb.session import Session, query
 from hisdb.session.guard import allowed_statements
 
 RunNames = str | Sequence[str]
+SEQUENCES_LISTED = 8
 
 
 def select_runs(session: Session, runs: RunNames = (), where: str | None = None) -> list[str]:
@@ -33,6 +36,27 @@ def select_run(session: Session, run: str) -> str:
     if others:
         raise InputError(f"{run!r} matches {1 + len(others)} runs, but only one is taken here.")
     return first
+
+
+def select_sequence(text: str, known: Sequence[str], kind: str = "sequence") -> str:
+    """A sequence that no sample sheet names is its folder's full path; any path to it, or its last part, will do."""
+    for spelling in (text, os.path.realpath(text)):
+        if spelling in known:
+            return spelling
+    labels = [sequence_label(sequence) for sequence in known]
+    alike = [sequence for sequence, label in zip(known, labels, strict=True) if label == text]
+    if len(alike) > 1:
+        raise InputError(f"{text!r} may be {' or '.join(map(repr, alike))}. Give one of these.")
+    if not alike:
+        some = ", ".join(map(repr, labels[:SEQUENCES_LISTED])) + ", ..." * (len(labels) > SEQUENCES_LISTED)
+        hint = did_you_mean(text, labels) or f" Choose from {some}." * bool(some)
+        raise NotFoundError(f"There is no {kind} {text!r}.{hint}")
+    return alike[0]
+
+
+def sequence_label(sequence: str) -> str:
+    path = PureWindowsPath(sequence)  # it knows both kinds of slash
+    return path.name if path.root and path.name else sequence
 
 
 def all_runs(session: Session) -> list[str]:
