@@ -21,6 +21,7 @@ from hisdb.readers.runs.sniffing import VENDORS
 from hisdb.readers.target_lists import read_target_list
 from hisdb.readers.text import STRAY_BYTES
 from hisdb.report.document import file_name
+from hisdb.report.page import Record
 from hisdb.store.location import refuse_path_in_database
 from hisdb.store.scans import read_scans
 from hisdb.workbench.lab import COMPARED_ROLES, Lab, detected_targets
@@ -32,6 +33,7 @@ from hisdb.workflows.runs.methods import find_method
 
 REST_PER_LOOK = 4  # a large share is left alone for this many times as long as a look at it took
 LOOKS_IF_ONCE = 3  # one finds a file, one reads it, and one proves that it stayed the same
+ROLES_OF_NO_BEARING = ("sample", "qc", "mdl")  # on the results of other runs
 
 log = logging.getLogger("hisdb")
 
@@ -203,7 +205,8 @@ class Watcher:
                 lab.identify([run], library=routine.library)
         if routine.targets is not None and facts["role"] != "ladder":
             with _noting(faults, "not quantified"):
-                results = lab.quantify([run], targets=routine.targets, encoding=routine.encoding, jobs=1).to_pylist()
+                runs = self._affected_by(facts)
+                results = lab.quantify(runs, targets=routine.targets, encoding=routine.encoding, jobs=1).to_pylist()
                 told.append(f"Targets: {detected_targets([row for row in results if row['run'] == run])}.")
                 sequence = lab.report(sequence=facts["sequence"])
                 self._reports.mkdir(exist_ok=True)
@@ -218,6 +221,14 @@ class Watcher:
             self._reports.mkdir(exist_ok=True)
             saved = report.save(self._reports / _report_name("report", run))
         return Arrival(path, run, " ".join(told) or None, saved, f"{run}: {' '.join(faults)}" if faults else None)
+
+    def _affected_by(self, facts: Record) -> list[str]:
+        """The run, and with a standard, blank or spike the earlier runs whose results now rest on it too."""
+        if facts["role"] in ROLES_OF_NO_BEARING:
+            return [facts["run"]]
+        own = self._lab.ask("calibrated_runs", sequence=facts["sequence"])
+        watched = set(self._run_of.values())
+        return [*(row["run"] for row in own if row["run"] in watched), facts["run"]]
 
     def _remember(self, item: Item, arrival: Arrival) -> None:
         path, stamp = item.key

@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from dataclasses import replace
 from types import SimpleNamespace
 
 import pytest
@@ -30,8 +31,8 @@ def bench(tmp_path, monkeypatch):
         bench = SimpleNamespace(lab=lab, share=tmp_path / "share", now_s=0.0)
         bench.share.mkdir()
 
-        def restart():
-            routine = Routine(bench.share / "reports")
+        def restart(**files):
+            routine = Routine(bench.share / "reports", **files)
             bench.watcher = Watcher(lab, bench.share, routine, SETTLE_S, lambda: bench.now_s)
 
         def wait(seconds):
@@ -125,6 +126,21 @@ def test_a_database_that_cannot_be_written_loses_no_run(bench, monkeypatch):
         patch.setattr(Lab, "ingest", refuse)
         assert bench.wait(100) == []
     assert [arrival.run for arrival in bench.wait(10)] == ["a"]
+
+
+def test_a_watched_sequence_ends_with_one_curve_whatever_came_before_its_standards(bench, tmp_path):
+    peak, amounts = MIXTURE[0], {"early": 3, "high": 5}
+    ions = " ".join(f"{peak.mz[k]:.0f}:{peak.intensity[k]:.5g}" for k in peak.intensity.argsort()[:-4:-1])
+    (tmp_path / "t.csv").write_text(f"name,ions,rt_start_s,rt_end_s\nt,{ions},{peak.rt_s - 4},{peak.rt_s + 4}\n")
+    (tmp_path / "s.csv").write_text("run,role,amount\nearly,sample,\nhigh,standard,5\n")
+    bench.restart(targets=tmp_path / "t.csv", samples=tmp_path / "s.csv")
+    for name, amount in amounts.items():
+        vial = [replace(peak, area=amount * 1e6)]
+        write_andi(bench.share / f"{name}.cdf", simulate_scans(vial, INSTRUMENT, amount))
+        assert [arrival.fault for arrival in bench.wait(90)] == [None]
+    results = bench.lab.amounts.list().to_pylist()
+    assert {row["run"]: row["amount"] for row in results} == pytest.approx(amounts, rel=0.05)
+    assert len({row["batch"] for row in results}) == 1
 
 
 def test_the_export_of_a_stored_run_is_not_stored_again(bench):
