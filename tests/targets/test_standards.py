@@ -84,6 +84,7 @@ def test_the_peak_at_the_standards_time_beats_a_larger_isomer_in_the_middle(quan
 def test_a_name_stays_text_from_the_list_to_the_page(lab, quantify, tmp_path):
     name = "=1+1 [red] <script>\na'; drop"
     [row] = quantify(f'"{name}",72,88,178:100 150:60,')
+    lab.quantify("level_10", targets=tmp_path / "targets.csv")  # a second batch, with the same curve
     report = lab.report(sequence=row["calibration"])
     assert row["target"] == name and name in report.rows["target"].to_pylist()
     page = report.save(tmp_path / "page.html").read_text(encoding="utf-8")
@@ -91,3 +92,5 @@ def test_a_name_stays_text_from_the_list_to_the_page(lab, quantify, tmp_path):
     document = page[page.index('<article id="document">') : page.index("</article>")]
     assert f"<td>{escape(name)}</td>" in document and "<script" not in document
     assert document.count('<div class="title"><p>Sample ') == 1 and "check_error_percent" in document
+    assert document.count(f"<h3>{escape(name)}: ") == 1
+    assert "<td>error of an ion ratio</td><td>all</td><td>± 30</td>" in document

@@ -1,5 +1,6 @@
 """A sequence's quality checks, as the view `qc_results` judges them, and the limits in force."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from hisdb.report import words
@@ -20,6 +21,15 @@ GROUPS = (
     ("Duplicates", ("duplicate",), "RPD", None),
 )
 PLOT_NAMES = {"check": "checks", "internal standard": "recoveries", "surrogate": "surrogates", "spike": "spikes"}
+# What holds where a limit has no figure.
+UNSET = {
+    "lowest_standard_error_percent": "as the others",
+    "levels": "any number",
+    "lod": "the curve's",
+    "loq": "the curve's",
+    "blank_amount": "≤ the standards' LOD",
+    "time_shift_s": "0.6 to 1 peak widths",
+}
 LIMIT_COLUMNS = (
     Column("meaning", "Limit on the"),
     Column("method_shown", "Method"),
@@ -119,16 +129,29 @@ def range_text(low: float | None, high: float | None) -> str | None:
     return f"± {plain(high)}" if low == -high else f"{plain(low)} to {plain(high)}"
 
 
-def limits_table(limits: Sequence[Record]) -> Table:
-    """From rows of `acceptance_limits`."""
+def limits_table(limits: Sequence[Record], searches: Sequence[Record]) -> Table:
+    """From rows of `acceptance_limits`. Ion ratios were judged in the search, so their limit is from its settings."""
     several = len({limit["method"] for limit in limits}) > 1
-    records = [
-        limit
-        | {"range": range_text(limit["low"], limit["high"]) or "–", "for": limit["target"] or "all"}
-        | {
-            "source": "default" if limit["is_default"] else "method",
-            "method_shown": limit["method"] if several else None,
-        }
-        for limit in limits
-    ]
+    records = []
+    for limit in limits:
+        is_ratio = limit["name"] == "ion_ratio_percent"
+        if is_ratio and limit["target"]:
+            continue
+        row = limit | {"meaning": limit["meaning"].partition(";")[0], "method_shown": limit["method"] * several or None}
+        passes = range_text(limit["low"], limit["high"]) or UNSET.get(limit["name"])
+        own = [(limit["target"] or "all", passes, "default" if limit["is_default"] else "method")]
+        for target, text, source in _ratio_limits(searches) if is_ratio else own:
+            records.append(row | {"for": target, "range": text, "source": source})
     return Table("Acceptance limits", LIMIT_COLUMNS, records)
+
+
+def _ratio_limits(searches: Sequence[Record]) -> list[tuple[str, str | None, str]]:
+    rows = []
+    for settings in searches:
+        by_limit = defaultdict(list)
+        for target, percent in settings.get("tolerance_by_target", {}).items():
+            by_limit[percent].append(target)
+        rows += [(words.listed(names, 4), range_text(-limit, limit), "method") for limit, names in by_limit.items()]
+        usual = settings["tolerance_percent"]
+        rows.append(("any other" if by_limit else "all", range_text(-usual, usual), "quantify"))
+    return list(dict.fromkeys(rows))

@@ -113,13 +113,26 @@ def sequence_facts(session: Session, sequence: str) -> SequenceFacts:
         named = result["sample_name"] if result["sample_name"] != result["run"] else None
         result.update(look=look, outcome=result["status"], status=look.word, row=None, sample_name=named)
         result["remarks"] = _remarks(result["flags"])
-    curves = [fit | {"remarks": _remarks(fit["flags"]), "verdict": VERDICTS[fit["passed"]]} for fit in found["curves"]]
+    curves = _distinct(found["curves"])
     targets = list({result["target"] for result in results})
     limits = session.rows(query("report/sequence_limits"), methods=list({r["method"] for r in runs}), targets=targets)
     replicated = detection_limits(session).to_pylist() if any(run["role"] == "mdl" for run in runs) else []
     own = [row for row in replicated if row["target"] in targets and row["method"] in {run["method"] for run in runs}]
     mdl = Table("Method detection limits", MDL_COLUMNS, own)
-    return SequenceFacts(sequence, runs, results, curves, checks, limits_table(limits), mdl)
+    batches = list({result["batch"] for result in results})
+    searches = [json.loads(settings) for settings in session.column(query("report/search_settings"), batches=batches)]
+    return SequenceFacts(sequence, runs, results, curves, checks, limits_table(limits, searches), mdl)
+
+
+def _distinct(fits: Sequence[Record]) -> list[Record]:
+    """Runs that were quantified one by one have the same curve in each batch. It `serves` all those."""
+    alike: dict[tuple[Any, ...], dict[str, Any]] = {}
+    for fit in fits:
+        own = fit | {"remarks": _remarks(fit["flags"]), "verdict": VERDICTS[fit["passed"]], "serves": set()}
+        figures = (words.number(fit[key] or 0) for key in ("intercept", "slope", "curvature", "lod", "loq"))
+        key = fit["target"], fit["weighting"], own["remarks"], *figures, *(point["run"] for point in fit["points"])
+        alike.setdefault(key, own)["serves"].add((fit["batch"], fit["calibration"]))
+    return list(alike.values())
 
 
 def _outline(session: Session, facts: SequenceFacts, open_only: bool) -> Page:
@@ -232,11 +245,7 @@ def _curve_warnings(curves: Sequence[Record]) -> list[str]:
 def _overview(name: str, runs: Sequence[Record], results: Sequence[Record], curves: Sequence[Record]) -> Iterator[Plot]:
     fits = [fit for fit in curves if fit["target"] == name]
     for number, fit in enumerate(fits, 1):
-        own = [
-            result
-            for result in results
-            if (result["batch"], result["calibration"]) == (fit["batch"], fit["calibration"])
-        ]
+        own = [result for result in results if (result["batch"], result["calibration"]) in fit["serves"]]
         weighting = "unweighted" if fit["weighting"] == "none" else f"weighted {fit['weighting'].replace('2', '²')}"
         error = f", RSE {fit['rse_percent']:.1f}%" if fit["rse_percent"] is not None else ""
         title = f"{words.shortened(name, 36)}: {fit['curve']} curve, {weighting}{error}"

@@ -11,6 +11,7 @@ from hisdb.report.pages.decided import TRAIL_COLUMNS, review_words
 from hisdb.report.pages.quality import SAMPLE_ROLES, VERDICTS, computed_text
 from hisdb.session import Session, query
 from hisdb.workflows.decisions.reviewing import sign_offs
+from hisdb.workflows.runs.selection import sequence_label
 
 if TYPE_CHECKING:
     from hisdb.report.pages.sequence import SequenceFacts
@@ -108,7 +109,9 @@ def sequence_document(
         else "PASSED"
         if any(row["passed"] for row in checks.rows)
         else "NOT JUDGED",
-        "running_title": "".join(f"\\{ord(letter):x} " for letter in facts.name[-60:]),  # CSS escapes, so it stays text
+        "running_title": "".join(
+            f"\\{ord(letter):x} " for letter in sequence_label(facts.name)[-60:]
+        ),  # CSS escapes, so it stays text
         "facts": [
             ("Method", words.listed(dict.fromkeys(run["method"] for run in facts.runs))),
             ("Instrument", words.listed(dict.fromkeys(filter(None, (run["instrument"] for run in facts.runs))))),

@@ -49,7 +49,7 @@ def target(visit: Visit, address: Address) -> Pane:
     chosen = _chosen(page, address)
     name = chosen["target"]
     curves = [fit for part in page.sections for table in part.tables for fit in table.records if "points" in fit]
-    own = [fit for fit in curves if all(fit[key] == chosen[key] for key in ("target", "batch", "calibration"))]
+    own = [fit for fit in curves if fit["target"] == name and (chosen["batch"], chosen["calibration"]) in fit["serves"]]
     points = [point | {"verdict": _verdict(point)} for fit in own for point in fit["points"]]
     points.sort(key=lambda point: (point["known_amount"], point["run"]))
     choices = {result["row"]: _to(result) for result in page.table.records if result["target"] == name}

@@ -4,11 +4,11 @@ select position, name, low::double as low, high::double as high, meaning
 from (
     values
     (1, 'standard_error_percent', null, 20, 'error of a standard read back from the curve'),
-    (2, 'lowest_standard_error_percent', null, null, 'the same at the lowest level; else as for the others'),
+    (2, 'lowest_standard_error_percent', null, null, 'error of the lowest standard; else as for the others'),
     (3, 'rse_percent', null, 20, 'relative standard error of the curve'),
     (4, 'levels', null, null, 'levels in the curve'),
     (5, 'lod', null, null, 'limit of detection, as injected; a higher estimate is used in its place'),
-    (6, 'loq', null, null, 'limit of quantitation, likewise'),
+    (6, 'loq', null, null, 'limit of quantitation, as injected; a higher estimate is used in its place'),
     (7, 'check_error_percent', null, 20, 'error of a check standard'),
     (8, 'blank_amount', null, null, 'amount in a blank; else the limit of detection that the standards give'),
     (9, 'blank_percent_of_sample', null, 10, 'response of a blank, against that of a sample'),
