@@ -31,7 +31,7 @@ class OpenRun:
     def chosen(self, address: Address) -> Record | None:
         """The peak of the address. After a decision it may be gone, and the nearest then stands in."""
         if not (key := address.text("peak")):
-            largest = max(self.records, key=lambda record: record["bar"], default=None)
+            largest = max(self.records, key=lambda record: (not record.get("solvent"), record["bar"]), default=None)
             return next(iter(self.open_flags() or filter(is_flagged, self.records)), largest)
         at, mz, *_ = *key.split("_"), ""
         rt_s = 60 * as_number(at, "peak")

@@ -98,7 +98,7 @@ def test_it_works_by_keyboard(run_page):
     press("ArrowDown")
     assert chosen(run_page) == 1
     run_page.locator("#rows th button", has_text="Amount").press("Enter")
-    amounts = [float(text) for text in column(run_page, "Amount") if text]
+    amounts = [float(text) for text in column(run_page, "Amount %") if text]
     assert amounts == sorted(amounts) and len(amounts) > 8
     run_page.locator("#attention button").first.press("Enter")
     assert chosen(run_page) == 0 and run_page.evaluate("document.activeElement.dataset.row") == "0"

@@ -22,7 +22,7 @@ COLUMNS = (
     Column("entry", "Entry"),
     *columns.COMPOUND,
     Column("n", "Runs", meaning="Members that hold it"),
-    Column("rel_conc", "Amount", words.number, "Mean, in percent of the internal standards or of the summed area"),
+    Column("rel_conc", "Amount %", words.number, "Mean, in percent of the internal standards or of the summed area"),
     Column("rel_conc_rsd", "RSD %", words.whole, "Standard deviation of the amount, in percent of the mean"),
     Column("ri_sd", "RI SD", words.decimals),
 )

@@ -95,7 +95,10 @@ def run_members(visit: Visit, address: Address) -> Pane:
     run = open_run(visit, address)
     record, members = run.chosen(address), _others(visit, run)
     if not members or not record or address.text("scans"):
-        why = "Choose a peak" if members else "Choose a history above"
+        first = (
+            "Choose a history above" if visit.lab.holds("history_runs") else "Make a history with `hisdb history add`"
+        )
+        why = "Choose a peak" if members else first
         return Pane(render(visit, "controls", "remark", text=f"{why} to see the compound in the history's runs."))
     alone = [other | {"row": 0 if other is record else None} for other in run.records]
     [(_, detail)] = run_page.run_details(visit.session, run.facts, alone, members, False)

@@ -27,7 +27,7 @@ SEEN_COLUMNS = (
     Column("run", "Run", link=lambda row: link("run", run=row["run"], peak=peak_key(row["rt_s"]))),
     Column("acquired_at", "Acquired", lambda moment: moment.date().isoformat()),
     Column("rt_s", "min", words.minutes),
-    Column("rel_conc", "Amount", words.number),
+    Column("rel_conc", "Amount %", words.number),
     Column("similarity", "Match", words.hundredths, "How well the spectra match, from 0 to 1"),
 )
 
