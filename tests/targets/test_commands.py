@@ -270,6 +270,7 @@ def test_labelled_forms_and_stereoisomers_are_targets_of_their_own(db, tmp_path)
 def test_integrating_by_hand_and_declaring_absent(hisdb_cli, db, targets):
     before = db.quantify("check", targets=targets)
     alpha = ["check", "--target", "alpha", "--by", "kim"]
+    assert "has no curve" in hisdb_cli.error("amounts", "exclude", "low", "--target", "marker", "--why", "low")
     assert "nothing stands above" in hisdb_cli.error("amounts", "integrate", *alpha, "--from", 2.0, "--to", 2.3)
     assert "outside the run" in hisdb_cli.error("amounts", "integrate", *alpha, "--from", 115, "--to", 125)
     hisdb_cli.ok("amounts", "integrate", *alpha, "--from", 1.9, "--to", 2, "--baseline", "drop", "--why", "front half")
@@ -281,6 +282,10 @@ def test_integrating_by_hand_and_declaring_absent(hisdb_cli, db, targets):
     assert (gone["status"], gone["amount"], gone["computed_status"]) == ("ABSENT", None, "DETECTED")
     assert gone["reason"] == "kim declared beta absent: isomer"
     db.forget_batch(2)
+    db.amounts.integrate("check", "alpha", from_min=1.9, to_min=2.1)  # new limits replace the old, until undone
+    assert db.amounts.list("check")["amount"][1].as_py() == pytest.approx(50, rel=0.1)
+    db.decisions.undo(3)
+    assert db.amounts.list("check")["decision"].to_pylist() == [None, 1, 2]
     db.decisions.undo([1, 2])
     assert db.amounts.list("check").equals(before) and not db._session.store.files("hand_signals")
 

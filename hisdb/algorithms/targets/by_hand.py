@@ -30,7 +30,8 @@ def integrate_target(
     elution = net[chosen].sum(axis=0) / part.abundance[chosen].sum() * main_abundance / max(target.abundance)
     signal = float(np.trapezoid(elution, part.rt_s))
     if signal <= 0:
-        return Finding(ABSENT, "nothing stands above the baseline between those times")
+        advice = "; for a limit within a peak, take the level baseline (--baseline drop)" * (baseline == "valley")
+        return Finding(ABSENT, f"nothing stands above the baseline between those times{advice}")
     interval_s = np.ptp(part.rt_s) / (len(part.rt_s) - 1)
     return Finding(
         DETECTED,

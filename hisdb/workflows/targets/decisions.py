@@ -47,7 +47,8 @@ def integrate(
         if strangers := [mz for mz in ions if mz not in line["mz"]]:
             raise InputError(f"{target} has {masses_text(line['mz'])} in its list, and not {masses_text(strangers)}.")
         ions = list(ions) or [mz for mz in line["mz"] if mz not in line["interfered_mz"]] or line["mz"]
-        what = f"integrated {target} from {from_min:g} to {to_min:g} min ({masses_text(ions)}, {baseline} baseline)"
+        limits = f"from {from_min:.3f} to {to_min:.3f} min"
+        what = f"integrated {target} {limits} ({masses_text(ions)}, {baseline} baseline)"
         details = {"ions": ions, "baseline": baseline}
         decision = Decision(SUBJECT, "integrate", what, run, target=target, from_s=from_s, to_s=to_s, details=details)
         made = _record(session, decision, why, by)
@@ -75,10 +76,13 @@ def exclude(session: Session, runs: RunNames, targets: Sequence[str], why: str |
     with session.write("amounts exclude"):
         made = []
         for run in select_runs(session, runs):
-            if not any(row["is_standard"] for row in _measured(session, run)):
+            measured = _measured(session, run)
+            if not any(row["is_standard"] for row in measured):
                 raise InputError(f"{run} is no standard of any curve. The view target_curve_points lists those.")
             names: list[str | None] = [_measured_target(session, run, target) for target in targets]
             for name in names or [None]:
+                if any(row["target"] == name and row["is_internal"] for row in measured):
+                    raise InputError(f"{name} is an internal standard, and has no curve. Name the targets that use it.")
                 for earlier in standing(session, SUBJECT, run=run):
                     if earlier.action == "exclude" and earlier.target in (None, name):
                         raise contradiction(earlier)
@@ -103,9 +107,9 @@ def after_undo(session: Session, decision: Decision) -> None:
 
 
 def _record(session: Session, decision: Decision, why: str | None, by: str | None) -> Decision:
-    """A result has one decision at a time, even if that has lapsed."""
+    """A result is integrated, perhaps anew, or else absent. A decision that has lapsed counts too."""
     for earlier in standing(session, SUBJECT, run=decision.run, target=decision.target, lapsed=True):
-        if earlier.action != "exclude":
+        if earlier.action != "exclude" and not earlier.action == decision.action == "integrate":
             raise contradiction(earlier)
     return record(session, decision, why=why, by=by)
 
