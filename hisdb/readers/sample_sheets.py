@@ -51,14 +51,16 @@ class SampleSheet:
 def read_sample_sheet(path: str | Path, encoding: str | None = None) -> SampleSheet:
     table = read_table(path, COLUMNS, required=[("file", "run")], encoding=encoding)
     files, runs = (_run_names(table, column) for column in ("file", "run"))
-    borrowed, roles = _instrument_columns(table)
-    columns = _known_columns(table, borrowed) | roles
+    borrowed, by_instrument = _borrowed_columns(table)
+    columns = _known_columns(table, borrowed, by_instrument)
     if any(file and run and file != run for file, run in zip(files, runs, strict=True)):
         columns["sheet_run"] = typed_column(table, "run")
         table.notes.append(f"{path}: runs are named after their files, so the column 'run' is kept as 'sheet_run'.")
-    _add_other_columns(
-        table, columns, [borrowed[name] for name in ("sample_name", "level", "vial") if name in borrowed]
-    )
+    used = [borrowed[name] for name in ("sample_name", "level", "vial") if name in borrowed]
+    if by_instrument and (repeated := table.repeated_headers()):  # MassHunter repeats its results for each compound
+        table.notes.append(f"{path}: left out the columns that share a header: {', '.join(map(repr, repeated))}.")
+        used += repeated
+    _add_other_columns(table, columns, used)
 
     places = zip(table.text(borrowed.get("folder", "")), table.text("file"), strict=True)
     folders = [run_folders(f"{folder}/{file}") for folder, file in places]
@@ -91,38 +93,49 @@ def _run_names(table: Table, column: str) -> list[str]:
     return [run_name(EXCEL_TEXT.sub(r"\1", cell)) for cell in table.text(column)]
 
 
-def _instrument_columns(table: Table) -> tuple[dict[str, str], Columns]:
-    """In a sequence table: the header that stands for each of our columns, and the roles that its types mean."""
+def _borrowed_columns(table: Table) -> tuple[dict[str, str], bool]:
+    """The header that stands for each of our columns, and whether an instrument wrote the table."""
     aliases = {"role": sequence_tables.TYPE_HEADERS} | sequence_tables.HEADERS
-    borrowed = {name: table.others[k] for name, k in match_columns(table.others, aliases).items() if name not in table}
-    by_instrument = header_key(table.header("file" if "file" in table else "run")).startswith(("datafile", "filename"))
-    types = table.text(borrowed.get("role", ""))
+    borrowed = {name: table.others[k] for name, k in match_columns(table.others, aliases).items()}
+    if any(table.text("sample_name")):
+        borrowed.pop("sample_name", None)
+    if not any(map(role_of, table.text(borrowed.get("role", "")))):
+        borrowed.pop("role", None)
+    file_key = header_key(table.header("file" if "file" in table else "run"))
+    signs = len(borrowed.keys() & {"role"}) + bool(borrowed.keys() & {"vial", "level"})
+    signs += 2 * file_key.startswith("datafile") + file_key.startswith("filename")
+    if signs >= 2:
+        return borrowed, file_key.startswith(("datafile", "filename"))
+    return {name: header for name, header in borrowed.items() if name == "role"}, False
+
+
+def _roles(table: Table, borrowed: dict[str, str], by_instrument: bool) -> list[Value]:
+    """A row's own role, else the one that its type means."""
+    own = [_role(table, row, cell) for row, cell in enumerate(table.text("role"))]
+    types = ["" if role else word for role, word in zip(own, table.text(borrowed.get("role", "")), strict=True)]
     words = [word for word in dict.fromkeys(types) if word and word.lower() not in sequence_tables.COMMANDS]
     # "Control" is a check among an instrument's types, and a group beside "patient".
     has_vials = "vial" in borrowed or "level" in borrowed
     is_certain = by_instrument and has_vials and all(role_of(word, True) for word in words)
     roles = {word: role_of(word, is_certain) for word in words}
-    if not any(roles.values()):
-        borrowed.pop("role", None)
-        return borrowed if by_instrument and has_vials else {}, {}
     if unknown := [word for word, role in roles.items() if role is None]:
         table.notes.append(
             f"{table.place(types.index(unknown[0]), borrowed['role'])}: runs of the type "
             f"{', '.join(repr(word[:40]) for word in unknown[:5])} count as samples. A column 'role' can say otherwise."
         )
-    return borrowed if by_instrument or has_vials else {"role": borrowed["role"]}, {"role": list(map(roles.get, types))}
+    return [role or roles.get(word) for role, word in zip(own, types, strict=True)]
 
 
-def _known_columns(table: Table, borrowed: dict[str, str]) -> Columns:
+def _known_columns(table: Table, borrowed: dict[str, str], by_instrument: bool) -> Columns:
     columns: Columns = {}
-    if "role" in table:
-        columns["role"] = [_role(table, row, cell) for row, cell in enumerate(table.text("role"))]
+    if "role" in table or "role" in borrowed:
+        columns["role"] = _roles(table, borrowed, by_instrument)
     for name in ("unit", "sequence", "sample_name"):
         if (column := borrowed.get(name, name)) in table:
             columns[name] = [EXCEL_TEXT.sub(r"\1", cell) or None for cell in table.text(column)]
     if "amount" in table:
         columns["amount"] = _amounts(table, "amount", columns)
-    if factors := [_dilutions(table, name) for name in ("dilution", "multiplier") if name in table]:
+    if factors := [_dilutions(table, name, by_instrument) for name in ("dilution", "multiplier") if name in table]:
         columns["dilution"] = [math.prod(filter(None, row)) if any(row) else None for row in zip(*factors, strict=True)]
     if "parent" in table:
         columns["parent"] = [name or None for name in _run_names(table, "parent")]
@@ -178,8 +191,11 @@ def _amounts(table: Table, column: str, columns: Columns, unit: str = "") -> lis
     return list(numbers)
 
 
-def _dilutions(table: Table, column: str) -> list[float | None]:
+def _dilutions(table: Table, column: str, by_instrument: bool) -> list[float | None]:
     numbers = table.numbers(column, units=["x"] * len(table))
+    if by_instrument and 0 in numbers:  # as they fill any number that was not set
+        table.notes.append(f"{table.place(numbers.index(0), column)}: 0 is taken to mean undiluted.")
+        numbers = [number or None for number in numbers]
     for row, number in enumerate(numbers):
         if number is not None and number <= 0:
             table.reject(row, "a dilution must be above 0; it is 1 for an undiluted sample", column)

@@ -21,7 +21,7 @@ HEADERS = {  # on a sheet that a lab typed, such words as location and name may 
     "folder": ("data path", "data file path", "data folder", "path"),
 }
 SAMPLE_TYPES = {
-    "sample": ("sample", "samples", "unknown", "unk", "unknown qa/qc", "tune check", "bfb", "dftpp"),
+    "sample": ("sample", "samples", "unknown", "unk", "unspiked", "specimen", "tune check", "bfb", "dftpp"),
     "blank": (
         *("blank", "blanks", "blk", "double blank", "matrix blank", "method blank", "solvent blank", "reagent blank"),
         *("blank run", "solvent"),
@@ -42,7 +42,7 @@ SAMPLE_TYPES = {
     ),
     "qc": (
         *("qc", "qcs", "quality control", "qc check", "cc", "ccv", "continuing calibration", "daily cal", "chk std"),
-        *("check standard", "response check", "control sample", "ctrl samp"),
+        *("check standard", "response check", "control sample", "ctrl samp", "qc std", "qc sample"),
     ),
     "ladder": ("ladder", "ladders"),
     "spike": (
@@ -56,9 +56,11 @@ INSTRUMENT_TYPES = {"control": "qc", "matrix": "spike"}  # in a lab's own sheet 
 COMMANDS = ("keyword", "pause", "command")  # rows that inject nothing
 
 _ROLES = {header_key(word): role for role, words in SAMPLE_TYPES.items() for word in words}
-_CODES = re.compile(r"^\d+\s*:|:.*$")  # GCMSsolution writes 1:Standard:(I)
+_CODE = re.compile(r"\d+\s*:")  # GCMSsolution writes 1:Standard:(I)
+_DETAIL = re.compile(r"(?i)[:(].*|[\s_-]*\d+$|[\s_-]+(?:low|mid|high)$")  # as in Cal 3 and QC low
 
 
 def role_of(sample_type: str, by_instrument: bool = False) -> str | None:
-    key = header_key(_CODES.sub("", sample_type))
-    return _ROLES.get(key) or (INSTRUMENT_TYPES.get(key) if by_instrument else None)
+    code = _CODE.match(sample_type)
+    key = header_key(_DETAIL.sub("", sample_type[code.end() if code else 0 :]))
+    return _ROLES.get(key) or (INSTRUMENT_TYPES.get(key) if by_instrument or code else None)

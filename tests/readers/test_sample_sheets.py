@@ -96,6 +96,12 @@ def test_the_unit_of_amounts_wherever_it_stands(sheet, text):
     assert [row.values for row in sheet(f"run,{text}").rows] == [{"amount": 5, "unit": "ng/mL"}]
 
 
+@pytest.mark.parametrize("unit", ["ng mL-1", "µg·L⁻¹", "mg/m³", "ppbv", "% v/v", "mg/100 g", "㎍/㎖"])
+def test_units_as_chemists_write_them(sheet, unit):
+    assert sheet(f"run,amount\na,5 {unit}").rows[0].values == {"amount": 5, "unit": unit}
+    assert sheet(f"run,amount,age\n,{unit},y\na,5,3").rows[0].values == {"amount": 5, "unit": unit, "age": 3}
+
+
 def test_a_run_named_like_a_unit_is_no_row_of_units(sheet):
     assert [row.run for row in sheet("run,sex\ns,M\nmin,F").rows] == ["s", "min"]
 
@@ -126,6 +132,30 @@ def test_sequence_tables_as_instruments_save_them(sheet, program):
         ("d", "sample", "river", 4, None, 5),
     ]
     assert read.notes == [] and "role" in read.taken.values()
+
+
+def test_types_with_details(sheet):
+    types = ["1:Standard(I)", "Standard (Calc. Point)", "Cal 2", "QC low", "2:Control", "3:Unknown(QA/QC)", "Odd"]
+    read = sheet("Data File,Sample Type\n" + "".join(f"r{k},{word}\n" for k, word in enumerate(types)))
+    assert [row.values["role"] for row in read.rows] == [*["standard"] * 3, "qc", "qc", "sample", None]
+
+
+def test_a_role_overrides_the_type_of_its_own_row_only(sheet):
+    read = sheet("Data File,Type,role\na,Cal,\nb,Sample,ladder\nc,Odd,qc")
+    assert [row.values["role"] for row in read.rows] == ["standard", "ladder", "qc"] and not read.notes
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Name,Data File,Dil.\nriver,a.D,0",
+        "File Name,Position,Sample ID,Dil Factor,Sample Name\na,1,river,0.000,",
+        "Sample,,,,,Caffeine Results,Nicotine Results\n,,Name,Data File,Dil.,RT,RT\n!,,river,a.D,,1.2,3.4",
+    ],
+)
+def test_what_an_instrument_leaves_unset_or_repeats(sheet, text):
+    read = sheet(text)
+    assert (read.rows[0].values["sample_name"], read.rows[0].values["dilution"]) == ("river", None) and read.notes
 
 
 def test_a_labs_own_types_and_places_stay_its_own(sheet):

@@ -1,5 +1,6 @@
 """A table's cells by column, with the line that each row came from."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 
@@ -57,6 +58,11 @@ class Table:
     def header(self, column: str) -> str:
         """A column's header as it was typed."""
         return self._header[self._positions[column]]
+
+    def repeated_headers(self) -> list[str]:
+        """Those of `others` that head several columns."""
+        counts = Counter(header.casefold() for header in self._header)
+        return [header for header in self.others if counts[header.casefold()] > 1]
 
     def unit(self, column: str) -> str:
         """The unit that a column's header, or the row under it, gives. Else ""."""

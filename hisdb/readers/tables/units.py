@@ -1,6 +1,7 @@
 """Units as tables hold them: in the header, in a row under it, or after each number."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 
 from hisdb.readers.tables.grid import Row
@@ -16,14 +17,19 @@ SPELLINGS = {
 LABELS = ("unit", "units", "m/z")  # what a row of units may hold over a column of text
 
 _MEASURE = r"[fpnumcdk]?(?:g|l|mol|m)"
-_UNIT = re.compile(rf"{_MEASURE}(?:/{_MEASURE}3?)?|pp[mbt]|%|ms|s|min|h|d|days|years|x|iu|i\.u|da|m/z|°c|counts")
+_UNIT = re.compile(
+    rf"{_MEASURE}(?:/[0-9]*{_MEASURE}3?)?|pp[mbt][vw]?|%(?:\(?[vwm]/[vwm]\)?)?"
+    r"|ms|s|min|h|d|days|years|x|iu|i\.u|da|m/z|°c|counts"
+)
+_INVERSE = re.compile(r"[ .·*]+([a-z]+)\^?[-\u2212](?:1|(3))$")  # ng mL-1
 _BRACKETED = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]")
 _QUANTITY = re.compile(r"([-+\u2212]?[0-9.,][0-9.,' ]*+(?:[eE][-+]?[0-9]+)?+)\s*([^0-9\s].*)")
 
 
 def unit_key(unit: str) -> str:
     """One spelling for each unit."""
-    key = unit.lower().replace("µ", "u").replace("μ", "u").replace(" ", "").removesuffix(".")
+    plain = unicodedata.normalize("NFKC", unit).lower().replace("μ", "u")
+    key = _INVERSE.sub(r"/\1\2", plain).replace(" ", "").removesuffix(".")
     return SPELLINGS.get(key, key)
 
 
@@ -56,8 +62,11 @@ def shared_unit(cells: Iterable[str]) -> str:
 
 
 def row_of_units(row: Row, below: Sequence[Row]) -> list[str] | None:
-    """The units, if the row under a header holds nothing else. A run may be called `s`, so units stand over numbers."""
-    units = []
+    """The units, if the row under a header holds nothing else. A run may be called `s`, so units stand over numbers.
+
+    Beside a unit that is known, any word over a column of numbers is one too.
+    """
+    units, is_proven = [], False
     for position, cell in enumerate(row):
         bracketed = _BRACKETED.fullmatch(cell)
         is_bracketed = bool(bracketed and not bracketed[1])
@@ -70,6 +79,9 @@ def row_of_units(row: Row, below: Sequence[Row]) -> list[str] | None:
             is_bracketed and not is_number(text)
         ):
             units.append(text)
+            is_proven = True
+        elif text[0].isalpha() and column and all(map(is_number, column)):
+            units.append(text)
         else:
             return None
-    return units if any(units) else None
+    return units if is_proven else None
