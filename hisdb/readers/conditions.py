@@ -17,7 +17,8 @@ PROGRAM_SPELLINGS = {
     "ramp": ("ramp", "ramped", "temperatureramp", "linearramp"),
     "complex": ("complex", "custom", "customprogram", "customtemperatureprogram", "multiramp"),
 }
-BRANDS = "db|hp|rtx|rxi|zb|vf|bpx?|spb|at|cbp|tg|tr|slb|ec|mdn|pte|elite|equity|optima|ov|inertcap"
+BRANDS = "db|hp|rtx|rxi|zb|vf|bpx?|spb|at|cbp|tg|tr|slb|ec|mdn|pte|elite|equity|optima|ov|inertcap|mxt"
+MAKERS = re.compile(r"(?:(?:agilent|j ?& ?w|restek|supelco|phenomenex|zebron|thermo|sge|shimadzu|sh)[\s-]+)*")
 PHASES = {  # searched in the lower-case name without its punctuation, in this order
     POLAR: r"wax|^peg|^cw20|ffap|polyethyleneglycol|^bp2[01]$|^at1000|^sp1000|^ov351|nukol",
     SEMI_NON_POLAR: rf"^({BRANDS})5(?!\d)|^se5[24]|^cpsil8|^ultra2|^5phenyl|^5diphenyl",
@@ -42,14 +43,15 @@ def program(text: str) -> str | None:
 @lru_cache(maxsize=4096)
 def class_of_phase(phase: str) -> str | None:
     """The class of a stationary phase such as "DB-5ms", or None for one outside the common families."""
-    words = re.split(r"(?<=\d)[^a-z0-9]+(?=\d)", phase.lower())  # "HP-5 30 m" is not an HP-530
+    name = MAKERS.sub("", phase.lower(), count=1)
+    words = re.split(r"(?<=\d)[^a-z0-9]+(?=\d)", name)  # "HP-5 30 m" is not an HP-530
     key = " ".join(map(_key, words))
-    return next((name for name, pattern in PHASES.items() if re.search(pattern, key)), None)
+    return next((known for known, pattern in PHASES.items() if re.search(pattern, key)), None)
 
 
 def is_phase(text: str) -> bool:
     """Whether text names a stationary phase of any class, as DB-17 does."""
-    return bool(re.match(rf"({BRANDS}|cpsil|se|sp)x?\d", _key(text)))
+    return bool(re.match(rf"({BRANDS}|cpsil|se|sp)x?\d", _key(text)) or re.search(r"[A-Za-z]{2}-\d", text))
 
 
 def _spelled(text: str, spellings: dict[str, tuple[str, ...]]) -> str | None:

@@ -31,7 +31,11 @@ WINDOWS_SUPERSETS = {  # Windows saves these under the standards' names, with mo
 # A short word in a double-byte code page can be valid UTF-8 by chance, and then it reads as rare letters.
 _UNLIKELY_UTF8 = re.compile("[\x80-\x9f\u0180-\u0217\u021c-\u02ff\u03d0-\u03ff\u0460-\u048f\u0500-\u07ff]")
 # Western accents come singly or in pairs, while other scripts fill whole words. Katakana read as ƒ and a letter.
-_GARBLED = re.compile(f"[^\\x00-\\x7f]{{{FOREIGN_WORD_LETTERS},}}|(?:[ƒ‚].){{2,}}")
+# A word of one or two characters shows only by signs that no Western word holds.
+_SIGN = "[¢¤¥¦¨¬¯¶¸¼½¾ˆ˜†‡‰]"
+_GARBLED = re.compile(
+    f"[^\\x00-\\x7f]{{{FOREIGN_WORD_LETTERS},}}|(?:[ƒ‚].){{2,}}|\ufffd.|[¡-ÿ]{_SIGN}|{_SIGN}[^\\x00-\\x7f\\xa0]"
+)
 _STRAY = re.compile("[\udc80-\udcff]")
 _WINDOWS_1252 = {*map(chr, range(0x80)), *STRAY_BYTES.values()}
 

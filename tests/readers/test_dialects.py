@@ -202,6 +202,7 @@ def paged_export(pages=120):
         str.rstrip,
         lambda x: x.replace("##TIC= 350.0\n", "").rstrip(),
         lambda x: re.sub(r"(T=|, , )(\d+)\.", r"\1\2,", x),
+        lambda x: re.sub(r"(?m)^(?!##MASS).*", lambda line: line[0].replace(".", ","), x).rstrip(),
         lambda x: x.replace("\n", "\r\n"),
         lambda x: x.replace("##PAGE= T=", "##RETENTION_TIME= "),
         lambda x: x.replace("100.0\n", "100.0; "),

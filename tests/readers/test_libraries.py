@@ -32,6 +32,14 @@ def msp(*lines):
         ("KI_HP5ms: 1031", 1031, SEMI),
         ("Kovats index [Carbowax 20M]: 1,203", 1203, POLAR),
         ("RI (DB-17): 1100", 1100, "other"),
+        ("Linear retention index (Agilent J&W HP-5): 1031", 1031, SEMI),
+        ("Kováts index: 1031 ± 3", 1031, None),
+        ("DB-Wax RI: 1203", 1203, POLAR),
+        ("RI(polar): 1203", 1203, POLAR),
+        ("RI (non-polar): 1020", 1020, None),
+        ("RI: 1031 on SH-Rxi-5ms", 1031, SEMI),
+        ("Comment: oil; KI(DB-5)=1031", 1031, SEMI),
+        ("Synon: RI(DB-5): 1031", 1031, SEMI),
         ("RI_error: 12", None, None),
         ("RI(DB-5): NA", None, None),
     ],
@@ -39,6 +47,10 @@ def msp(*lines):
 def test_ris_under_any_key(read, line, ri, column_class):
     [row] = read(msp(line)).spectra.to_pylist()
     assert (row["ri"], row["column_class"]) == (ri, column_class)
+
+
+def test_an_ri_that_is_no_number_gets_a_warning(read):
+    assert [len(read(msp(f"RI(DB-5): {text}")).warnings) for text in ("1029-1033", "n.d.")] == [1, 0]
 
 
 def test_ris_on_two_phases_are_both_kept_and_survive_an_export(read):
@@ -65,6 +77,10 @@ def test_tagged_synonyms_are_fields(read):
         ('Comments: "instrument type=GC-APCI-QTOF"', "APCI"),
         ("Instrument_type: GC-EI-QQ\nSpectrum_type: MS2", "MS/MS"),
         ("Precursor_type: [M+H]+", "MS/MS"),
+        ("Precursor_type: [M+ACN+H]+", "MS/MS"),
+        ("Ionisation technique: DART", "DART"),
+        ("PrecursorMZ: 195.08\nCollision_energy: 20 eV", "MS/MS"),
+        ("PrecursorMZ: 194\nCollision_energy: 70 eV\nPrecursor_type: [M-CH3]+", None),
         ("Instrument_type: GC-EI-TOF\nPrecursor_type: [M+H]+\nSpectrum_type: MS1", None),
         ("Precursor_type: [M]+\nPrecursorMZ: 136\nComment: a resin, also seen by ESI", None),
     ],
@@ -95,6 +111,23 @@ def test_chemstations_jcamp_is_whole_by_its_counts(read):
         "cas": ["108-88-3", "108-95-2"],
     }
     assert "record 2 (Phenol) is left out: it is cut short" in str(read(text.removesuffix(" 77 450\n")).errors[0])
+
+
+def test_jcamp_that_never_ends_nor_counts_its_records(read):
+    record = "##TITLE=OWN #{}\n##CAS NAME={}\n##XYDATA=(XY..XY)\n 51 120\n 77 450\n"
+    first, second = record.format(1, "Toluene"), record.format(2, "Phenol")
+    assert read(first + second).spectra["name"].to_pylist() == ["Toluene", "Phenol"]
+    assert "cut short" in str(read(first + "##END=\n" + second).errors[0])
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [("酢酸", "shift_jis"), ("苯", "gbk"), ("α-蒎烯", "gbk"), ("(±)-Éther ½ H2O, 25°C «é»", "cp1252")],
+)
+def test_a_short_garbled_name_gets_a_warning(tmp_path, name, encoding):
+    (tmp_path / "a.msp").write_text(msp().replace(": a", f": {name}"), encoding)
+    warnings = read_spectra(tmp_path / "a.msp").warnings
+    assert ["--encoding" in warning for warning in warnings] == [True] * (encoding != "cp1252")
 
 
 def test_an_export_holds_plain_numbers_and_no_mass_under_one():

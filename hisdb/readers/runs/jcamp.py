@@ -20,6 +20,7 @@ LABEL = re.compile(rb"##([^=\r\n]{0,80})=")
 COMMENT = re.compile(rb"\$\$[^\r\n]*")
 TABLE_FORM = re.compile(rb"\s*\([^\r\n]*")
 SEPARATORS = bytes.maketrans(b",;\x1a", b"   ")
+DECIMAL_COMMA = re.compile(rb"(?<=\d),(?=\d)")
 NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?")
 STAMP = re.compile(r"(\d{4}|\d\d)[-/](\d\d?)[-/](\d\d?)(?:[ T]+(\d\d?):(\d\d)(?::(\d\d))?)?(?!\d)")
 MAX_HEADER_LABELS = 1000
@@ -108,7 +109,7 @@ def _add_scan(pages: _Pages, page: dict[str, str], table: bytes) -> None:
     if scan == 1:
         _check_kind(pages.header, page)
     on_page = re.search(r"(?i)\bT\s*=(.*)", page.get("PAGE", ""))
-    time = _number((on_page[1] if on_page else page.get("RETENTIONTIME", "")).replace(",", "."))
+    time = _number(on_page[1] if on_page else page.get("RETENTIONTIME"))
     if time is None:
         if scan == 1:
             raise NoRun("it holds spectra with no retention times, as a library does")
@@ -116,12 +117,14 @@ def _add_scan(pages: _Pages, page: dict[str, str], table: bytes) -> None:
     form = TABLE_FORM.match(table)
     if form and b"++" in form[0]:
         raise ContentError("its scans are continuous curves, (X++(Y..Y)). Export centroided data")
-    words = table[form.end() if form else 0 :].translate(SEPARATORS).split()
+    table, claimed = table[form.end() if form else 0 :], _number(page.get("NPOINTS"))
+    words = table.translate(SEPARATORS).split()
+    if claimed is not None and len(words) > 2 * claimed and b"." not in table:
+        words = DECIMAL_COMMA.sub(b".", table).translate(SEPARATORS).split()
     try:
         numbers = np.array(words, np.float64)
     except ValueError:
         raise ContentError(f"scan {scan:,} is cut short, or holds text among its numbers") from None
-    claimed = _number(page.get("NPOINTS"))
     if len(numbers) % 2 or (claimed is not None and 2 * claimed != len(numbers)):
         of_claimed = "" if claimed is None else f" of the {claimed:g} that it claims"
         raise ContentError(f"scan {scan:,} is cut short or damaged: it holds {len(numbers) / 2:g} points{of_claimed}")
@@ -178,7 +181,7 @@ def _by_variable(header: dict[str, str], label: str) -> list[str]:
 
 
 def _number(text: str | None) -> float | None:
-    word = (text or "").split(maxsplit=1)
+    word = (text or "").replace(",", ".").split(maxsplit=1)
     return float(word[0]) if word and NUMBER.fullmatch(word[0]) else None
 
 

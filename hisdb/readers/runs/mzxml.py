@@ -17,7 +17,7 @@ from hisdb.readers.runs.xml_stream import NO_POINTS, Attributes, XmlRun, attribu
 
 TWICE = re.compile(rb'(centroided="[01]")([^<>]{0,500}?)\s\1')
 DURATION = re.compile(  # xs:duration. Some writers leave out the T, or write the seconds with an exponent.
-    r"(-?)P(?:([\d.,]+)Y)?(?:([\d.,]+)M)?(?:([\d.,]+)D)?T?(?:([\d.,]+)H)?(?:([\d.,]+)M)?(?:([\d.,eE+-]+)S)?"
+    r"(-?)P(?:([\d.,]+)Y)?(?:([\d.,]+)M(?=.*[DT]))?(?:([\d.,]+)D)?T?(?:([\d.,]+)H)?(?:([\d.,]+)M)?(?:([\d.,eE+-]+)S)?"
 )
 DURATION_UNITS_S = (365 * 86_400, 30 * 86_400, 86_400, 3600, 60, 1)
 DTYPES: dict[str, np.dtype[Any]] = {"32": np.dtype(">f4"), "64": np.dtype(">f8")}

@@ -1,11 +1,12 @@
 """From a record's keys and values to columns. What has no column, or cannot be understood, is kept in `fields`."""
 
 import re
+import unicodedata
 from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
-from hisdb.readers.conditions import class_of_phase, column_class, is_phase
+from hisdb.readers.conditions import POLAR, class_of_phase, column_class, is_phase
 
 ALIASES = {  # keys in lower case, without spaces and punctuation
     "name": ("name", "compoundname", "compound"),
@@ -65,7 +66,7 @@ NIST_TAGS = {  # its exports hold these fields as synonyms, such as $:28 before 
     "17": "Notes",
     "28": "InChIKey",
 }
-UNKNOWN = frozenset(("", "na", "n/a", "nan", "null", "none", "-", "0", "0.0", "-1", "-1.0", "0-00-0"))
+UNKNOWN = frozenset(("", "na", "n/a", "nd", "n.d.", "nan", "null", "none", "-", "0", "0.0", "-1", "-1.0", "0-00-0"))
 RI_SCALES = ("alkane", "fame", "fiehn")
 OTHER_CLASS = "other"  # a stationary phase outside the three classes, such as DB-17
 HIGHEST_RI = 20_000  # Fiehn's indices are milliseconds, from 262,320 for methyl caprylate
@@ -74,21 +75,21 @@ _COLUMNS = {alias: column for column, aliases in ALIASES.items() for alias in al
 _NUMBER = r"[-+]?[0-9]+(?:[.,][0-9]*)?(?:[eE][-+]?[0-9]{1,2})?"
 _QUANTITY = re.compile(rf"({_NUMBER})\s*([A-Za-z]*)\.?")
 _SUMMARY = re.compile(r"([A-Za-z-]+)\s*=\s*([0-9]+(?:\.[0-9]+)?)(?:/([0-9]+(?:\.[0-9]+)?))?(?:/([0-9]{1,9}))?")
-_GMD_SYNONYM = re.compile(r"((?:MST|METB|GMD|RI)\b[\w ]*):\s*(.*)")
+_GMD_SYNONYM = re.compile(r"((?:MST|METB|GMD|L?RI|KI)\b[\w ]*(?:\([^()]+\))?):\s*(.*)")
 _NIST_TAG = re.compile(r"\$:([0-9]{2})\s*(.*)")
-_RI_KEY = re.compile(
-    r"(?i)(l?ri|kr?i|ai|kovats(?:[ _]?(?:index|ri))?|retention[ _]?index)[ _,(\[-]+(?:on )?(.+?)[)\]]?"
-)
+_GAP_IN_KEY = re.compile(r"[ _,(\[-]+(?:on )?")
 _SHARED_LINE = re.compile(r";\s*([A-Za-z]+#)\s*:\s*")
 _INCHIKEY = re.compile(r"\b[A-Z]{14}(?:-[A-Z]{8,10}(?:-[A-Z])?)?\b")
 _CAS = re.compile(
     r"(?<![\w.-])([0-9]{2,9})(?: ?- ?| +)([0-9]{2})(?: ?- ?| +)([0-9])(?![\w-])|^([0-9]{2,9})([0-9]{2})([0-9])$"
 )
 _RI_IN_TEXT = re.compile(
-    rf"(?<![A-Za-z])(?:L?RI|KI|retention[ _]?index|kovats(?:[ _]?(?:index|ri|rti))?)\s*[:=]\s*({_NUMBER})",
+    r"(?<![A-Za-z])((?:L?RI|KI|retention[ _]?index|kovats(?:[ _]?(?:index|ri|rti))?)(?: ?\([^()]{1,40}\))?)"
+    rf"\s*[:=]\s*({_NUMBER})",
     re.IGNORECASE,
 )
-_RI_WITH_PHASE = re.compile(r"([0-9.,]+)\s*\((.+)\)")
+_RI_WITH_PHASE = re.compile(r"([0-9.,]+)[\s(\[]+(?:on )?([A-Za-z].*)")
+_SPREAD = re.compile(r"\s*(?:±|\+/?-)\s*[0-9.,]+$")
 _THOUSANDS = re.compile(r"([1-9])([.,])([0-9]{3})(?:(?!\2)[.,]([0-9]+))?")
 _QUOTED_FIELD = re.compile(r'"(accession|cas|inchikey|smiles|derivati[a-z]+ type|column)=([^"]*)"', re.IGNORECASE)
 _DERIVATIVE = re.compile(r"(?<![A-Za-z])(?:[0-9]+ ?)?(?:TMS|TBDMS|MEOX|MeOx)\b")
@@ -101,15 +102,15 @@ _SECONDS = {"s": 1, "sec": 1, "seconds": 1, "min": 60, "minutes": 60}
 
 @lru_cache(maxsize=1024)
 def plain_key(key: str) -> str:
-    return re.sub(r"[^a-z0-9#]", "", key.lower())
+    return re.sub(r"[^a-z0-9#]", "", unicodedata.normalize("NFKD", key).lower())
 
 
 def header_columns(fields: list[tuple[str, str]]) -> dict[str, Any]:
     row: dict[str, Any] = {"synonyms": [], "fields": []}
     on_phases: list[tuple[str, float]] = []
     for key, value in _unpacked(fields):
-        column = _COLUMNS.get(plain_key(key))
-        if column is None and (phase := _phase_in_key(key)) and (ri := _ri(value)) and ri > 0:
+        column, phase = _meaning(key)
+        if phase and (ri := _ri(value)) and ri > 0:
             on_phases.append((phase, ri))
         if not value or (column not in (None, "name", "title", "accession", "comment") and value.lower() in UNKNOWN):
             continue
@@ -124,6 +125,8 @@ def header_columns(fields: list[tuple[str, str]]) -> dict[str, Any]:
             row["synonyms"].append(cas_name)
         else:
             row["name"] = cas_name
+    if not on_phases and "ri" not in row:
+        on_phases = _ris_in_comment(row)
     _take_phases(row, on_phases)
     if title := row.pop("title", None):  # beside a name, it is mostly that of a file and a scan
         if "name" in row:
@@ -137,7 +140,10 @@ def unread_ri(row: dict[str, Any]) -> str | None:
     """The text of an RI that `header_columns` could not understand, if the row has no other."""
     if "ri" in row or "ri_summaries" in row:
         return None
-    return next((field["value"] for field in row["fields"] if _COLUMNS.get(plain_key(field["key"])) == "ri"), None)
+    stated = ((_meaning(field["key"]), field["value"]) for field in row["fields"])
+    return next(
+        (text for (column, phase), text in stated if (column == "ri" or phase) and text.lower() not in UNKNOWN), None
+    )
 
 
 def _unpacked(fields: list[tuple[str, str]]) -> list[tuple[str, str]]:
@@ -161,11 +167,37 @@ def _unpacked(fields: list[tuple[str, str]]) -> list[tuple[str, str]]:
 
 
 @lru_cache(maxsize=1024)
-def _phase_in_key(key: str) -> str | None:
-    """The column class that a key such as RI(DB-5) names."""
-    if not (parts := _RI_KEY.fullmatch(key)):
-        return None
-    return column_class(parts[2]) or class_of_phase(parts[2]) or (OTHER_CLASS if is_phase(parts[2]) else None)
+def _meaning(key: str) -> tuple[str | None, str | None]:
+    """A key's column; or else, for one such as RI(DB-5) or DB-5 RI, the column class that it names."""
+    if column := _COLUMNS.get(plain_key(key)):
+        return column, None
+    for gap in _GAP_IN_KEY.finditer(key[:80]):
+        sides = key[: gap.start()], key[gap.end() :]
+        for index, phase in (sides, sides[::-1]):
+            if _COLUMNS.get(plain_key(index)) != "ri":
+                continue
+            if plain_key(phase) in ("nonpolar", "apolar"):  # either of two classes
+                return "ri", None
+            if known := _class_named(phase):
+                return None, known
+    return None, None
+
+
+def _class_named(phase: str) -> str | None:
+    known = POLAR if plain_key(phase) == "polar" else column_class(phase) or class_of_phase(phase)
+    return known or (OTHER_CLASS if is_phase(phase) else None)
+
+
+def _ris_in_comment(row: dict[str, Any]) -> list[tuple[str, float]]:
+    """Takes one with no phase, and gives those on phases."""
+    on_phases = []
+    for key, value in _RI_IN_TEXT.findall(row.get("comment", "")):
+        column, phase = _meaning(key)
+        if column:
+            _take(row, column, value)
+        elif phase and (ri := _ri(value)) and ri > 0:
+            on_phases.append((phase, ri))
+    return on_phases
 
 
 def _take_phases(row: dict[str, Any], on_phases: list[tuple[str, float]]) -> None:
@@ -184,7 +216,7 @@ def _take(row: dict[str, Any], column: str, value: str) -> bool:
     """Fill the column, unless an earlier key did or the value is not of its kind."""
     if column == "ri" and "=" in value:
         column = "ri_summaries"
-    elif column == "ri" and (noted := _RI_WITH_PHASE.fullmatch(value)) and (known := class_of_phase(noted[2])):
+    elif column == "ri" and (noted := _RI_WITH_PHASE.fullmatch(value)) and (known := _class_named(noted[2])):
         value = noted[1]
         row.setdefault("column_class", known)
     parsed = _PARSERS.get(column, str)(value)
@@ -206,7 +238,7 @@ def _search_text(row: dict[str, Any]) -> None:
             row.setdefault("column_class", phase_class)
     for key, value in _NAME_OF_ELU.findall(name):
         _take(row, _COLUMNS[key.lower()], value)
-    if "ri" not in row and (hidden := _RI_IN_TEXT.search(comment) or _NAME_OF_GMD.search(name)):
+    if "ri" not in row and (hidden := _NAME_OF_GMD.search(name)):
         _take(row, "ri", hidden[1])
     if derivative := _DERIVATIVE.search(name) or _DERIVATIVE.search(comment):
         _take(row, "derivative", derivative[0])
@@ -226,6 +258,7 @@ def _number(text: str) -> float | None:
 
 def _ri(text: str) -> float | None:
     """No index is under 10, so 1,234 and 1.234 both have a mark of thousands."""
+    text = _SPREAD.sub("", text)
     match = _THOUSANDS.fullmatch(text)
     return float(f"{match[1]}{match[3]}.{match[4] or 0}") if match else _number(text)
 

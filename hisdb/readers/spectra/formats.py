@@ -104,7 +104,7 @@ def sdf_records(chunks: Iterable[str]) -> Iterator[Record]:
 def jcamp_records(chunks: Iterable[str]) -> Iterator[Record]:
     """A record for each table of peaks: a block has one, or one for each page."""
     header: dict[str, tuple[str, str]] = {}
-    record, label, start = None, "", 1
+    record, label, start, titles, ends = None, "", 1, 0, 0
     for line, text in numbered_lines(chunks):
         text = text.split("$$")[0].strip()
         if not text.startswith("##"):
@@ -115,8 +115,9 @@ def jcamp_records(chunks: Iterable[str]) -> Iterator[Record]:
             continue
         key, _, value = (part.strip() for part in text[2:].partition("="))
         label = plain_key(key)
+        titles, ends = titles + (label == "title"), ends + (label == "end")
         if record:
-            yield _unended(record) if label == "title" else record
+            yield _unended(record, not ends) if label == "title" else record
             record = None
         if label in ("title", "end"):
             if header and "" not in header and "link" not in header.get("datatype", ("", ""))[1].lower():
@@ -129,15 +130,16 @@ def jcamp_records(chunks: Iterable[str]) -> Iterator[Record]:
             header[label] = (key.lstrip("$."), value)
             start = line if label == "page" else start
     if record:
-        yield _unended(record)
+        yield _unended(record, titles > 1 and not ends)
     elif header and "" not in header:
         yield Record(start, list(header.values()), fault=CUT_SHORT.format("##END"))
 
 
-def _unended(record: Record) -> Record:
-    """ChemStation writes no ##END, so there ##NPOINTS must show that a record is whole."""
-    if not record.has_declared_peaks():
+def _unended(record: Record, like_the_others: bool) -> Record:
+    """ChemStation writes no ##END, so ##NPOINTS must show that a record is whole. Its title is not the compound."""
+    if not (record.has_declared_peaks() or (like_the_others and record.count is None)):
         record.fault = record.fault or CUT_SHORT.format("##END")
+    record.fields = [("Name" if plain_key(key) == "casname" else key, value) for key, value in record.fields]
     return record
 
 
