@@ -153,6 +153,29 @@ def test_larger_branched_isomers_do_not_stand_for_the_straight_chains():
     assert {marker.evidence for marker in ladder.markers} == {"spectrum"}
 
 
+def test_a_later_peak_with_the_molecular_ion_is_the_straight_chain_however_small():
+    isomers = [eluent(PROGRAMS["ramp"](c - 0.35), alkane_spectrum(c), 1e7) for c in range(8, 14)]
+    assert numbered(members(range(8, 14)) + isomers, carbons=range(8, 14)) == truth(range(8, 14))
+
+
+def test_an_isomer_does_not_stand_for_a_member_whose_molecular_ion_is_lost():
+    isomers = [eluent(PROGRAMS["ramp"](c - 0.3), alkane_spectrum(c)) for c in (13, 14)]
+    run = members([10, 11, 12, 15, 16, 17]) + members([13, 14], mz_range=(40, 160)) + isomers
+    assert numbered(run, carbons=range(10, 18)) == truth(range(10, 18))
+
+
+def test_listed_members_must_be_spaced_like_a_series():
+    def run(*times_s):
+        return [eluent(rt_s, alkane_spectrum(20), mz_range=(40, 150)) for rt_s in times_s]
+
+    with pytest.raises(InputError, match="does not fit the 8 members"):
+        numbered(run(850, 910, 1120, 1250, 1850, 1920, 1990, 2040), carbons=range(12, 20))
+    ladder = find_ladder(run(100, 200, 300, 500, 600, 700), "run", carbons=range(12, 18))
+    assert [marker.evidence for marker in ladder.markers].count("doubtful") == 1
+    with pytest.raises(InputError, match="n-alkanes are not among its peaks"):
+        numbered([], carbons=range(12, 18))
+
+
 def test_a_member_with_no_molecular_ion_and_a_twin_is_doubtful():
     twin = eluent(PROGRAMS["ramp"](16.1), alkane_spectrum(16), mz_range=(40, 205))
     ladder = find_ladder([*members(range(10, 18), mz_range=(40, 205)), twin], "run")

@@ -2,7 +2,8 @@
 
 1. Keep the components whose spectra belong to the series.
 2. Among those with a molecular ion, take the heaviest chain whose times rise smoothly with carbon number.
-   A straight chain elutes after all of its branched isomers, so of several the last is preferred.
+   A straight chain elutes after all of its branched isomers, so of several the last is preferred. With the spacing
+   known, the chain is chosen again among each member and the peaks that follow it closely.
 3. Fill its gaps and extend its ends with those that lack one, where a member is due by the spacing.
 4. Drop traces, and ask that what is left stands out in the run.
 5. A member that another peak could as well be is marked as doubtful.
@@ -28,7 +29,8 @@ LEAST_ANCHOR_AREA = 0.02  # of the third largest homologue
 TRACE_AREA = 0.08  # of a neighbouring member
 RIVAL_AREA = 0.25  # of a candidate: a smaller peak is its tail, or an impurity
 RIVAL_CARBONS = 0.2  # from a member that only the spacing numbers
-EARLY_ISOMER_COST = 0.6  # members' worth
+EARLY_ISOMER_COST, NO_MOLECULAR_ION_COST = 0.6, 0.2  # members' worth
+METHYL_BRANCH_CARBONS = 0.5  # one branch brings a peak forward by less than this
 MOST_ANCHORS = 80
 FREE_BEND = 0.25  # change in log seconds per carbon, for each carbon, that any oven program may give
 BEND_COST = 4.0  # members' worth, for each unit of change beyond that
@@ -89,7 +91,8 @@ def _number(homologues: list[Homologue]) -> list[Marker]:
     markers = _smoothest_chain(anchors)
     if len(markers) < 2:
         return markers
-    markers = _fill_gaps(markers, homologues)
+    options = [option for index in range(len(markers)) for option in _straight_chains(markers, index, homologues)]
+    markers = _fill_gaps(_smoothest_chain(sorted(options, key=lambda option: option.eluent.rt_s)), homologues)
     markers = _extend(_extend(markers, homologues)[::-1], homologues)[::-1]
     markers = [marker for index, marker in enumerate(markers) if not _is_trace(markers, index)]
     return [
@@ -98,23 +101,42 @@ def _number(homologues: list[Homologue]) -> list[Marker]:
     ]
 
 
-def _is_doubtful(markers: list[Marker], index: int, homologues: list[Homologue]) -> bool:
-    """Whether an isomer elutes after it; or, with no molecular ion, it has a like peak beside it or is out of step."""
+def _others(markers: list[Marker], index: int, homologues: list[Homologue]) -> list[tuple[Homologue, float]]:
+    """The peaks that may have a member's carbons, each with how many carbons later it elutes."""
     marker, around = markers[index], markers[max(index - 1, 0) : index + 2]
-    if len(around) < 2:
-        return False
     spacing_s = _spacing_s(around[0], around[-1])
+    others = (one for one in homologues if one.eluent is not marker.eluent and one.may_have(marker.carbons))
+    return [(one, (one.eluent.rt_s - marker.eluent.rt_s) / spacing_s) for one in others]
+
+
+def _straight_chains(markers: list[Marker], index: int, homologues: list[Homologue]) -> list[Marker]:
+    """What may be the straight chain of a member's carbons. Its molecular ion in a later peak settles that."""
+    marker = markers[index]
+    following = [
+        (one, later)
+        for one, later in _others(markers, index, homologues)
+        if RIVAL_CARBONS < later < 1 and one.eluent.area > LEAST_ANCHOR_AREA * marker.eluent.area
+    ]
+    if proven := [one for one, _ in following if one.certain]:
+        return [_marker(marker.carbons, proven[-1])]
+    return [marker, *(_marker(marker.carbons, one) for one, later in following if later < METHYL_BRANCH_CARBONS)]
+
+
+def _is_doubtful(markers: list[Marker], index: int, homologues: list[Homologue]) -> bool:
+    """Whether an isomer may elute after it; or, with no molecular ion, it has a like peak beside it or is out of step."""
+    if len(markers) < 2:
+        return False
+    marker = markers[index]
     rivals = [
-        (one, (one.eluent.rt_s - marker.eluent.rt_s) / spacing_s)
-        for one in homologues
-        if one.eluent is not marker.eluent and one.eluent.area > RIVAL_AREA * marker.eluent.area
+        pair for pair in _others(markers, index, homologues) if pair[0].eluent.area > RIVAL_AREA * marker.eluent.area
     ]
     if any(one.carbons == marker.carbons and 0 < later < 1 for one, later in rivals):
         return True
     uneven = uneven_members([m.carbons for m in markers], [m.eluent.rt_s for m in markers])
+    if marker.carbons in uneven and any(0 < later < METHYL_BRANCH_CARBONS for _, later in rivals):
+        return True
     return marker.evidence == "spacing" and (
-        marker.carbons in uneven
-        or any(one.may_have(marker.carbons) and abs(later) < RIVAL_CARBONS for one, later in rivals)
+        marker.carbons in uneven or any(abs(later) < RIVAL_CARBONS for _, later in rivals)
     )
 
 
@@ -136,7 +158,9 @@ def _smoothest_chain(anchors: list[Marker]) -> list[Marker]:
     largest = max(anchor.eluent.area for anchor in anchors)
     worth = [1 + 0.15 * math.log(max(anchor.eluent.area / largest, 0.01)) for anchor in anchors]
     for index, anchor in enumerate(anchors):
-        later = [one.eluent.area for one in anchors[index + 1 :] if one.carbons == anchor.carbons]
+        isomers = (one for one in anchors[index + 1 :] if one.carbons == anchor.carbons and one.evidence == "spectrum")
+        later = [one.eluent.area for one in isomers]
+        worth[index] -= NO_MOLECULAR_ION_COST * (anchor.evidence == "spacing")
         worth[index] -= EARLY_ISOMER_COST * (max(later, default=0) > RIVAL_AREA * anchor.eluent.area)
     ending_at: list[list[tuple[float, list[Marker]]]] = []
     for index, anchor in enumerate(anchors):
@@ -243,20 +267,29 @@ def _number_as_given(
         return listed
     by_area = sorted(homologues, key=lambda one: -one.eluent.area)
     chosen, rest = by_area[: len(carbons)], by_area[len(carbons) :]
-    if len(chosen) < len(carbons) or (rest and rest[0].eluent.area > chosen[-1].eluent.area / 2):
-        times = ", ".join(f"{one.eluent.rt_s / 60:.2f}" for one in _prominent(homologues)) or "no time"
+    if not chosen:
+        raise InputError(
+            f"{place} are not among its peaks. If it is a ladder, type the times into a table for --table."
+        )
+    chosen.sort(key=lambda one: one.eluent.rt_s)
+    stand_out = len(chosen) == len(carbons) and not (
+        rest and rest[0].eluent.area > by_area[len(carbons) - 1].eluent.area / 2
+    )
+    # One jump in the spacing may be a hold of the oven. More show that these peaks are no series.
+    if not stand_out or len(uneven := uneven_members(carbons, [one.eluent.rt_s for one in chosen])) > 1:
+        times = ", ".join(f"{one.eluent.rt_s / 60:.2f}" for one in _prominent(homologues))
         raise InputError(
             f"{place} elute at {times} min, which does not fit the {len(carbons)} members of --carbons. "
             "Mend the list, or type the times into a table for --table."
         )
-    chosen.sort(key=lambda one: one.eluent.rt_s)
     for number, one in zip(carbons, chosen, strict=True):
         if one.certain and one.carbons != number:
             raise InputError(
                 f"{place}: --carbons makes the peak at {one.eluent.rt_s / 60:.2f} min C{number}, "
                 f"but its molecular ion is that of C{one.carbons}."
             )
-    return [Marker(number, one.eluent, "given") for number, one in zip(carbons, chosen, strict=True)]
+    numbered = zip(carbons, chosen, strict=True)
+    return [Marker(number, one.eluent, "doubtful" if number in uneven else "given") for number, one in numbered]
 
 
 def uneven_members(ri: Sequence[float], rt_s: Sequence[float]) -> list[float]:
