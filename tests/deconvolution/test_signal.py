@@ -177,11 +177,13 @@ def test_prepared_traces_need_no_compiler():
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"
 
 
-@pytest.mark.parametrize(("fwhm_s", "lost"), [(2.5, 0.05), (0.9, 0.05)])
-def test_points_that_the_centroider_lost_split_no_peak(fwhm_s, lost):
+@pytest.mark.parametrize(("fwhm_s", "left_over"), [(2.5, 0), (0.9, 0), (2.5, 0.02)])
+def test_points_that_the_centroider_lost_split_no_peak(fwhm_s, left_over):
     peaks = random_mixture(20, QUADRUPOLE, 1, fwhm_s=fwhm_s, min_gap_fwhm=2, area_range=(1e5, 1e7))
     scans = simulate_scans(peaks, QUADRUPOLE)
-    found = deconvolve(thinned(scans, np.random.default_rng(0).random(len(scans.mz)) > lost)).components
+    kept = np.random.default_rng(0).random(len(scans.mz)) > 0.05
+    scans = replace(scans, intensity=np.where(kept, 1, left_over) * scans.intensity)
+    found = deconvolve(thinned(scans, scans.intensity >= QUADRUPOLE.threshold)).components
     score = score_components(found, peaks)
     assert (score.recall, score.precision) == (1, 1)
     assert np.median(score.area_error) < 0.02
