@@ -52,6 +52,14 @@ def test_solvent_front_is_one_component(solvent, saturation):
     assert (score.recall, score.precision, round(result.unexplained_share, 1)) == (1, 1, 0)
 
 
+def test_the_long_tail_of_a_solvent_is_no_unexplained_peak():
+    scans = simulate_scans([*flood(*HEXANE), *PEAKS], INSTRUMENT)
+    rt_s = scans.rt_s[scans.scan_of_points()]
+    tail = (np.rint(scans.mz) == 57) * (rt_s > 85) * 2e6 * np.exp((85 - rt_s) / 25)
+    result = deconvolve(replace(scans, intensity=scans.intensity + tail))
+    assert any(c.solvent for c in result.components) and result.unexplained_share < 0.02
+
+
 @pytest.mark.parametrize(
     ("peaks", "settings"),
     [

@@ -31,9 +31,12 @@ def unexplained(signal: Signal, components: Sequence[Component], included: Boole
         row[: len(row) // size * size].reshape(-1, size).mean(axis=1)
         for row in (traces.counts.sum(axis=0) - fitted, fitted, traces.rt_s, counted)
     )
-    windows = np.lib.stride_tricks.sliding_window_view(
-        np.pad(residual, BACKGROUND_FWHM, "edge"), 2 * BACKGROUND_FWHM + 1
-    )
+    # No window reaches into times that are left out, or the tail that outlasts a solvent front would look like a peak.
+    ends = np.repeat(np.arange(len(residual))[:, None], 2, axis=1)
+    for start, stop in stretches(counted == 1):
+        ends[start:stop] = start, stop - 1
+    reach = np.arange(len(residual))[:, None] + np.arange(-BACKGROUND_FWHM, BACKGROUND_FWHM + 1)
+    windows = residual[reach.clip(ends[:, :1], ends[:, 1:])]
     background = np.sort(windows)[:, BACKGROUND_FWHM]
     scatter = MAD_TO_SD * np.sort(np.abs(np.diff(windows)))[:, BACKGROUND_FWHM] / 2**0.5
     sd = np.maximum(scatter, np.sqrt(signal.noise.variance(np.maximum(background, 0))))

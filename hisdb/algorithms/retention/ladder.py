@@ -123,7 +123,7 @@ def _straight_chains(markers: list[Marker], index: int, homologues: list[Homolog
 
 
 def _is_doubtful(markers: list[Marker], index: int, homologues: list[Homologue]) -> bool:
-    """Whether an isomer may elute after it; or, with no molecular ion, it has a like peak beside it or is out of step."""
+    """Whether an isomer may follow it; or, with no molecular ion, it has a like peak beside it or is out of step."""
     if len(markers) < 2:
         return False
     marker = markers[index]
