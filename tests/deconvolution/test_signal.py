@@ -153,6 +153,13 @@ def test_empty_scans_were_not_acquired(start_s, end_s, sim_ions):
     assert coverage.acquired([57, 73, 20], 28, 31).tolist() == [True, True, False]
 
 
+def test_scans_of_the_detectors_own_noise_were_not_acquired():
+    scans = simulate_scans([], replace(QUADRUPOLE, start_s=0, end_s=100, background=2000))
+    off = np.abs(scans.rt_s[scans.scan_of_points()] - 50) < 10
+    coverage = prepare(replace(scans, intensity=np.where(off, 3, scans.intensity))).coverage
+    assert coverage.gaps_s() == [pytest.approx((40, 60), abs=0.5)]
+
+
 @pytest.mark.parametrize("sim_ions", [None, (57, 73, 91)])
 def test_scans_that_a_threshold_emptied_were_acquired(sim_ions):
     instrument = replace(QUADRUPOLE, start_s=0, end_s=200, background=0, bleed=0, sim_ions=sim_ions)

@@ -23,6 +23,7 @@ STEADY_SCANS = 30
 SIM_MAX_CHANGES = 0.05  # share of scans whose ions differ from the last scan's
 MANY_IONS = 10  # so many do not all fall under the threshold from one scan to the next by chance
 DARK_SHARE = 0.05  # of the usual number of ions: stray counts of a detector that gets none
+DARK_CURRENT = 0.1  # of the background: the noise of a detector that gets no ions, where no threshold hides it
 GAP_INTERVALS = 4.0  # a shorter time without a scan is bridged by any peak
 
 
@@ -84,6 +85,8 @@ def find_coverage(
     mz, live = np.flatnonzero(present), _live_scans(scans)
     if figures is None or figures.selected_ions is None:
         selected_ions, end_mz = len(mz) <= FEW_MASSES or is_sim(scans), sparse_end_mz(mz)
+        if not selected_ions:  # SIM groups differ as much in their background
+            live &= ~_dark_scans(scans.tic())
     else:
         selected_ions, end_mz = figures.selected_ions, figures.sparse_end_mz
         for off_s, on_s in figures.gaps_s:
@@ -134,6 +137,19 @@ def _live_scans(scans: Scans) -> Booleans:
         after, strays = np.arange(stop, min(stop + STEADY_SCANS, len(scans))), ions[start:stop].mean()
         live[start:stop] = not (cut_short(before, strays) and cut_short(after, strays))
     return live
+
+
+def _dark_scans(tic: Floats) -> Booleans:
+    """Stretches in which the background itself is gone, from one scan to the next."""
+    dark = np.zeros(len(tic), dtype=bool)
+    for start, stop in stretches(tic < DARK_CURRENT * np.median(tic)).tolist():
+        sides = np.concatenate(
+            [tic[max(start - STEADY_SCANS, 0) : max(start - 1, 0)], tic[stop + 1 : stop + STEADY_SCANS]]
+        )
+        dark[start:stop] = (
+            stop - start > GAP_INTERVALS and len(sides) > 0 and tic[start:stop].mean() < DARK_CURRENT * sides.min()
+        )
+    return dark
 
 
 def sparse_end_mz(mz: Integers) -> int | None:

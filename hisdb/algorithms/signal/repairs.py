@@ -87,7 +87,7 @@ def _fill_dropouts(flat: Floats, length: int, clear: Integers, noise: Noise) -> 
 
 
 def _falls_alone(flat: Floats, length: int, cells: Integers) -> Booleans:
-    """Whether the other ions keep up across each gap, as they do not in a valley. A row is its edges, then its cells."""
+    """Whether the other ions keep up across each gap, unlike in a valley. A row is its two edges, then its cells."""
     others = flat.reshape(-1, length).sum(axis=0)[cells % length] - flat[cells]
     return np.asarray(2 * others[:, 2:].min(axis=1) > others[:, :2].min(axis=1))
 
