@@ -265,3 +265,12 @@ def test_a_compound_under_the_internal_standard_dilutes_nothing(db, ingest, capl
         "The internal standard 'first' is far from its usual area in spilt (30%). Every rel_conc there rests on it.",
         "The internal standard 'first' elutes with another compound in odd. It was measured on its own ions.",
     ]
+
+
+def test_a_standard_under_a_far_larger_compound_is_found_and_an_absent_one_is_not(db, ingest):
+    standard = Peak(180, 1e6, [51, 77, 105, 206, 236], [30, 100, 50, 70, 48])
+    intruder = Peak(180, 2e7, [77, 91, 150], [10, 100, 80])
+    runs = {"usual": [standard], "odd": [standard, intruder], "without": [intruder]}
+    ingest('name = "m"\n' + STANDARD.replace("ri = 1320", "rt_min = 3"), **runs)
+    areas = dict(db.sql("select run, standard_area from runs").fetchall())
+    assert areas == {"usual": pytest.approx(1e6, rel=0.03), "odd": pytest.approx(1e6, rel=0.05), "without": None}

@@ -10,14 +10,13 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from hisdb.algorithms.retention.own_ions import area_on_own_ions
+from hisdb.algorithms.retention.own_ions import USUAL_FOLD, area_on_own_ions
 from hisdb.session import Session, query
 from hisdb.workflows.runs.selection import run_table
 from hisdb.workflows.runs.sheets import some
 
 OTHER_RUNS = 14  # those ingested just before; the first runs of a method share theirs
 MIN_OTHER_RUNS = 3  # for a usual area
-USUAL_FOLD = 2.0  # the 50 to 200% of EPA method 8270
 
 log = logging.getLogger("hisdb")
 

@@ -3,17 +3,20 @@
 import logging
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from functools import cache
 from typing import Any
 from weakref import WeakSet
 
 import numpy as np
+import pyarrow as pa
 
 from hisdb.algorithms.retention import standards
 from hisdb.algorithms.retention.eluent import Eluent
+from hisdb.algorithms.retention.own_ions import hiding
 from hisdb.errors import InputError
 from hisdb.session import Session, query
 from hisdb.version import __version__
-from hisdb.workflows.retention.standard_areas import measure_standards
+from hisdb.workflows.retention.standard_areas import OTHER_RUNS, measure_standards
 from hisdb.workflows.runs.selection import run_table
 from hisdb.workflows.runs.sheets import some
 
@@ -24,6 +27,7 @@ STRAY_RI = 6.0  # an internal standard may always lie this far from its usual in
 log = logging.getLogger("hisdb")
 
 Row = dict[str, Any]
+Lacking = tuple[Row, Row, list[Eluent]]  # a run, an internal standard that nothing fits, and what is in its window
 
 _told_to_calibrate: WeakSet[Session] = WeakSet()  # an ingest commits many times, and should say it once
 
@@ -42,14 +46,15 @@ def locate_standards(session: Session, runs: Sequence[str]) -> None:
     if not session.value("select sum(len(retention_standards) + len(internal_standards)) from stored.methods"):
         return
     sought = session.rows(query("retention/standards_sought"), chosen=chosen)
-    located = []
+    located, lacking = [], list[Lacking]()
     for start in range(0, len(sought), RUNS_AT_ONCE):
         some_runs = sought[start : start + RUNS_AT_ONCE]
         eluents = read_eluents(session, [run["run"] for run in some_runs])
-        located += [row for run in some_runs for row in _locate(run, eluents[run["run"]])]
+        located += [row for run in some_runs for row in _locate(run, eluents[run["run"]], lacking)]
     if located:
         session.append("standards", located)
         _drop_strays(session, runs, located)
+        located += _find_hidden(session, lacking)
         if any(row["kind"] == "internal" and "component" in row for row in located):
             measure_standards(session, runs)
         _warn_of_absences(session, runs)
@@ -65,7 +70,7 @@ def read_eluents(session: Session, runs: list[str]) -> defaultdict[str, list[Elu
     return eluents
 
 
-def _locate(run: Row, eluents: list[Eluent]) -> Iterator[Row]:
+def _locate(run: Row, eluents: list[Eluent], lacking: list[Lacking]) -> Iterator[Row]:
     due = {row["ri"]: standards.Due(row["rt_s"], row["next_rt_s"] - row["rt_s"]) for row in run["due"]}
     covered = {row["ri"]: due[row["ri"]] for row in run["due"] if row["covered"]}
     found = standards.find_retention_standards(eluents, run["retention_standards"], run["ri_scale"], covered)
@@ -79,12 +84,39 @@ def _locate(run: Row, eluents: list[Eluent]) -> Iterator[Row]:
             for mz, intensity in zip(standard["mz"], standard["intensity"], strict=True)
             if any(masses["low"] <= mz <= masses["high"] for masses in run["acquired_mz"])
         }
-        eluent = None
-        if standard["ri"] in due:
-            eluent = standards.find_internal_standard(eluents, ions, *drift.window_s(due[standard["ri"]]))
-        elif standard["rt_s"] is not None:
-            eluent = standards.find_internal_standard(eluents, ions, *standards.typed_window_s(standard["rt_s"]))
+        eluent, is_due = None, standard["ri"] in due
+        if is_due or standard["rt_s"] is not None:
+            due_s, reach_s = (
+                drift.window_s(due[standard["ri"]]) if is_due else standards.typed_window_s(standard["rt_s"])
+            )
+            near = [one for one in eluents if abs(one.rt_s - due_s) <= reach_s]
+            if not (eluent := standards.find_internal_standard(near, ions, due_s, reach_s)) and near:
+                lacking.append((run, standard, near))
         yield _row(run, "internal", standard["name"], standard["ri"], eluent)
+
+
+def _find_hidden(session: Session, lacking: list[Lacking]) -> list[Row]:
+    """Store the standards that lie under a far larger compound. Only the method's other runs can show them."""
+
+    @cache
+    def usual(method: str, acquisition: str, name: str) -> Eluent | None:
+        like = {"method": method, "acquisition": acquisition, "name": name, "others": OTHER_RUNS}
+        for row in session.rows(query("retention/usual_standard"), **like):
+            return Eluent(row["component"], row["rt_s"], row["area"], np.array(row["mz"]), np.array(row["intensity"]))
+        return None
+
+    found = [
+        _row(run, "internal", standard["name"], standard["ri"], eluent)
+        for run, standard, near in lacking
+        if (alone := usual(run["method"], run["acquisition"], standard["name"])) and (eluent := hiding(alone, near))
+    ]
+    if found:
+        hidden = pa.Table.from_pylist(found)
+        session.delete(
+            "standards", "kind = 'internal' and (run, name) in (select run, name from hidden)", hidden=hidden
+        )
+        session.append("standards", found)
+    return found
 
 
 def _row(run: Row, kind: str, name: str, ri: float | None, eluent: Eluent | None) -> Row:

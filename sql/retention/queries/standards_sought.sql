@@ -1,7 +1,7 @@
 -- For the chosen runs whose methods have standards: what to look for, and where on the ladder's clock.
 with sought as (
     select
-        r.run, r.method, r.role, r.acquired_mz, m.retention_standards, m.internal_standards,
+        r.run, r.method, r.role, r.acquisition, r.acquired_mz, m.retention_standards, m.internal_standards,
         coalesce(l.ri_scale, m.ri_scale, 'alkane') as ri_scale,
         l.ladder, l.marker_ri, l.marker_axis, l.dead_time_s,
         r.run in (select own.run from stored.ladders as own where own.run is not null) as is_ladder,
@@ -16,7 +16,7 @@ with sought as (
     where len(m.retention_standards) + len(m.internal_standards) > 0
 )
 select
-    run, method, role, acquired_mz, retention_standards, internal_standards, ri_scale, ladder, is_ladder,
+    run, method, role, acquisition, acquired_mz, retention_standards, internal_standards, ri_scale, ladder, is_ladder,
     list_transform(indices, lambda ri: {
         'ri': ri,
         'rt_s': ladder_time_s(ri, marker_ri, marker_axis, dead_time_s),
