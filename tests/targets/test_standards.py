@@ -93,4 +93,5 @@ def test_a_name_stays_text_from_the_list_to_the_page(lab, quantify, tmp_path):
     assert f"<td>{escape(name)}</td>" in document and "<script" not in document
     assert document.count('<div class="title"><p>Sample ') == 1 and "check_error_percent" in document
     assert document.count(f"<h3>{escape(name)}: ") == 1
-    assert "<td>error of an ion ratio</td><td>all</td><td>± 30</td>" in document
+    assert "<td>error of an ion ratio</td><td>all</td><td>± 30%</td>" in document
+    assert "<td>≤ 30 days</td>" in document and "<h3>Found in the samples</h3>" in document

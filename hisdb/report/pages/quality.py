@@ -30,6 +30,7 @@ UNSET = {
     "blank_amount": "≤ the standards' LOD",
     "time_shift_s": "0.6 to 1 peak widths",
 }
+LIMIT_UNITS = {"percent": "%", "s": " s", "days": " days"}  # by a word of the key
 LIMIT_COLUMNS = (
     Column("meaning", "Limit on the"),
     Column("method_shown", "Method"),
@@ -138,20 +139,22 @@ def limits_table(limits: Sequence[Record], searches: Sequence[Record]) -> Table:
         if is_ratio and limit["target"]:
             continue
         row = limit | {"meaning": limit["meaning"].partition(";")[0], "method_shown": limit["method"] * several or None}
-        passes = range_text(limit["low"], limit["high"]) or UNSET.get(limit["name"])
+        figures = range_text(limit["low"], limit["high"])
+        unit = next((unit for word, unit in LIMIT_UNITS.items() if word in limit["name"].split("_")), "")
+        passes = figures + unit if figures else UNSET.get(limit["name"])
         own = [(limit["target"] or "all", passes, "default" if limit["is_default"] else "method")]
         for target, text, source in _ratio_limits(searches) if is_ratio else own:
             records.append(row | {"for": target, "range": text, "source": source})
     return Table("Acceptance limits", LIMIT_COLUMNS, records)
 
 
-def _ratio_limits(searches: Sequence[Record]) -> list[tuple[str, str | None, str]]:
+def _ratio_limits(searches: Sequence[Record]) -> list[tuple[str, str, str]]:
     rows = []
     for settings in searches:
         by_limit = defaultdict(list)
         for target, percent in settings.get("tolerance_by_target", {}).items():
             by_limit[percent].append(target)
-        rows += [(words.listed(names, 4), range_text(-limit, limit), "method") for limit, names in by_limit.items()]
+        rows += [(words.listed(names, 4), f"± {limit:g}%", "method") for limit, names in by_limit.items()]
         usual = settings["tolerance_percent"]
-        rows.append(("any other" if by_limit else "all", range_text(-usual, usual), "quantify"))
+        rows.append(("any other" if by_limit else "all", f"± {usual:g}%", "quantify"))
     return list(dict.fromkeys(rows))

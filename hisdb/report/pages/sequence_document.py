@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 SKETCHES_A_SAMPLE = 12
 ROWS_A_SAMPLE = 15  # with more targets, those that are plainly absent share a paragraph
+ROWS_FOUND = 150
 ROWS_A_CHECK = 60  # with more, only those that did not pass are listed
 
 FLAG_MEANINGS = {
@@ -57,6 +58,7 @@ FLAG_MEANINGS = {
 }
 RUN, TARGET, UNIT = Column("run", "Run"), Column("target", "Target"), Column("unit", "Unit")
 VERDICT, FINDING, PASSES = Column("verdict", "Verdict"), Column("finding", "Finding"), Column("range", "Passes")
+KIND = Column("kind", "Check")
 SUMMARY_COLUMNS = (
     Column("title", "Check"),
     *(Column(key, key.capitalize()) for key in ("passed", "failed", "not judged")),
@@ -81,6 +83,10 @@ POINT_COLUMNS = (
     Column("error_percent", "Error %", words.signed),
     Column("by_others", "By the others %", words.signed),
     VERDICT,
+)
+FOUND_COLUMNS = (
+    *(RUN, Column("sample_name", "Sample"), TARGET, Column("outcome", "Status")),
+    *(Column("amount", "Amount", words.number), UNIT, Column("remarks", "Flags"), Column("review", "Review")),
 )
 RESULT_COLUMNS = (
     *(TARGET, Column("outcome", "Status"), Column("rt_s", "min", words.minutes)),
@@ -124,11 +130,12 @@ def sequence_document(
         "signed": [_signature(row) for row in signed if not row["run"]],
         "summary": Table("Checks", SUMMARY_COLUMNS, [_tally(title, rows) for title, _, rows in checks.groups()]),
         "front": [
-            Table("Failed checks", (Column("kind", "Check"), RUN, TARGET, FINDING, PASSES), checks.failed),
+            Table("Failed checks", (KIND, RUN, TARGET, FINDING, PASSES), checks.failed),
             Table("Results changed by hand", CHANGE_COLUMNS, [_change(r) for r in facts.results if r["changed"]]),
             Table("Decisions and reviews, with their reasons", TRAIL_COLUMNS, trail),
         ],
         "setup": [
+            _found(facts.results),
             facts.limits,
             Table(
                 "Injections",
@@ -145,6 +152,19 @@ def sequence_document(
         ],
         "frame": {key: getattr(sketches, key.upper()) for key in ("width", "height", "left", "right", "top", "bottom")},
     }
+
+
+def _found(results: Sequence[Record]) -> Table:
+    """What the samples hold, at a glance. With many targets it would only repeat their pages."""
+    rows = [
+        result
+        for result in results
+        if result["role"] in SAMPLE_ROLES
+        and not (result["is_internal"] or result["is_surrogate"])
+        and (result["detected"] or result["outcome"] == "REVIEW")
+    ]
+    rows.sort(key=lambda result: (result["acquired_at"] is None, result["acquired_at"], result["ingest_order"]))
+    return Table("Found in the samples", FOUND_COLUMNS, rows if len(rows) <= ROWS_FOUND else [])
 
 
 def _by_run(rows: Sequence[Record]) -> defaultdict[str, list[Record]]:
@@ -186,10 +206,10 @@ def _change(result: Record) -> Record:
     return result | {"before": before, "after": told(result["outcome"], result["amount"], result["signal"])}
 
 
-def _check_table(title: str, quantity: str, rows: Sequence[Record]) -> Table:
+def _check_table(title: str, quantity: str, rows: Sequence[Record], first: Column = RUN) -> Table:
     shown = [row for row in rows if row["passed"] is not True] if len(rows) > ROWS_A_CHECK else rows
     title += f": {len(rows) - len(shown):,} passed, and are not listed" if len(shown) < len(rows) else ""
-    return Table(title, (VERDICT, RUN, TARGET, Column("value", quantity, words.number), PASSES, FINDING), shown)
+    return Table(title, (VERDICT, first, TARGET, Column("value", quantity, words.number), PASSES, FINDING), shown)
 
 
 def _curve(fit: Record) -> Record:
@@ -254,7 +274,7 @@ def _sample(
         ],
         "flags": [(flag, FLAG_MEANINGS.get(flag, "")) for flag in flags],
         "further": [
-            _check_table("Checks of this run", "Value %", checks),
+            _check_table("Checks of this run", "Value %", checks, KIND),
             Table(
                 "Decisions and reviews",
                 [c for c in TRAIL_COLUMNS if c.key != "about"],
