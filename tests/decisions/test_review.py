@@ -41,7 +41,7 @@ def test_a_flag_keeps_its_review_through_reprocessing_and_a_growing_history(lab,
 
 
 @pytest.mark.slow
-def test_a_result_that_changes_is_open_again(lab, tmp_path):
+def test_a_result_that_changes_is_open_again(lab, tmp_path, caplog):
     peak = MIXTURE[2]
     ions = " ".join(
         f"{peak.mz[k]}:{100 * peak.intensity[k] / peak.intensity.max():.0f}" for k in peak.intensity.argsort()[:-4:-1]
@@ -53,7 +53,8 @@ def test_a_result_that_changes_is_open_again(lab, tmp_path):
     lab.runs.update(samples=sheet)
     lab.quantify("run_*", targets=tmp_path / "targets.csv")
     lab.review("run_02", target="drug", confirm=True)
-    lab.review("run_02", sign_off=True)
+    lab.review("run_0[12]", sign_off=True)
+    assert "still open" not in caplog.text  # a standard's result asks for no look
     assert reviews(lab, "run_02") == [("result", "DETECTED", "confirmed"), ("run", None, "signed off")]
     with pytest.raises(InputError, match="contradicts decision 1"):
         lab.review("run_02", target="drug", dismiss=True)
@@ -63,8 +64,10 @@ def test_a_result_that_changes_is_open_again(lab, tmp_path):
     sheet.write_text("run,role,amount\nrun_01,standard,20\nrun_02,sample,\n")
     lab.runs.update(samples=sheet)
     assert reviews(lab, "run_02", open_only=True) == [("result", "DETECTED", "outdated"), ("run", None, "outdated")]
-    assert rows(lab, "select changes from sign_offs") == [("run_02 has other results for its targets",)]
-    assert [cause[:8] for cause in lab.decisions.list()["lapsed"].to_pylist()] == ["outdated"] * 2
+    assert rows(lab, "select changes from sign_offs where run = 'run_02'") == [
+        ("run_02 has other results for its targets",)
+    ]
+    assert [cause[:8] for cause in lab.decisions.list()["lapsed"].to_pylist()] == ["outdated"] * 3
 
 
 @pytest.mark.slow

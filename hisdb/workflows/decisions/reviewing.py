@@ -24,6 +24,7 @@ from hisdb.workflows.decisions.trail import (
 from hisdb.workflows.histories.comparing import compare
 from hisdb.workflows.names import meant_by
 from hisdb.workflows.runs.selection import RunNames, all_runs, select_runs, select_sequence
+from hisdb.workflows.targets.results import still_open
 
 FLAGS = ("NEW", "MISSING", "HIGH", "LOW")
 DONE = {"confirm": "confirmed", "dismiss": "dismissed"}
@@ -79,7 +80,7 @@ def review(
     with session.write("review"):
         chosen, [action] = _runs(session, runs, where, sequence), actions
         if action == "sign off":
-            _warn_of_open(_items(session, chosen, history, compared))
+            _warn_of_open(session, chosen, history, compared)
             return listed(session, _sign_off(session, chosen, sequence, signed))
         if sum(pointed) != 1 or (pointed[0] and history is None):
             raise InputError(
@@ -233,12 +234,15 @@ def _judge(session: Session, item: Row, action: str, signed: Signature) -> Decis
     return record(session, decision, why=signed.why, by=signed.by)
 
 
-def _warn_of_open(items: Sequence[Row]) -> None:
-    for subject in ("flag", "result"):
-        states = [_is_open(item) for item in items if item["subject"] == subject]
-        if any(states):
-            message = "Signed off with %d of %d %ss still open; `hisdb review --open` lists them."
-            log.warning(message, sum(states), len(states), subject)
+def _warn_of_open(session: Session, runs: Sequence[str], history: str | None, compared: pa.Table | None) -> None:
+    flags = [flag for run in runs for flag in _flags(session, run, history, compared)] if history is not None else []
+    if count := sum(map(_is_open, flags)):
+        log.warning("Signed off with %d of %d flags still open; `hisdb review --open` lists them.", count, len(flags))
+    if session.store.files("target_signals"):
+        results = session.table(query("decisions/results"), run_names=list(runs))
+        if count := len(still_open(results)):
+            message = "Signed off with %d of %d results flagged and still open; `hisdb amounts list --open` lists them."
+            log.warning(message, count, len(results))
 
 
 def _sign_off(session: Session, runs: list[str], sequence: str | None, signed: Signature) -> list[Decision]:

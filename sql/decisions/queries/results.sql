@@ -1,7 +1,7 @@
 -- The targets' results of these runs, each with what was said of it.
 with found as (from target_amounts(null, only_runs := $run_names::varchar[]))
 select
-    q.run, 'result' as subject, q.target, q.status, q.rt_s, q.signal, q.amount, q.unit,
+    q.run, 'result' as subject, q.target, q.status, q.rt_s, q.signal, q.amount, q.unit, q.role, q.flags,
     nullif(array_to_string(q.flags, ', '), '') as note,
     q.review, q.reviewed_by, q.review_why as why, r.verdict.decision as decision
 from result_columns('found') as q
