@@ -8,6 +8,7 @@ import pyarrow as pa
 
 from hisdb.algorithms.deconvolution import Component, deconvolve, resolve_settings
 from hisdb.algorithms.deconvolution.settings import CommonSettings
+from hisdb.algorithms.threads import one_thread
 from hisdb.errors import InputError
 from hisdb.store import Store
 from hisdb.store.scans import read_scans
@@ -39,8 +40,6 @@ def _overlay(stored_json: str, given_json: str) -> dict[str, Any]:
 
 
 def _components(store: Store, run: str, settings: dict[str, Any]) -> list[dict[str, Any]]:
-    from threadpoolctl import threadpool_limits
-
-    with threadpool_limits(1):  # as in an ingest, so that the same settings give the same components
+    with one_thread():  # as in an ingest, so that the same settings give the same components
         found: list[Component] = deconvolve(read_scans(store, run), settings).components
     return [{"component": number, **vars(component)} for number, component in enumerate(found, 1)]

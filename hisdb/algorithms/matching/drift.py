@@ -20,6 +20,7 @@ from hisdb.algorithms.matching.settings import AlignedSettings
 from hisdb.algorithms.matching.spectra import SpectrumPairs
 from hisdb.algorithms.scans import Floats, Integers
 from hisdb.algorithms.signal.similarity import Matrix
+from hisdb.algorithms.threads import one_thread
 
 ANCHOR_SIMILARITY = 0.8
 MAX_ANCHORS = 200  # the tallest components
@@ -57,6 +58,7 @@ class Drift:
         return np.interp(rt_s, self.rt_s, self.uncertainty_s)
 
 
+@one_thread()
 def estimate_drift(run: Peaks, entries: Peaks, max_drift_s: float = AlignedSettings.max_drift_s) -> Drift:
     if not len(run):
         return Drift.none()

@@ -19,6 +19,7 @@ from hisdb.algorithms.measuring.measure import NO_ROW, Measured, all_masses, loo
 from hisdb.algorithms.measuring.profiles import APEX_S, ASYMMETRY, LOG_FWHM, TAIL
 from hisdb.algorithms.scans import Floats, Integers
 from hisdb.algorithms.signal.prepare import Signal
+from hisdb.algorithms.threads import one_thread
 
 TWIN_SIMILARITY, TWIN_REACH = 0.95, 0.05  # of the retention time
 MARGIN_WIDTHS = 20.0  # of a member's scans, around what is looked for
@@ -34,6 +35,7 @@ class Run(NamedTuple):
     drift: Drift | None  # onto its history's axis, if it is a member
 
 
+@one_thread()
 def compare_run(history: History, run: Run, sample: Sequence[Run], blanks: Sequence[Run]) -> list[Line]:
     entries, components = history.peaks(), run.components
     match = history.match(components, entries=entries)

@@ -28,6 +28,7 @@ from hisdb.algorithms.measuring.residuals import residuals_at
 from hisdb.algorithms.scans import Floats, Integers
 from hisdb.algorithms.signal.prepare import Signal
 from hisdb.algorithms.signal.similarity import Matrix, Spectrum, as_spectrum, highest_mz, spectrum_matrix
+from hisdb.algorithms.threads import one_thread
 
 ROUNDS = 5
 FLANK_WIDTHS, FLANK_FOLD, MIN_CONTAINMENT = 2.5, 10.0, 0.9
@@ -64,6 +65,7 @@ class Evidence(NamedTuple):
         return np.asarray(self.sds[:, row] >= min(CLEAR_SDS, self.sds[:, row].max()))
 
 
+@one_thread()
 def learn(history: History, members: Sequence[Member], unsettled: Set[int], kept: Set[int]) -> list[Change]:
     """Revise the `unsettled` entries and no others. Those `kept` may be sharpened, but not joined, split or dropped."""
     changes: list[Change] = []

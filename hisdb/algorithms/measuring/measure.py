@@ -16,6 +16,7 @@ from hisdb.algorithms.scans import Floats, Integers
 from hisdb.algorithms.signal.prepare import Signal
 from hisdb.algorithms.signal.similarity import Matrix, highest_mz, spectrum_matrix
 from hisdb.algorithms.signal.traces import NOT_ACQUIRED, Traces
+from hisdb.algorithms.threads import one_thread
 
 DETECTION_SDS = 4.0
 MIN_ACQUIRED = 0.25  # of a spectrum's ion current
@@ -65,6 +66,7 @@ def all_masses(signal: Signal, max_mz: int) -> Traces:
     return signal.ions(np.arange(max_mz + 1))
 
 
+@one_thread()
 def measure_run(
     signal: Signal | None, run: Peaks, entries: Peaks, match: Match, wanted: Booleans | None = None
 ) -> Measured:

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
-from threadpoolctl import threadpool_limits
 
 from hisdb.algorithms.matching.drift import Drift
 from hisdb.algorithms.matching.history import NO_ENTRY, History
@@ -72,17 +71,16 @@ def measure_member(
 ) -> tuple[Rows, Rows]:
     """Its rows of stored.history_assignments and stored.measurements."""
     entries = history.peaks()
-    with threadpool_limits(1):
-        match, aligned_rt_s = history.match(components, drift, entries), drift.aligned(components.rt_s)
-        assigned = [
-            {"entry": match.entry[k], "component": components.number[k], "area": areas[k]}
-            | {"aligned_rt_s": aligned_rt_s[k], "score": match.score[k]}
-            for k in np.flatnonzero(match.entry != NO_ENTRY)
-        ]
-        if recording is None or (wanted is not None and not wanted):
-            return assigned, []
-        asked = np.isin(entries.number, list(history.entries if wanted is None else wanted))
-        measured, rows = measure_run(recording.read(), components, entries, match, asked), np.flatnonzero(asked)
+    match, aligned_rt_s = history.match(components, drift, entries), drift.aligned(components.rt_s)
+    assigned = [
+        {"entry": match.entry[k], "component": components.number[k], "area": areas[k]}
+        | {"aligned_rt_s": aligned_rt_s[k], "score": match.score[k]}
+        for k in np.flatnonzero(match.entry != NO_ENTRY)
+    ]
+    if recording is None or (wanted is not None and not wanted):
+        return assigned, []
+    asked = np.isin(entries.number, list(history.entries if wanted is None else wanted))
+    measured, rows = measure_run(recording.read(), components, entries, match, asked), np.flatnonzero(asked)
     own = [None if row == NO_ROW else components.number[row] for row in measured.component[rows]]
     cells = zip(measured.cells(rows), entries.number[rows], own, strict=True)
     return assigned, [cell | {"entry": entry, "component": component} for cell, entry, component in cells]

@@ -2,16 +2,15 @@
 
 import json
 from dataclasses import fields
-from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import pyarrow as pa
-from threadpoolctl import ThreadpoolController
 
 from hisdb.algorithms.deconvolution import deconvolve
 from hisdb.algorithms.deconvolution.result import Component
 from hisdb.algorithms.scans import Scans
+from hisdb.algorithms.threads import one_thread
 from hisdb.readers.runs import read_run
 from hisdb.store import parquet
 from hisdb.store.scans import decode_scans, encode_scans
@@ -40,14 +39,8 @@ def process_stored(path: Path, sha256: str, run: str, settings: dict[str, Any]) 
     return _resolve(run, decode_scans(parquet.read(path, sha256)), settings)
 
 
-@cache
-def _thread_pools() -> ThreadpoolController:
-    """Finding them takes milliseconds, and NumPy's is loaded by now."""
-    return ThreadpoolController()
-
-
 def _resolve(run: str, scans: Scans, settings: dict[str, Any]) -> Resolved:
-    with _thread_pools().limit(limits=1):  # sums come out the same whatever the number of jobs
+    with one_thread():
         result = deconvolve(scans, settings)
     found = result.components
     columns = {field.name: [getattr(component, field.name) for component in found] for field in fields(Component)}
