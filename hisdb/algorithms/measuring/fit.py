@@ -85,14 +85,14 @@ def _fit_windows(windows: Windows, noise: Noise, expected: Expected, interval_s:
     height = non_negative(*equations.normal(profiles[:, :, None]))
     fitted, rows = Fitted(height, np.zeros(height.shape), shape), np.arange(len(height))
     for _ in range(ROUNDS):  # each only on the windows whose own peaks still change
-        equations = _reweighted(windows, noise, equations, *_peaks(windows.spectra, profiles, fitted.height[rows]))
+        equations, misfit = _reweighted(windows, noise, equations, profiles, fitted.height[rows])
         step = _step(*equations.normal(profile_and_slopes(shape[rows], windows.rt_s[:, None])), shape[rows], expected)
         shape[rows] = bounded(shape[rows] + step * MAX_STEP * _units(shape[rows]))
         shape[..., LOG_FWHM] = np.minimum(shape[..., LOG_FWHM], widest)
         profiles = profile(shape[rows], windows.rt_s[:, None])
         gram, moments = equations.normal(profiles[:, :, None])
         height = non_negative(gram, moments)
-        fitted.height_sd[rows] = _standard_errors(gram, height)
+        fitted.height_sd[rows] = _standard_errors(gram, height, misfit)
         change = np.abs(height - fitted.height[rows]) / (height + fitted.height_sd[rows])
         fitted.height[rows] = height
         if not (going := (np.maximum(np.abs(step).max(axis=2), 2 * change) * windows.own > SETTLED).any(axis=1)).any():
@@ -115,11 +115,17 @@ def _first_equations(windows: Windows, noise: Noise, expected_error: Matrix) -> 
     return Equations.of(windows, counts, windows.acquired / (_noise_variance(windows, noise, counts) + error))
 
 
-def _reweighted(windows: Windows, noise: Noise, last: Equations, peaks: Matrix, error: Matrix) -> Equations:
+def _reweighted(
+    windows: Windows, noise: Noise, last: Equations, profiles: Matrix, height: Floats
+) -> tuple[Equations, Floats]:
+    """With each peak's misfit: the mean squared residual, in standard deviations, of the points that decide it."""
+    peaks, error = _peaks(windows.spectra, profiles, height)
     model = peaks + np.maximum(last.background(windows.counts - peaks), 0)
     counts = np.maximum(unbounded(windows.counts, peaks, noise), model * windows.saturated)
-    variance = _noise_variance(windows, noise, model) + error
-    return Equations.of(windows, counts, windows.acquired / (variance + ((counts - model) / OUTLIER_SDS) ** 2))
+    squares = (counts - model) ** 2
+    weights = windows.acquired / (_noise_variance(windows, noise, model) + error + squares / OUTLIER_SDS**2)
+    say, misfit = (((windows.spectra**2 @ each) * profiles**2).sum(axis=2) for each in (weights, weights**2 * squares))
+    return Equations.of(windows, counts, weights), misfit / (say + 1e-30)
 
 
 def _noise_variance(windows: Windows, noise: Noise, counts: Matrix) -> Matrix:
@@ -179,8 +185,11 @@ def _prior(shape: Floats, expected: Expected) -> Floats:
     return precision
 
 
-def _standard_errors(gram: Floats, height: Floats) -> Floats:
-    """Of each height, beside the neighbours that are present. It is infinite where no ion was acquired."""
+def _standard_errors(gram: Floats, height: Floats, misfit: Floats) -> Floats:
+    """Of each height, beside the neighbours that are present. It is infinite where no ion was acquired.
+
+    Where the points scatter more than noise allows, as on a ragged hump of bleed, it grows with them (Birge 1932).
+    """
     present, diagonal = height > 0, np.einsum("bkk->bk", gram)
     scaled, scale = equilibrated(gram)
     inverse = np.linalg.inv(np.where(present[:, :, None] & present[:, None], scaled, np.eye(len(gram[0]))))
@@ -188,4 +197,4 @@ def _standard_errors(gram: Floats, height: Floats) -> Floats:
     explained = np.einsum("bkl,blm,bkm->bk", overlap, inverse, overlap)
     inflation = np.where(present, np.einsum("bkk->bk", inverse), 1 / np.maximum(1 - explained, 1e-4)).clip(1)
     neighbours = (np.einsum("bkl,bl->bk", gram.clip(0), height) - diagonal * height) * scale**2
-    return np.where(diagonal > 0, np.sqrt(inflation * scale**2 + (NEIGHBOUR_ERROR * neighbours) ** 2), np.inf)
+    return np.where(diagonal > 0, np.sqrt(misfit.clip(1) * inflation * scale**2 + (NEIGHBOUR_ERROR * neighbours) ** 2), np.inf)

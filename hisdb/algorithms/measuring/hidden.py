@@ -17,7 +17,7 @@ EXCESS_SHARE = 0.6  # of what the fitted peaks give an ion
 MIN_EXCESS = 0.02  # of the known compound's ion current
 MIN_IONS, MIN_ION = 2, 0.04  # that many, each that share of the largest
 SAME_SPECTRUM, SAME_WIDTHS = 0.5, 1.5
-HUMP_WIDTHS = 10.0  # of the run's usual peak. A hump hides no peak, and lends none its shape.
+HUMP_WIDTHS = 4.0  # of the run's usual peak. Under so broad a hump, deconvolution tells a peak by its shape.
 
 
 def hidden_compounds(signal: Signal, measured: Measured, entry_count: int, drift: Drift) -> Peaks:
