@@ -1,10 +1,13 @@
-"""Runs' prepared traces. The latest scans are kept, since each comparison with a history reads the same few members."""
+"""Runs' prepared traces. The latest are kept, since each comparison with a history reads the same few members."""
 
 import json
 import threading
+from collections.abc import Callable, Hashable
 from math import inf
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar, cast
+
+import numpy as np
 
 from hisdb.algorithms.scans import Scans
 from hisdb.algorithms.signal.figures import Figures
@@ -15,6 +18,9 @@ from hisdb.store.scans import decode_scans, scan_file
 from hisdb.udfs.history_rows import as_ranges
 
 KEPT_BYTES = 160 << 20
+SHORT_STRETCH = 0.25  # of a run. For more, the whole is prepared, since that serves the next comparison too.
+
+Kept = TypeVar("Kept", Scans, Signal | None)
 
 
 class Recording(NamedTuple):
@@ -34,13 +40,12 @@ class Recording(NamedTuple):
         return self._prepared(self._scans())
 
     def read_again(self, start_s: float = -inf, end_s: float = inf) -> Signal | None:
-        """A stretch of a run that is likely to be asked for soon again."""
-        with _lock:
-            scans = _kept[self.sha256] = _kept.pop(self.sha256) if self.sha256 in _kept else self._scans()
-            while len(_kept) > 1 and sum(2 * kept.mz.nbytes for kept in _kept.values()) > KEPT_BYTES:
-                del _kept[next(iter(_kept))]
-        noise_is_stored = json.loads(self.facts)["figures"]["baseline_sd"] is not None  # not in format 1
-        return self._prepared(scans.between(start_s, end_s) if noise_is_stored else scans)
+        """At least this stretch of a run that is likely to be asked for soon again."""
+        facts = json.loads(self.facts)
+        is_short = end_s - start_s < SHORT_STRETCH * facts["length_s"]
+        if is_short and facts["figures"]["baseline_sd"] is not None:  # format 1 has no noise stored
+            return self._prepared(_kept(self.sha256, self._scans).between(start_s, end_s))
+        return _kept((self.sha256, self.facts), self.read)
 
     def _scans(self) -> Scans:
         try:
@@ -51,9 +56,23 @@ class Recording(NamedTuple):
     def _prepared(self, scans: Scans) -> Signal | None:
         facts = json.loads(self.facts)
         ranges = as_ranges(facts["acquired_mz"]) if facts["acquired_mz"] else None
-        signal = prepare(scans, Figures.from_row(facts["figures"]), ranges)
+        signal = prepare(scans, Figures.from_row(facts["figures"]), ranges, dtype=np.float32)  # as the fit is
         return signal and coarsen(signal)
 
 
-_kept: dict[str, Scans] = {}  # the latest used comes last
+def _kept(key: Hashable, read: Callable[[], Kept]) -> Kept:
+    with _lock:
+        found = _latest[key] = _latest.pop(key) if key in _latest else read()
+        while len(_latest) > 1 and sum(map(_bytes, _latest.values())) > KEPT_BYTES:
+            del _latest[next(iter(_latest))]
+    return cast(Kept, found)
+
+
+def _bytes(kept: Scans | Signal | None) -> int:
+    if isinstance(kept, Scans):
+        return kept.mz.nbytes + kept.intensity.nbytes
+    return kept.traces.counts.nbytes + kept.traces.flags.nbytes if kept else 0
+
+
+_latest: dict[Hashable, Scans | Signal | None] = {}  # the latest used comes last
 _lock = threading.Lock()

@@ -49,13 +49,15 @@ def heaviest_ion(spectra: Floats, own_ions: Floats, least_percent: float) -> Hea
         seen = percent_at(spectra, first[:, None] + 2 * np.arange(-1, PATTERN_PEAKS - 1))
         between = percent_at(spectra, first[:, None] + 2 * np.arange(-1, PATTERN_PEAKS - 1) + 1)[:, 1:]
         tallest = np.maximum(seen[:, 1:].max(axis=1), 1e-9)
-        errors = np.abs(seen[:, None] / tallest[:, None, None] - patterns)
-        errors[:, :, 0] *= 0.5  # the loss of two hydrogens may stand here
-        errors = np.where(patterns[:, steps + 1] > 0, errors.max(axis=2), np.inf)
-        best, error = errors.argmin(axis=1), errors.min(axis=1)
-        better = (error < least_error) & (tallest >= LEAST_PATTERN_PERCENT) & (between.max(axis=1) < 0.5 * tallest)
-        least_error[better], found.mz[better] = error[better], first[better]
-        found.chlorines[better], found.bromines[better] = counts[best[better]].T
+        rows = np.flatnonzero((tallest >= LEAST_PATTERN_PERCENT) & (between.max(axis=1) < 0.5 * tallest))
+        possible = np.flatnonzero(patterns[:, steps + 1] > 0)
+        errors = np.abs((seen / tallest[:, None])[rows].T[:, :, None] - patterns[possible].T[:, None])
+        errors[0] *= 0.5  # the loss of two hydrogens may stand here
+        errors = errors.max(axis=0)
+        better = errors.min(axis=1) < least_error[rows]
+        rows, errors = rows[better], errors[better]
+        least_error[rows], found.mz[rows] = errors.min(axis=1), first[rows]
+        found.chlorines[rows], found.bromines[rows] = counts[possible[errors.argmin(axis=1)]].T
     return found
 
 

@@ -103,7 +103,9 @@ class _Measures:
         """The percentages of a set of ions, or of one mass that may differ from spectrum to spectrum."""
         if np.ndim(ions) == 2:
             return self.percent[:, ions[0]] if len(ions) < len(self.percent) else self.percent * ions
-        return percent_at(self.percent, np.broadcast_to(ions, len(self.percent))[:, None])
+        if np.ndim(ions) == 0:
+            return self.percent[:, ions : ions + 1]
+        return percent_at(self.percent, ions[:, None])
 
     def _rise(self, first: int) -> Floats:
         series = self.own_ions[:, first::14]

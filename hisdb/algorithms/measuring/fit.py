@@ -70,8 +70,8 @@ def fit_peaks(traces: Traces, noise: Noise, spectra: Matrix, expected: Expected,
 
 def unbounded(counts: Matrix, peaks: Matrix, noise: Noise) -> Matrix:
     """A count under the threshold holds the hidden background. It gets as much of the peaks as could hide there too."""
-    room = HIDDEN_SHARE * noise.threshold - counts
-    filled: Matrix = counts + np.where(room > 0, peaks * room / np.sqrt(peaks * peaks + room * room + 1e-9), 0)
+    room = np.maximum(HIDDEN_SHARE * noise.threshold - counts, 0)
+    filled: Matrix = counts + peaks * room / np.sqrt(peaks * peaks + room * room + 1e-9)
     return filled
 
 
@@ -197,4 +197,5 @@ def _standard_errors(gram: Floats, height: Floats, misfit: Floats) -> Floats:
     explained = np.einsum("bkl,blm,bkm->bk", overlap, inverse, overlap)
     inflation = np.where(present, np.einsum("bkk->bk", inverse), 1 / np.maximum(1 - explained, 1e-4)).clip(1)
     neighbours = (np.einsum("bkl,bl->bk", gram.clip(0), height) - diagonal * height) * scale**2
-    return np.where(diagonal > 0, np.sqrt(misfit.clip(1) * inflation * scale**2 + (NEIGHBOUR_ERROR * neighbours) ** 2), np.inf)
+    variance = misfit.clip(1) * inflation * scale**2 + (NEIGHBOUR_ERROR * neighbours) ** 2
+    return np.where(diagonal > 0, np.sqrt(variance), np.inf)

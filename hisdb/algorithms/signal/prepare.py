@@ -49,6 +49,7 @@ def prepare(
     figures: Figures | None = None,
     acquired_mz: MassRanges | None = None,
     masses: ArrayLike | None = None,
+    dtype: type = np.float64,
 ) -> Signal | None:
     """A run's traces, mended and deskewed. None if it is too short or too empty to hold a peak.
 
@@ -59,7 +60,7 @@ def prepare(
         from hisdb.algorithms.signal.survey import survey
 
         return survey(scans, Figures(), acquired_mz=acquired_mz)
-    if not (built := raw_traces(scans, figures, acquired_mz)):
+    if not (built := raw_traces(scans, figures, acquired_mz, dtype)):
         return None
     traces, coverage = built
     if figures.baseline_sd is None:  # the first release stored only the factor

@@ -44,7 +44,7 @@ def as_spectrum(mz: ArrayLike, intensity: ArrayLike) -> Spectrum:
 
 
 def highest_mz(spectra: Sequence[Spectrum]) -> int:
-    return max((int(spectrum.mz[-1]) for spectrum in spectra if len(spectrum.mz)), default=0)
+    return int(max([mz[-1] for mz, _ in spectra if len(mz)], default=0))
 
 
 def spectrum_matrix(spectra: Sequence[Spectrum], max_mz: int, dtype: type = np.float32) -> Matrix:

@@ -1,7 +1,8 @@
 -- The broken line through `xs` (ascending) and `ys`, at `x`. Its first and last segments run on for ever.
--- The list of one segment spares a search for each use of `i`, since a macro's arguments are pasted in as text.
+-- A macro's arguments are pasted in as text, so each list of one element has its value worked out only once.
 create macro interpolate(x, xs, ys) as
-list_transform(
-    [least(greatest(len(list_filter(xs, lambda knot: knot <= x)), 1), len(xs) - 1)],
-    lambda i: ys[i] + (ys[i + 1] - ys[i]) * (x - xs[i]) / (xs[i + 1] - xs[i])
-)[1];
+list_transform([{place: x, knots: xs, levels: ys}], lambda line: list_transform(
+    [least(greatest(len(list_filter(line.knots, lambda knot: knot <= line.place)), 1), len(line.knots) - 1)],
+    lambda i: line.levels[i]
+        + (line.levels[i + 1] - line.levels[i]) * (line.place - line.knots[i]) / (line.knots[i + 1] - line.knots[i])
+)[1])[1];
