@@ -72,6 +72,15 @@ def test_an_absent_compound_stays_absent_and_its_limit_is_true():
     assert measured([large, sought], simulate_scans([large, just_over], INSTRUMENT, 1))[1]["state"] == "PRESENT"
 
 
+def test_the_limit_rises_where_the_background_is_more_ragged_than_noise():
+    scans, chance = simulate_scans([], replace(INSTRUMENT, background=5000), 1), np.random.default_rng(0)
+    ragged = replace(scans, intensity=scans.intensity * chance.lognormal(0, 0.5, len(scans.mz)))
+    background_mz = np.argsort(-np.bincount(np.rint(scans.mz).astype(int)))[:8]
+    sought = Peak(100, 1e4, background_mz, np.ones(8))
+    [calm], [rough] = measured([sought], scans), measured([sought], ragged)
+    assert rough["state"] == "ABSENT" and rough["area_sd"] > 2 * calm["area_sd"]
+
+
 def test_a_saturated_peak_is_read_from_its_flanks_and_small_ions():
     peak = Peak(100, 5e7, *A)
     scans = simulate_scans([peak], INSTRUMENT, 1)

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import hisdb
+from hisdb.algorithms.measuring.doublets import find_doublet
 from hisdb.algorithms.scans import Scans
 from hisdb.algorithms.signal.similarity import as_spectrum, weighted_cosine
 from hisdb.errors import StoreError
@@ -148,6 +149,14 @@ def test_a_peak_that_moves_widens_and_bends_with_its_load_is_one_entry(db, tmp_p
     db.history.add("loads", "*")
     areas = rows(db, "select area from history_table('loads') where rt_s between 85 and 110 order by run")
     assert np.ravel(areas) == pytest.approx(2e5 * folds, rel=0.15)
+
+
+def test_one_overloaded_member_makes_no_isomer_of_a_tail():
+    rt_s, tails = np.linspace(-3, 3, 46), [0.02, 0.3, 0.05, 0.25, 0.03, 0.35, 0.1, 0.2]
+    usual = [np.exp(-2.77 * rt_s**2) + tail * np.exp(-2.77 * (rt_s - 1) ** 2) for tail in tails]
+    fronting = 4 * np.exp(-2.77 * (rt_s - 1) ** 2) + np.exp(-2.77 * rt_s**2)
+    assert find_doublet(rt_s, np.array([*usual, fronting]), 1.0) is None
+    assert find_doublet(rt_s, np.array([*usual, fronting / 4]), 1.0).shapes[:, 0] == pytest.approx([0, 1], abs=0.1)
 
 
 def test_real_etizolam_is_one_entry_though_a_weak_run_resolves_its_light_ions_apart(db, reference_data):

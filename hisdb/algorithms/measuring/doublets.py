@@ -18,6 +18,7 @@ WIDTHS = np.geomspace(0.45, 1.2, 7)  # of the entry's
 LEANS = ((0.1, 0.05), (0.5, 0.35))  # asymmetry and tail
 STEPS = (0.08, 0.12, 0.05)  # of the log width, the asymmetry and the tail
 MIN_LARGEST_SHARE = 0.45  # each must about equal the other in some member, which no tail does
+OVERLOAD_FOLD = 3.0  # of the median amount. So loaded a member shows no isomer, since overload alone moves its apex.
 
 
 class Doublet(NamedTuple):
@@ -54,7 +55,8 @@ def find_doublet(rt_s: Floats, traces: Floats, fwhm_s: float) -> Doublet | None:
             found = min(found, best(near_s, found.shapes[0, 1:] + scale * step), key=lambda trial: trial.misfit)
 
     heights = found.heights.clip(0) * sizes
-    shares = heights / (heights.sum(axis=1, keepdims=True) + 1e-30)
+    totals = heights.sum(axis=1)
+    shares = (heights / (totals[:, None] + 1e-30))[totals <= OVERLOAD_FOLD * np.median(totals)]
     if found.misfit > LEFT_SHARE * min(trial.single_misfit for trial in trials) or follow_the_load(heights):
         return None
     apart = np.ptp(found.shapes[:, APEX_S]) >= SAME_PLACE_WIDTHS * np.exp(found.shapes[0, LOG_FWHM])

@@ -188,7 +188,7 @@ def _prior(shape: Floats, expected: Expected) -> Floats:
 def _standard_errors(gram: Floats, height: Floats, misfit: Floats) -> Floats:
     """Of each height, beside the neighbours that are present. It is infinite where no ion was acquired.
 
-    Where the points scatter more than noise allows, as on a ragged hump of bleed, it grows with them (Birge 1932).
+    Where the points scatter more than noise allows, as on a ragged hump of bleed, it grows with them.
     """
     present, diagonal = height > 0, np.einsum("bkk->bk", gram)
     scaled, scale = equilibrated(gram)
