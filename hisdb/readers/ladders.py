@@ -102,7 +102,8 @@ def _times_s(table: Table) -> tuple[str, list[float | None]]:
     for column, unit_s in (("rt_s", 1), ("rt_min", 60), ("rt", 60)):
         if column in table:
             within = (10, MAX_TIME_S) if column == "rt_s" else (0, 300)
-            found[column] = [value and value * unit_s for value in table.numbers(column, within=within)]
+            numbers = table.numbers(column, within=within, units=["s" if unit_s == 1 else "min"] * len(table))
+            found[column] = [value and value * unit_s for value in numbers]
     best = max(found, key=lambda column: (column != "rt" and any(found[column]), sum(map(bool, found[column]))))
     for row, (first, second) in enumerate(zip(found.get("rt_s", []), found.get("rt_min", []), strict=False)):
         if first and second and abs(first / second - 1) > SAME_TIME:

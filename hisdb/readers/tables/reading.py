@@ -109,9 +109,12 @@ def _columns_and_units(
 def _fit(head: Grid, score: Score, position: int) -> Score:
     """How well a separator fits: by the columns that it finds, then by the cells that it cuts the header into."""
     complete, known, filled = score
-    if not head.rows or (head.separator == delimited.SPACES and known < filled):  # titles and names have spaces too
+    if not head.rows:
         return False, 0, 0
-    return complete, known, len(head.rows[position]) if head.separator != delimited.SPACES else 0
+    if head.separator != delimited.SPACES:
+        return complete, known, len(head.rows[position])
+    is_plain = known == filled and set(delimited.SEPARATORS).isdisjoint("".join(head.rows[position]))
+    return (complete, known, 0) if is_plain else (False, 0, 0)  # titles and names have spaces too
 
 
 def _suggestion(names: tuple[str, ...], typed: list[str]) -> str:

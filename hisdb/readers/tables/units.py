@@ -6,20 +6,22 @@ from collections.abc import Iterable, Sequence
 
 from hisdb.readers.tables.grid import Row
 from hisdb.readers.tables.numbers import is_missing, is_number
+from hisdb.readers.text import HALF_WIDTH
 
 TIME_UNITS = ("ms", "s", "min", "h")
 SPELLINGS = {
-    **dict.fromkeys(("sec", "secs", "second", "seconds", "秒", "сек"), "s"),
+    **dict.fromkeys(("sec", "secs", "second", "seconds", "秒", "с", "сек", "sek"), "s"),
     **dict.fromkeys(("mins", "minute", "minutes", "分", "分钟", "мин"), "min"),
     **dict.fromkeys(("hr", "hour", "hours"), "h"),
+    **dict.fromkeys(("ri", "i.u", "indexunits", "riunits"), "iu"),
     **dict.fromkeys(("×", "fold", "-fold", "倍"), "x"),
 }
-LABELS = ("unit", "units", "m/z")  # what a row of units may hold over a column of text
+LABEL = re.compile(r"(?i)units?|text|m/z\D*")  # what a row of units may hold over a column of text
 
 _MEASURE = r"[fpnumcdk]?(?:g|l|mol|m)"
 _UNIT = re.compile(
     rf"{_MEASURE}(?:/[0-9]*{_MEASURE}3?)?|pp[mbt][vw]?|%(?:\(?[vwm]/[vwm]\)?)?"
-    r"|ms|s|min|h|d|days|years|x|iu|i\.u|da|m/z|°c|counts"
+    r"|ms|s|min|h|d|days|years|x|iu|da|m/z|°c|counts"
 )
 _INVERSE = re.compile(r"[ .·*]+([a-z]+)\^?[-\u2212](?:1|(3))$")  # ng mL-1
 _BRACKETED = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]")
@@ -45,7 +47,7 @@ def split_header(header: str) -> tuple[str, str]:
 
 def split_quantity(cell: str) -> tuple[str, str]:
     """`5.2 min` as 5.2 and min. With nothing after a number, the cell and ""."""
-    parts = _QUANTITY.fullmatch(cell)
+    parts = _QUANTITY.fullmatch(cell if cell.isascii() else cell.translate(HALF_WIDTH))
     return (parts[1].strip(), parts[2]) if parts else (cell, "")
 
 
@@ -73,7 +75,7 @@ def row_of_units(row: Row, below: Sequence[Row]) -> list[str] | None:
         text = bracketed[2].strip() if bracketed and is_bracketed else cell
         column = [cells[position] for cells in below if position < len(cells) and not is_missing(cells[position])]
         over_numbers = any(is_number(split_quantity(value)[0]) for value in column)
-        if is_missing(text) or text.lower() in LABELS or (is_bracketed and not over_numbers):
+        if is_missing(text) or LABEL.fullmatch(text) or (is_bracketed and not over_numbers):
             units.append("")
         elif (is_unit(text) and (over_numbers or (not column and len(text) > 1))) or (
             is_bracketed and not is_number(text)
