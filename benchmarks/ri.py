@@ -3,6 +3,7 @@
     python benchmarks/ri.py
 
 The baseline is DuckDB's plain `group by` with mean, SD and median over the same Parquet files, in the same process.
+Times are CPU time.
 """
 
 import tempfile
@@ -64,9 +65,9 @@ def store_directly(db: hisdb.Database, rows: pa.Table) -> None:
 
 def seconds(work: Callable[[], object], repeats: int) -> float:
     def once() -> float:
-        start = time.perf_counter()
+        start = time.process_time()
         work()
-        return time.perf_counter() - start
+        return time.process_time() - start
 
     return min(once() for _ in range(repeats))
 
