@@ -27,7 +27,6 @@ REVIEWED = Status("REVIEWED", "✓", "circle", GREEN)
 SIGNED = Status("SIGNED", "✓", "circle", GREEN)
 QUIET = Status("OK", "●", "circle", SLATE)
 UNJUDGED = Status("", "", "circle", GREY)
-URGENCY = {FAILED: 0, ODD: 1, OPEN: 2}
 
 COLUMNS = (
     Column("status", "State"),
@@ -59,7 +58,7 @@ def latest(visit: Visit, address: Address) -> Pane:
         record["look"] = _look(record)
         record["findings"] = words.joined(*(record.get(key) for key in ("lacking", "caution", "flags")))
         record |= {"status": record["look"].word, "role": None if record["role"] == "sample" else record["role"]}
-    records.sort(key=lambda record: (URGENCY.get(record["look"], len(URGENCY)), -(record.get("unusualness") or 0)))
+    records.sort(key=lambda record: (not record["look"].needs_attention, -(record.get("unusualness") or 0)))
     total, now = runs[0]["total"] if runs else 0, datetime.now(UTC).replace(tzinfo=None)
     html = render(
         visit,
