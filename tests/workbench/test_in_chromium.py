@@ -94,6 +94,7 @@ def ask(demo, sql):
 def test_from_the_first_page_to_a_flag_its_raw_ions_a_decision_and_its_undo_by_keyboard(page, demo):
     page.wait_for_function("() => /needs? you\\.$/.test(document.querySelector('#latest h2')?.textContent)")
     assert "token" not in page.url and "OPEN" in page.text_content("#latest tbody tr")
+    assert "standards were found" not in page.text_content("#latest")  # the ladders hold no internal standard
     press(page, "ArrowDown")
     with page.expect_navigation():
         page.keyboard.press("Enter")

@@ -302,7 +302,8 @@ def _census(by_run: dict[str, list[Record]]) -> str:
 
 
 def run_warnings(run: Record) -> Iterator[str]:
-    if (run["standards_found"] or 0) < (run["standards_expected"] or 0):
+    """A ladder is injected as it comes, without the standards that are added to samples."""
+    if run["role"] != "ladder" and (run["standards_found"] or 0) < (run["standards_expected"] or 0):
         yield f"{run['run']}: only {run['standards_found'] or 0} of {run['standards_expected']} standards were found."
 
 
