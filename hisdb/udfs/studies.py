@@ -14,12 +14,11 @@ from hisdb.udfs import udf
 
 CLOSING_SHARE = 0.05  # of a run's time: the oven is hottest there
 
-_READINGS = (
-    "STRUCT(amount DOUBLE, detection_limit DOUBLE, level_number INTEGER, pair_number INTEGER, position DOUBLE)[]"
-)
+_READINGS = "STRUCT(entry INTEGER, line INTEGER, amount DOUBLE, detection_limit DOUBLE)[]"
+_DESIGN = "STRUCT(level_number INTEGER, pair_number INTEGER, position DOUBLE, is_reference BOOLEAN)[]"
 _EFFECT = {
     **dict.fromkeys(("n", "detected", "model_df", "error_df", "level", "reference", "log_fold_df"), "INTEGER"),
-    **dict.fromkeys(("bound", "comparisons"), "INTEGER"),
+    **dict.fromkeys(("entry", "bound", "comparisons"), "INTEGER"),
     **dict.fromkeys(("f_ratio", "log_reference", "log_fold", "log_fold_se", "sd"), "DOUBLE"),
     **dict.fromkeys(("means", "mean_ses"), "DOUBLE[]"),
     **dict.fromkeys(("sizes", "detections"), "INTEGER[]"),
@@ -71,24 +70,35 @@ def f_tail(ratio: pa.ChunkedArray, model_df: pa.ChunkedArray, error_df: pa.Chunk
     return pa.array(fdtrc(model_df.to_numpy(), error_df.to_numpy(), ratio.to_numpy()))
 
 
-@udf([_READINGS, "INTEGER"], _sql_struct(_EFFECT), side_effects=True)
-def entry_effect(readings: pa.ChunkedArray, references: pa.ChunkedArray) -> pa.Array:
-    """An amount of 0 lies under its limit, or with none known, under the least amount found. -1 is no reference."""
+@udf([_READINGS, _DESIGN], f"{_sql_struct(_EFFECT)}[]", side_effects=True)
+def entry_effects(readings: pa.ChunkedArray, designs: pa.ChunkedArray) -> pa.Array:
+    """All of a study in one call, since threads would only fight over Python. A `line` is a place in the design."""
+    results = []
+    for cells, design in zip(_tables(readings), _tables(designs), strict=True):
+        entries, rows = _numbered(cells["entry"])
+        amounts, limits = np.full((2, len(entries), len(design["position"])), np.nan)
+        amounts[rows, cells["line"]], limits[rows, cells["line"]] = cells["amount"], cells["detection_limit"]
+        results.append([_effect(amounts[k], limits[k], design) | {"entry": entry} for k, entry in enumerate(entries)])
+    return pa.array(results, pa.list_(_arrow_struct(_EFFECT)))
+
+
+def _effect(
+    amounts: NDArray[np.float64], limits: NDArray[np.float64], design: dict[str, NDArray[Any]]
+) -> dict[str, Any]:
+    """An amount of 0 lies under its limit, or with none known, under the least amount found. NaN was not acquired."""
     from hisdb.algorithms.studies.effects import group_effect, trend_effect
 
-    effects = []
-    for cells, reference in zip(_tables(readings), references.to_pylist(), strict=True):
-        amounts, limits, groups = cells["amount"], cells["detection_limit"], cells["level_number"]
-        detected = amounts > 0
-        least = amounts[detected].min() if detected.any() else 1.0
-        logs = np.log(np.where(detected, amounts, np.where(limits > 0, limits, least)))
-        if np.isfinite(cells["position"][0]):
-            effects.append(trend_effect(logs, detected, cells["position"])._asdict())
-            continue
-        pairs = cells["pair_number"].astype(np.int64) if np.isfinite(cells["pair_number"][0]) else None
-        effect = group_effect(logs, detected, groups, reference if reference >= 0 else None, pairs)
-        effects.append(effect._asdict() | {"sizes": np.bincount(groups), "detections": np.bincount(groups[detected])})
-    return pa.array(effects, _arrow_struct(_EFFECT))
+    acquired = np.flatnonzero(np.isfinite(amounts))
+    amounts, limits, groups = amounts[acquired], limits[acquired], design["level_number"][acquired]
+    detected = amounts > 0
+    least = amounts[detected].min() if detected.any() else 1.0
+    logs = np.log(np.where(detected, amounts, np.where(limits > 0, limits, least)))
+    if np.isfinite(design["position"][0]):
+        return trend_effect(logs, detected, design["position"][acquired])._asdict()
+    pairs = design["pair_number"][acquired].astype(np.int64) if np.isfinite(design["pair_number"][0]) else None
+    reference = next(iter(design["level_number"][design["is_reference"]].tolist()), None)
+    effect = group_effect(logs, detected, groups, reference, pairs)
+    return effect._asdict() | {"sizes": np.bincount(groups), "detections": np.bincount(groups[detected])}
 
 
 @udf(["STRUCT(line INTEGER, entry INTEGER, z DOUBLE)[]", "INTEGER"], f"{_sql_struct(_AXIS)}[]", side_effects=True)

@@ -9,7 +9,7 @@
 create view history_entry_classes as
 with scanned as (
     select h.history, bool_and(r.acquisition = 'sim') as is_sim
-    from history_runs as h
+    from stored.history_runs as h
     join stored.runs as r on r.run = h.run
     group by h.history
 )
@@ -17,6 +17,6 @@ select
     history, entry, shown.compound_class, shown.description, shown.molecular_ion, shown.chlorines, shown.bromines
 from (
     select e.history, e.entry, spectrum_class(if(s.is_sim, [], e.mz), if(s.is_sim, [], e.intensity)) as shown
-    from history_entries as e
+    from shown_entries as e
     join scanned as s on s.history = e.history
 );

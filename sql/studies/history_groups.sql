@@ -20,7 +20,7 @@ amounts as materialized (
 ),
 fits as materialized (
     select entry, fit, t_quantile(0.975, fit.error_df) as t
-    from study_fits('amounts', 'design', null)
+    from study_fits('amounts', 'design')
 ),
 levels as (
     select distinct level, level_number + 1 as k from design

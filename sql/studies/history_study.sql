@@ -27,5 +27,8 @@ create macro history_study(
 ) as table
 with design as materialized (
     from study_design(history_name, by_column, paired_by, reference_level, as_groups, among)
+),
+amounts as materialized (
+    from study_cells(history_name, false, correct_drift, batch_by)
 )
-from study_tests(history_name, 'design', reference_level, correct_drift, batch_by);
+from study_tests(history_name, 'amounts', 'design');

@@ -1,7 +1,10 @@
+import shutil
+
 import numpy as np
 import pytest
 from scipy import stats
 
+import hisdb
 from hisdb.errors import InputError
 from tests.studies.conftest import (
     CONTAMINANT,
@@ -90,6 +93,7 @@ def test_group_means(cohort, logs):
         ({"by": "vist"}, "no column 'vist'. Columns that would do: 'acquired_at', 'batch', 'dose', 'role', 'subj"),
         ({"by": "method"}, "'method' gives one group only: 'm'. Columns that would do"),
         ({"by": "lot"}, "'lot' gives a group of one run: 'odd'.* Columns that would do"),
+        ({"by": "run"}, "'run' makes each run a group of one. Columns that would do"),
         ({"by": "visit", "reference": "z"}, "no group 'z'. Its groups are 'a', 'b', 'c'"),
         ({"by": "visit", "paired": "who"}, "no column 'who' to pair them by.*'subject'"),
         ({"by": "visit", "paired": "batch"}, "one run in each group, but 'sample_02', "),
@@ -100,6 +104,28 @@ def test_group_means(cohort, logs):
 def test_a_design_that_cannot_be_tested_is_refused(cohort, asked, message):
     with pytest.raises(InputError, match=message):
         cohort.history.study("h", **asked)
+
+
+def test_a_reference_may_be_typed_as_the_sheet_has_it_and_a_slip_in_the_sheet_is_pointed_out(cohort, tmp_path, caplog):
+    shutil.copytree(cohort.path, tmp_path / "copy")
+    lines = [
+        f"sample_{k:02},{('0.0', '2.50')[k % 2]},{('yes', 'no')[k % 2]},{('Wild', 'wild')[k % 2]}" for k in (2, 3, 4, 7)
+    ]
+    (tmp_path / "sheet.csv").write_text("\n".join(["run,mg,fed,strain", *lines]))
+    with hisdb.open(tmp_path / "copy") as db:
+        db.runs.update(samples=tmp_path / "sheet.csv")
+        asked = "select distinct level from study_design('h', $by, null, $typed, false, null) where is_reference"
+        for by, typed, level in (
+            ("mg", "0.00", "0"),
+            ("fed", "Yes", "true"),
+            ("visit", "B", "b"),
+            ("strain", "wild", "wild"),
+        ):
+            assert db.sql(asked, by=by, typed=typed).fetchall() == [(level,)]
+        assert set(db.history.study("h", by="strain", reference="wild")["reference"].drop_null().to_pylist()) == {
+            "wild"
+        }
+    assert "'Wild' and 'wild' in 'strain' count as two groups" in caplog.text
 
 
 def test_the_command_says_what_differs_and_who_was_left_out(cohort, hisdb_cli):

@@ -76,6 +76,14 @@ def test_a_side_with_nothing_detected_gives_a_bound(present):
         assert p_value(effect) < 1e-4
 
 
+def test_a_trend_that_shows_only_at_its_end_is_bounded_by_the_limit_and_not_extrapolated():
+    positions = np.repeat([0, 0.9, 1], 4)
+    logs, detected = censored(np.where(positions == 1, np.linspace(2.8, 3.2, 12), -9), 0)
+    effect = trend_effect(logs, detected, positions)
+    assert (effect.bound, effect.log_fold) == (1, pytest.approx(logs[detected].mean()))
+    assert effect.log_reference == pytest.approx(0)
+
+
 def test_what_cannot_be_tested_says_why():
     groups, logs, everywhere = np.repeat([0, 1], 3), np.arange(6.0), np.ones(6, bool)
     assert group_effect(logs, logs == 5, groups).note == UNDETECTED

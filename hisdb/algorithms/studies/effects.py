@@ -119,13 +119,14 @@ def trend_effect(logs: Floats, detected: Flags, positions: Floats) -> Effect:
     if np.abs(logs[detected] - line).max() < LEAST_SD:
         return counts._replace(note=CONSTANT)
 
-    # If all is detected at one end, no slope is too steep. The limits next to that end give the least.
+    # If all is detected at one end, no slope is too steep. The least is what the limits at the other end allow:
+    # those next to it would give a steeper line, but only its extrapolation, to folds that nothing measured shows.
     bound = int(held.min() == positions.max()) - int(held.max() == positions.min())
     if bound:
         end = positions == held[0]
         full, error_df = _level_fit(logs[end], detected[end]), counts.detected - 1
         gaps = np.abs(positions - held[0])
-        gap = float(gaps[~end].min())
+        gap = float(gaps.max())
         slope = bound * float(full.coefficients[0] - logs[gaps == gap].mean()) / gap
         variance = full.covariance()[0, 0] / gap**2
     else:

@@ -10,7 +10,7 @@ from hisdb.report.figures.amounts import Series, Timeline
 from hisdb.report.page import DETAIL_HEIGHT_PX, Column, Detail, Page, Plot, Record, Section, Table
 from hisdb.report.pages import columns
 from hisdb.report.pages.members import Members
-from hisdb.report.pages.names import HitLists, Names
+from hisdb.report.pages.names import HitLists, Names, add_classes
 from hisdb.report.pages.provenance import provenance
 from hisdb.report.statuses import HIGH, OK, SLATE
 from hisdb.session import Session, query
@@ -25,6 +25,7 @@ COLUMNS = (
     Column("rel_conc", "Amount %", words.number, "Mean, in percent of the internal standards or of the summed area"),
     Column("rel_conc_rsd", "RSD %", words.whole, "Standard deviation of the amount, in percent of the mean"),
     Column("ri_sd", "RI SD", words.decimals),
+    columns.CLASS,
 )
 RUN_COLUMNS = (
     Column("run", "Run"),
@@ -49,6 +50,7 @@ def history_page(session: Session, history: str, command: str) -> Page:
     names = Names(session, histories=[history])
     warn_of_misfits(session, history, members.names, joining=False)
     entries = list(members.entries.values())
+    add_classes(session, history, entries)
     listed = sorted(entries, key=lambda entry: -(entry["rel_conc"] or 0) * entry["n"])
     for row, entry in enumerate(listed):
         entry["row"] = row

@@ -54,6 +54,13 @@ class Names:
         return files[:FILES_LISTED] + rest
 
 
+def add_classes(session: Session, history: str, entries: Iterable[Record]) -> None:
+    """Give each entry the `description` of what its spectrum shows."""
+    shown = {row["entry"]: row for row in session.rows(query("report/entry_descriptions"), history=history)}
+    for entry in entries:
+        entry |= shown[entry["entry"]]
+
+
 class HitLists:
     """The best compounds for some components (run, component) or, with `history`, entries (history, entry)."""
 

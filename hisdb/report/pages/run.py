@@ -34,7 +34,7 @@ COLUMNS = (
     Column("fold", "Fold", words.fold, "Amount over the members' geometric mean"),
     Column("z", "z", words.signed, "Distance from the members' mean, in standard deviations"),
     Column("in_blanks", "Blanks", words.yes, "The blanks hold it at a like level"),
-    Column("description", "Class", meaning="What the spectrum shows, with no library"),
+    columns.CLASS,
     decided.REVIEW,
     decided.CHANGED,
 )

@@ -13,7 +13,7 @@ from hisdb.report.figures import parts, peaks, studies
 from hisdb.report.figures.studies import Layout, Readings
 from hisdb.report.page import DETAIL_HEIGHT_PX, Column, Detail, Page, Plot, Record, Section, Status, Table
 from hisdb.report.pages import columns
-from hisdb.report.pages.names import Names
+from hisdb.report.pages.names import Names, add_classes
 from hisdb.report.pages.provenance import provenance
 from hisdb.report.statuses import HIGH, LOW, OK, undecided
 from hisdb.session import Session
@@ -35,6 +35,7 @@ COLUMNS = (
     Column("q_value", "q", "{:.1g}".format, "False discovery rate, down to this entry"),
     Column("detected", "Runs", meaning="Runs that hold it"),
     Column("entry", "Entry"),
+    columns.CLASS,
 )
 RUN_COLUMNS = (
     Column("run", "Run"),
@@ -52,7 +53,8 @@ def study_page(session: Session, amounts: Amounts, question: questions.Question,
     layout = Layout(question.by, planned.to_pylist())
     runs = [row["run"] for row in layout.rows]
     warn_of_misfits(session, amounts.history, runs, joining=False)
-    lines = questions.tests(session, amounts, planned, question.reference).to_pylist()
+    lines = questions.tests(session, amounts, planned).to_pylist()
+    add_classes(session, amounts.history, lines)
     is_signed = layout.is_trend or len(layout.levels) == 2 or question.reference is not None
     for row, line in enumerate(lines):
         look = _look(line, is_signed)
@@ -67,7 +69,7 @@ def study_page(session: Session, amounts: Amounts, question: questions.Question,
         Plot(
             "volcano",
             "Size and certainty of each difference",
-            studies.volcano(lines, _fold_title(layout, question)),
+            studies.volcano(lines, _fold_title(layout)),
             250,
         )
     ]
@@ -158,16 +160,15 @@ def _logs(readings: Readings) -> Floats:
     return np.asarray(np.log(np.where(under, floor, values)))
 
 
-def _fold_title(layout: Layout, question: questions.Question) -> str:
+def _fold_title(layout: Layout) -> str:
     if layout.is_trend:
         return f"{words.shortened(layout.levels[-1])} against {words.shortened(layout.levels[0])}"
-    reference = question.reference or layout.levels[0]
+    chosen = next((row["level"] for row in layout.rows if row["is_reference"]), None)
+    reference = chosen or layout.levels[0]
     others = [level for level in layout.levels if level != reference]
     if len(others) == 1:
         return f"{words.shortened(others[0])} against {words.shortened(reference)}"
-    return (
-        f"furthest group against {words.shortened(reference)}" if question.reference else "highest group against lowest"
-    )
+    return f"furthest group against {words.shortened(reference)}" if chosen else "highest group against lowest"
 
 
 def _subtitle(layout: Layout, amounts: Amounts, question: questions.Question) -> str:

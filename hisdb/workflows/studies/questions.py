@@ -33,6 +33,12 @@ def design(session: Session, amounts: Amounts, question: Question) -> pa.Table:
         more = f" and {len(left) - RUNS_NAMED} more" * (len(left) > RUNS_NAMED)
         partner = " or of a partner in every group" * (question.paired is not None)
         log.warning(f"Left out, for want of a value of {question.by!r}{partner}: {', '.join(left[:RUNS_NAMED])}{more}.")
+    spellings: dict[str, str] = {}
+    for level in rows["level"].unique().to_pylist():
+        if (first := spellings.setdefault(" ".join(level.casefold().split()), level)) != level:
+            log.warning(
+                f"{first!r} and {level!r} in {question.by!r} count as two groups. If they are one, mend the sheet."
+            )
     return rows
 
 
@@ -43,11 +49,15 @@ def levels(session: Session, amounts: Amounts, by: str) -> dict[str, str]:
 
 
 def study(session: Session, amounts: Amounts, question: Question) -> pa.Table:
-    return tests(session, amounts, design(session, amounts, question), question.reference)
+    return tests(session, amounts, design(session, amounts, question))
 
 
-def tests(session: Session, amounts: Amounts, planned: pa.Table, reference: str | None) -> pa.Table:
-    return session.table(query("studies/study"), **amounts.parameters(), planned=planned, reference=reference)
+def tests(session: Session, amounts: Amounts, planned: pa.Table) -> pa.Table:
+    if amounts.correct_drift:
+        return session.table(
+            query("studies/corrected_study"), history=amounts.history, batch=amounts.batch, planned=planned
+        )
+    return session.table(query("studies/study"), history=amounts.history, planned=planned)
 
 
 def group_means(session: Session, amounts: Amounts, question: Question) -> pa.Table:

@@ -17,7 +17,9 @@ cells as (
     on columns(* exclude (run, "the role")) into name column_name value cell
 )
 select
-    run, "the role" as role, column_name, cell.content, cell.kind in ('DATE', 'TIMESTAMP') as is_date,
+    run, "the role" as role, column_name,
+    if(cell.kind = 'DOUBLE', regexp_replace(cell.content, '\.0$', ''), cell.content) as content,
+    cell.kind in ('DATE', 'TIMESTAMP') as is_date,
     case
         when is_date then epoch(try_cast(cell.content as timestamp)) / 86400
         when cell.kind in ('INTEGER', 'BIGINT', 'DOUBLE') then try_cast(cell.content as double)

@@ -1,12 +1,10 @@
--- The cells of `history_table` in no order, each with its own time and RI, and with drift taken out if `correcting`.
--- `drift_factor` is null where none was applied.
+-- `uncorrected_cells`, with drift taken out if `correcting`. `drift_factor` is null where none was applied.
 create macro study_cells(of_history, filling, correcting, batch_by) as table
 with cells as materialized (
-    select c.* from every_cell(of_history, true, filling) as c, comparison_settings(of_history) as s where s.settings != ''
+    from uncorrected_cells(of_history, filling)
 )
 select
-    c.run, c.entry, c.join_order, c.rt_s, c.ri, c.area,
-    if(filling and c.state = 'PRESENT' and c.component is null, 'FILLED', c.state) as state,
+    c.run, c.entry, c.join_order, c.rt_s, c.ri, c.area, c.state,
     c.rel_conc * coalesce(f.drift_factor, 1) as rel_conc,
     c.detection_limit * coalesce(f.drift_factor, 1) as detection_limit,
     f.drift_factor

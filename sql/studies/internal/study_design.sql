@@ -1,5 +1,6 @@
--- One row per run in a study: its `level` of the column, numbered from 0 in `level_number`; its pair; and for a trend
--- its `position` from 0 to 1. A design that cannot be tested is refused, with the columns that would do.
+-- One row per run in a study: its `level` of the column, numbered from 0 in `level_number`; whether that
+-- `is_reference`; its pair; and for a trend its `position` from 0 to 1. A design that cannot be tested is refused, with
+-- the columns that would do.
 create macro study_design(of_history, by_column, paired_by, reference_level, as_groups, among) as table
 with facts as materialized (
     -- Blanks, QCs and standards stay out, unless the question is about them.
@@ -26,29 +27,35 @@ summaries as materialized (
         column_name,
         list(content order by number, content) as levels,
         list(content order by number, content) filter (n = 1) as singles,
+        -- The reference may be typed as the sheet has it: `5.00`, `yes` for true, or in other capitals.
+        arg_max(content, content = reference_level::varchar) filter (
+            lower(content) = lower(trim(reference_level::varchar))
+            or number = try_cast(reference_level::varchar as double)
+            or content = try_cast(reference_level::varchar as boolean)::varchar
+        ) as reference,
         count(number) > 2 as is_scale,
         max(n) > 1 and count(*) > 1 as repeats,
-        is_described(column_name) as describes
+        is_described(column_name) as describes, '''' || column_name || '''' as quoted
     from tallies
     group by column_name
 ),
 advice as (
     select
         coalesce(
-            ' Columns that would do: ' || quoted_list(
-                list(column_name order by column_name) filter (describes and (is_scale or repeats and singles is null))
-            ) || '.',
+            ' Columns that would do: ' || string_agg(quoted, ', ' order by column_name)
+                filter (describes and (is_scale or repeats and singles is null)) || '.',
             ' No column would do: `hisdb runs update --samples` adds a sample sheet.'
         ) as groupings,
-        coalesce(quoted_list(list(column_name order by column_name) filter (describes and repeats)), 'none') as pairings
+        coalesce(string_agg(quoted, ', ' order by column_name) filter (describes and repeats), 'none') as pairings
     from summaries
 ),
 checked as materialized (
     select
-        s.levels,
+        s.levels, s.reference,
         s.is_scale and not as_groups and paired_by is null and reference_level is null as is_trend,
         refuse(case
             when not exists (from facts) then format('The history ''{}'' has none of these runs, or does not exist.', of_history)
+            when is_called('run', by_column) then '''run'' makes each run a group of one.' || a.groupings
             when s.levels is null
                 then format('The runs of ''{}'' have no column ''{}''.', of_history, by_column) || a.groupings
             when len(s.levels) = 1
@@ -56,7 +63,7 @@ checked as materialized (
             when s.singles is not null and not is_trend then format(
                 '''{}'' gives a group of one run: {}. Leave such runs out with --where.', by_column, quoted_list(s.singles)
             ) || a.groupings
-            when not list_contains(s.levels, reference_level::varchar) then format(
+            when reference_level is not null and s.reference is null then format(
                 '''{}'' has no group ''{}''. Its groups are {}.', by_column, reference_level::varchar, quoted_list(s.levels)
             )
             when paired_by is null then null
@@ -87,12 +94,13 @@ checked as materialized (
     left join (from summaries where is_called(column_name, by_column)) as s on true
 ),
 complete as (
-    select p.*, c.levels, c.is_trend
+    select p.*, c.levels, c.reference, c.is_trend
     from paired as p, checked as c
     where c.refused is null and (paired_by is null or p.run in (select run from whole_pairs))
 )
 select
     run, content as level, (list_position(levels, content) - 1)::integer as level_number,
+    content is not distinct from reference as is_reference,
     pair, if(pair is not null, dense_rank() over (order by pair) - 1, null)::integer as pair_number,
     number, is_date, if(is_trend, max(number) over () - min(number) over (), null) as span,
     (number - min(number) over ()) / span as position

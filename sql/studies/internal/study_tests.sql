@@ -1,9 +1,6 @@
--- The rows of `history_study` for `design`, a CTE of `study_design`.
-create macro study_tests(of_history, design, reference_level, correcting, batch_by) as table
-with amounts as materialized (
-    from study_cells(of_history, false, correcting, batch_by)
-),
-layout as (
+-- The rows of `history_study` for `measured`, a CTE of `study_cells`, and `design`, one of `study_design`.
+create macro study_tests(of_history, measured, design) as table
+with layout as (
     select list(level order by level_number) as levels, any_value(span) as span
     from (select distinct level, level_number, span from query_table(design))
 ),
@@ -12,7 +9,7 @@ tests as materialized (
         entry as line, fit,
         f_tail(fit.f_ratio, fit.model_df, fit.error_df) as p_value,
         t_quantile(1 - 0.025 / fit.comparisons, fit.log_fold_df) * fit.log_fold_se as margin
-    from study_fits('amounts', design, reference_level)
+    from study_fits(measured, design)
 )
 select
     e.entry, e.name, e.rt_s, e.ri, e.base_mz, coalesce(t.fit.n, 0) as n, coalesce(t.fit.detected, 0) as detected,
@@ -27,7 +24,7 @@ select
     t.fit.log_fold / t.fit.sd as effect_size,
     t.p_value, q.q_value,
     if(t.line is null, 'acquired in too few runs', t.fit.note) as note
-from entry_labels(of_history, 'amounts') as e
+from entry_labels(of_history, measured) as e
 left join tests as t on t.line = e.entry
 left join q_values('tests') as q on q.line = e.entry
 cross join layout

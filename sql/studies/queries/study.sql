@@ -1,3 +1,3 @@
 -- `history_study`, for the rows of `study_design` that the workflow already has.
-with design as materialized (from planned)
-from study_tests($history, 'design', $reference::varchar, $correct_drift, $batch::varchar);
+with design as materialized (from planned), amounts as materialized (from uncorrected_cells($history, false))
+from study_tests($history, 'amounts', 'design');

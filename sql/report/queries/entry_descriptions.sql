@@ -1,0 +1,1 @@
+select entry, description from history_entry_classes where history = $history;
