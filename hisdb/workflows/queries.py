@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import duckdb
+import numpy as np
 import pyarrow as pa
 
 from hisdb.errors import InputError, QueryError
@@ -79,11 +80,20 @@ def _relations(session: Session, query: str, values: dict[str, Any]) -> Iterator
         raise InputError("The query is empty.")
     tables = {name: as_arrow(name, value) for name, value in values.items() if is_table(value)}
     for statement in statements:
-        own_values = {name: values[name] for name in statement.named_parameters if name in values}
+        own_values = {name: _plain(values[name]) for name in statement.named_parameters if name in values}
         kind = statement.type.name
         relation = _relation(engine, bare_text(statement), own_values, tables, lasting=kind in ("CREATE", "PREPARE"))
         gives_rows = kind not in _CHANGES or re.search(r"\breturning\b", statement.query, re.IGNORECASE)
         yield relation if gives_rows else None
+
+
+def _plain(value: Any) -> Any:
+    """A column or a cell of a data frame as Python's own list or number, which is all that DuckDB binds."""
+    if isinstance(value, pa.Array | pa.ChunkedArray) or (hasattr(value, "dtype") and value.shape):
+        return [_plain(cell) for cell in value]
+    if isinstance(value, np.number | np.bool_):
+        return value.item()
+    return value.as_py() if isinstance(value, pa.Scalar) else value
 
 
 def _relation(

@@ -20,7 +20,7 @@ def save_view(session: Session, name: str, query: str, description: str | None) 
     session.store.require()
     name = name.lower()
     if not re.fullmatch(r"[a-z_][a-z0-9_]*", name):
-        raise InputError(f"{name!r} cannot name a view. Use letters, digits and _, and start with a letter.")
+        raise InputError(f"{name!r} cannot name a view. Use English letters, digits and _, and start with a letter.")
     if is_reserved(name) or re.match(r"(duckdb|sqlite|pg|pragma)_", name):
         raise InputError(f"The name {name!r} is taken by hisdb or DuckDB. Choose another, such as 'my_{name}'.")
     with session.engine.explaining_errors():

@@ -46,6 +46,13 @@ def test_frames_are_relations(lab):
         lab.sql("from doses", doses=pd.DataFrame({"dose": [1, "high"]}))
 
 
+def test_a_frames_columns_and_cells_fill_parameters(lab):
+    frames = pd.DataFrame(DOSES), pl.DataFrame(DOSES), pa.table(DOSES)
+    for frame in frames:
+        asked = lab.sql("select run, $dose from runs where run in $names", names=frame["run"], dose=frame["dose"][0])
+        assert asked.fetchall() == [("b", 2)]
+
+
 def test_a_frame_belongs_to_its_query_alone(lab):
     first = lab.sql("from t", t=pa.table({"x": [1]})).filter("x > 0")
     both = first.union(lab.sql("with t as (select x + 1 as x from t) from t", t=pa.table({"x": [1]})))
