@@ -3,6 +3,7 @@
 import csv
 import re
 import shutil
+from collections import Counter
 
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ import pytest
 import hisdb
 from hisdb.algorithms.formulas import atoms, hill_notation, monoisotopic_mass
 from hisdb.errors import InputError
+from hisdb.report.exchange import metaboanalyst
 from hisdb.workflows.studies.tables import readable_headings
 
 AWKWARD = "=β-pinene | 2,3"
@@ -110,6 +112,12 @@ def test_metaboanalyst_gets_plain_unique_names_and_positive_values(named, tmp_pa
     assert header[2].startswith("beta_pinene_2_3_") and [row[1] for row in rows] == ["a", "b", "c"] * 8
     assert [row[3] == "" for row in rows] == [True, True, False] * 8
     assert all(float(cell) > 0 for row in rows for cell in row[2:] if cell)
+
+
+def test_metaboanalysts_classes_keep_their_signs_and_one_that_it_would_refuse_is_named(caplog):
+    labels = metaboanalyst._labels(Counter({"ER+": 3, "ER-": 3, "-20 °C": 3, "wild-type": 2}))
+    assert list(labels.values()) == ["ER_plus", "ER_minus", "minus_20_C", "wild_type"]
+    assert "refuses a group of under 3 samples: 'wild-type'." in caplog.text
 
 
 @pytest.mark.parametrize(

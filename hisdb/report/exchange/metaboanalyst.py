@@ -3,8 +3,10 @@
 Names must be unique, and of English letters, digits and underscores. Values must be positive, or else empty.
 """
 
+import logging
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -19,19 +21,35 @@ from hisdb.workflows.studies.members import Amounts
 from hisdb.workflows.studies.tables import Matrix, readable_headings
 
 LEADING = ("Sample", "Label")
+LEAST_GROUP = 3
+
+log = logging.getLogger("hisdb")
 
 
 def write(session: Session, path: Path, amounts: Amounts, matrix: Matrix, by: str) -> None:
     levels = questions.levels(session, amounts, by)
     rows = [row for row, member in enumerate(matrix.members) if member["run"] in levels]
     runs = [matrix.members[row]["run"] for row in rows]
-    groups = list(dict.fromkeys(levels.values()))
-    labels = dict(zip(groups, _distinct(groups), strict=True))
+    labels = _labels(Counter(levels.values()))
     values = matrix.values()[rows]
     columns = [_distinct(runs), [labels[levels[run]] for run in runs]]
     columns += [pa.array(column, from_pandas=True) for column in np.where(values > 0, values, np.nan).T]
     with replacing(path) as handle:
         write_rows(pa.table(columns, _distinct([*LEADING, *readable_headings(matrix.entries, _plain)])), "csv", handle)
+
+
+def _labels(sizes: Counter[str]) -> dict[str, str]:
+    """By group. A sign is spelt out, since it alone tells ER+ from ER-."""
+    signed = [re.sub(r"(?<!\w)-|-(?!\w)", " minus ", group).replace("+", " plus ") for group in sizes]
+    labels = dict(zip(sizes, _distinct(signed), strict=True))
+    if changed := [f"{group!r} is {label}" for group, label in labels.items() if label != group.replace(" ", "_")]:
+        log.info(f"In the file, {', '.join(changed)}.")
+    if small := [repr(group) for group, size in sizes.items() if size < LEAST_GROUP]:
+        log.warning(
+            f"MetaboAnalyst refuses a group of under {LEAST_GROUP} samples: {', '.join(small)}. "
+            "Leave such runs out with --where."
+        )
+    return labels
 
 
 def _plain(text: str) -> str:
