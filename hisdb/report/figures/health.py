@@ -8,7 +8,7 @@ from hisdb.report.figures.studies import COLOURS, SYMBOLS
 from hisdb.report.page import Figure, Record
 
 
-def by_date(series: dict[str, list[Record]], key: str, title: str) -> Figure:
+def by_date(series: dict[str, list[Record]], key: str, title: str, needs: str) -> Figure:
     """`series` holds runs by instrument and method, each run with its `place` on the axis."""
     data = []
     for (name, runs), colour, symbol in zip(series.items(), cycle(COLOURS), cycle(SYMBOLS)):
@@ -18,11 +18,11 @@ def by_date(series: dict[str, list[Record]], key: str, title: str) -> Figure:
         marker = {"color": colour, "symbol": symbol, "size": 6 if len(runs) <= 200 else 3}
         data.append(trace | {"marker": marker, "name": parts.literal(words.shortened(name)), "hoverinfo": "text+y"})
     is_dated = any(isinstance(run["place"], str) for runs in series.values() for run in runs)
-    values = [run[key] for runs in series.values() for run in runs if run[key] is not None]
+    is_known = any(run[key] is not None for runs in series.values() for run in runs)
     layout = {
-        "xaxis": parts.axis("Date" if is_dated else "Runs in order of ingest"),
-        "yaxis": parts.axis(title, rangemode="tozero", exponentformat="e"),
+        "xaxis": parts.axis("Date" if is_dated else "Runs in order of ingest", visible=is_known),
+        "yaxis": parts.axis(title, rangemode="tozero", exponentformat="SI", visible=is_known),
         "showlegend": len(series) > 1,
-        "annotations": [] if values else [parts.remark("Not known for these runs")],
+        "annotations": [] if is_known else [parts.remark(f"Not known: it needs {needs}")],
     }
     return {"data": data, "layout": layout}

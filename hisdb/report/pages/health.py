@@ -14,10 +14,10 @@ from hisdb.workflows.runs.selection import run_table
 
 END_RUNS = 10  # at most, whose median stands for the start or the present
 FIGURES = {
-    "standard_area": ("Area of the internal standard", "Counts × s"),
-    "fwhm_s": ("Peak width at half height", "Seconds"),
-    "delay_s": ("Retention drift", "Later than usual (s)"),
-    "bleed": ("Column bleed: m/z 207 at the end of the run", "Counts"),
+    "standard_area": ("Area of the internal standard", "Counts × s", "an internal standard in the method"),
+    "fwhm_s": ("Peak width at half height", "Seconds", "runs that have peaks"),
+    "delay_s": ("Retention drift", "Later than usual (s)", "standards in the method, or a history"),
+    "bleed": ("Column bleed: m/z 207 at the end of the run", "Counts", "scans that include m/z 207"),
 }
 COLUMNS = (
     Column("month", "Month"),
@@ -48,12 +48,15 @@ def health_page(session: Session, chosen: Sequence[str], command: str) -> Page:
         for (month, instrument, method), own in months.items()
     ]
     table = Table("Medians by month", COLUMNS, monthly)
+    changes = [_change(own, name if len(series) > 1 else None) for name, own in series.items()]
     return Page(
         name="health",
         title="Instrument health",
         subtitle=words.joined(words.counted(len(dated or runs), "run"), words.days(runs), words.listed(series, 4)),
-        headline=" ".join(_change(own, name if len(series) > 1 else None) for name, own in series.items()),
-        overviews={"": [Plot(key, title, by_date(series, key, unit), 230) for key, (title, unit) in FIGURES.items()]},
+        headline=" ".join(filter(None, changes)) or "Too few runs to tell a change.",
+        overviews={
+            "": [Plot(key, title, by_date(series, key, *texts), 230) for key, (title, *texts) in FIGURES.items()]
+        },
         table=table,
         details=[],
         sections=[Section(table.title, tables=[table])],
@@ -66,7 +69,7 @@ def _medians(runs: Sequence[Record]) -> dict[str, float | None]:
     return {key: median(values) if values else None for key, values in known.items()}
 
 
-def _change(runs: Sequence[Record], name: str | None) -> str:
+def _change(runs: Sequence[Record], name: str | None) -> str | None:
     count = min(END_RUNS, len(runs) // 3)
     first, last = _medians(runs[:count]), _medians(runs[len(runs) - count :])
     changes = []
@@ -82,4 +85,4 @@ def _change(runs: Sequence[Record], name: str | None) -> str:
         elif before and now is not None:
             changes.append(f"{what} {100 * (now / before - 1):+z.0f}%".replace("-", "−"))
     text = f"From the first {words.counted(count, 'run')} to the last: {', '.join(changes)}."
-    return f"{name}: " * (name is not None) + (text if changes else "Too few runs to tell a change.")
+    return f"{name}: " * (name is not None) + text if changes else None
