@@ -106,7 +106,10 @@ def main():
         nothing = probability.Calibration((1, 0, 0), (0,) * len(probability.PRESENCE_TERMS), built_in.score_offset)
         terms = np.array(probability.SHARING_TERMS + probability.PRESENCE_TERMS)
         # The best merit is 0 until a library learns. Few ions can be a small molecule, so that too is left to it.
-        precisions = np.where(np.isin(terms, ["best merit", "logarithm of its number of ions"]), probability.FIXED, 1.0)
+        unfitted = ["best merit", "logarithm of its number of ions"]
+        if built_in is probability.SELECTED_IONS:  # which stand alone, and end high, without any noise
+            unfitted += probability.PRESENCE_TERMS[-2:]
+        precisions = np.where(np.isin(terms, unfitted), probability.FIXED, 1.0)
         fitted = probability.fit(probability.Shortlists(*lists), right, weights, nothing, precisions)
         print(f"fitted   {fitted}\nbuilt in {built_in}")
 

@@ -90,14 +90,21 @@ def test_stray_ions_excuse_a_lower_score():
     assert probabilities(0.8, 0.6, mz=[*range(50, 67), 190, 260, 330])[0][0] > 0.1 + probabilities(0.8, 0.6)[0][0]
 
 
+def test_a_model_that_was_stored_with_fewer_terms_goes_without_the_others():
+    stored = learning.Model(probability.FULL_SCAN._replace(presence=(1.0,) * 12)).to_json()
+    assert learning.Model.from_json(stored).calibration.presence == (*(1.0,) * 12, 0, 0)
+
+
 def test_the_fit_recovers_the_coefficients_that_drew_the_outcomes():
     rng, count = np.random.default_rng(3), 20_000
-    truth = probability.Calibration((0.7, 2.0, 0.5), (-6.0, 1.5, 0.5, 3.0, -1.0, 1.0, -0.5, 1.0, 0.5, 0.5, -0.5, 1.0))
+    truth = probability.Calibration(
+        (0.7, 2.0, 0.5), (-6.0, 1.5, 0.5, 3.0, -1.0, 1.0, -0.5, 1.0, 0.5, 0.5, -0.5, 1.0, 0.2, -0.2)
+    )
     scores, merits = rng.uniform(0.2, 1, (count, 5)), -np.sort(rng.normal(0, 2, (count, 5)))
     others = rng.uniform(0, 3, count), rng.random(count), rng.uniform(0, 3, (count, 3))
     lists = probability.Shortlists(scores, merits, np.zeros((count, 5), int), *others)
     drawn = (probability.shortlist_probabilities(lists, truth).cumsum(axis=1) < rng.random((count, 1))).sum(axis=1)
-    fitted = probability.fit(lists, drawn[:, None] == np.arange(5), np.ones(count), probability.FULL_SCAN, np.ones(15))
+    fitted = probability.fit(lists, drawn[:, None] == np.arange(5), np.ones(count), probability.FULL_SCAN, np.ones(17))
     at_even_odds = truth.presence[0] - np.log((drawn < 5).sum() / (drawn == 5).sum())
     truth = truth._replace(presence=(at_even_odds, *truth.presence[1:]))
     assert fitted.sharing == pytest.approx(truth.sharing, abs=0.2)

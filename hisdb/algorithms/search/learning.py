@@ -23,6 +23,7 @@ MAX_REPLICATES, MAX_PER_COMPOUND = 2400, 5  # searched as they are; half as many
 COPY_SCORE = 0.9999  # above this a replicate is taken for a copy of the same measurement
 MIN_MISSES = 30  # of the cosine, for there to be anything to learn
 FOLDS = 3
+NEAR_HITS = 5  # compounds; a right one further down looks like an absent one, as another derivative of it does
 PRIOR_PRECISION = 1.0  # of each coefficient about the built-in one
 
 SCAN_STARTS_MZ = (29, 35, 40, 45, 50)
@@ -48,7 +49,9 @@ class Model(NamedTuple):
     def from_json(cls, text: str) -> "Model":
         stored = json.loads(text)
         network = stored["network"] and Network(*(np.array(part, dtype=np.float32) for part in stored["network"]))
-        return cls(Calibration(*stored["calibration"]), network)
+        sharing, presence, score_offset = stored["calibration"]
+        unlearnt = [0.0] * (len(probability.PRESENCE_TERMS) - len(presence))  # terms that are newer than the library
+        return cls(Calibration(sharing, (*presence, *unlearnt), score_offset), network)
 
 
 class Learnt(NamedTuple):
@@ -103,7 +106,8 @@ def learn(library: Library) -> Learnt | None:
         if gains.sum() > np.sqrt(np.abs(gains).sum()):  # by more than one standard error
             trials, network, ranking_first = reranked, candidate, float(first_hits(reranked).mean())
     precisions = np.full(len(probability.SHARING_TERMS) + len(probability.PRESENCE_TERMS), PRIOR_PRECISION)
-    fitted = probability.fit(*trials, np.tile(weights, 2), probability.FULL_SCAN, precisions)
+    near = trials.right & (np.arange(trials.right.shape[1]) < NEAR_HITS)
+    fitted = probability.fit(trials.lists, near, np.tile(weights, 2), probability.FULL_SCAN, precisions)
     # Spectra that share a name by accident teach that a better score is no better, which must not be learnt.
     if fitted.sharing[0] <= 0 or by_cosine.mean() < 0.2:
         return None

@@ -40,6 +40,8 @@ PRESENCE_TERMS = (
     "weakness of the spectrum",
     "logarithm of its number of ions",
     "its length in isolated ions",
+    "that length x the logarithm of its number of ions",  # among few ions, a true fragment may stand alone
+    "weakness x closeness of the reverse score",  # noise spares that score, so a weak spectrum is judged more by it
 )
 
 
@@ -51,11 +53,12 @@ class Calibration(NamedTuple):
 
 # From benchmarks/search_calibration.py, on the EI spectra of MassBank (Horai et al. 2010) under CC BY and CC BY-SA.
 FULL_SCAN = Calibration(
-    (0.775, 4.264, 0.0), (-3.299, 1.954, -3.569, 1.184, 1.684, 0.907, 0.0, 0.221, 0.721, 0.152, 0.0, 2.066)
+    (0.786, 4.05, 0.0),
+    (-3.089, 2.178, -4.268, 1.018, 1.717, 0.877, 0.0, 0.288, 0.678, -0.133, 0.0, -0.985, 0.81, 0.408),
 )
 SELECTED_IONS = Calibration(
     (0.455, 3.455, 0.0),
-    (-2.92, 0.906, -2.881, 0.135, 1.95, 0.506, 0.0, 0.212, 0.709, -0.073, 0.0, 0.735),
+    (-2.92, 0.906, -2.881, 0.135, 1.95, 0.506, 0.0, 0.212, 0.709, -0.073, 0.0, 0.735, 0.0, 0.0),
     SIM_SCORE_OFFSET,
 )
 
@@ -68,7 +71,7 @@ class Shortlists(NamedTuple):
     rows: Integers  # in the library; -1 where there are fewer
     smallness: Floats  # of the library
     reverse: Floats  # the reverse score of the first candidate
-    traits: Floats  # of the query: the last three PRESENCE_TERMS
+    traits: Floats  # of the query: its weakness, the logarithm of its number of ions, and its length in isolated ions
 
     def at(self, chosen: NDArray[np.bool_] | Integers) -> "Shortlists":
         scores, merits, rows, *of_queries = self
@@ -150,16 +153,9 @@ def _presence_terms(lists: Shortlists, score_offset: float) -> Floats:
     margin, wide_margin = (np.maximum(best - np.maximum(other, CHANCE_SCORE), 0) for other in (second, fifth))
     lead = np.where(second > 0, lists.merits[:, 0] - lists.merits[:, 1], 0)
     terms = np.ones(len(best)), closeness(best, score_offset), best, np.sqrt(margin), np.sqrt(wide_margin)
-    return np.column_stack(
-        [
-            *terms,
-            margin * lists.smallness,
-            lists.merits[:, 0],
-            np.sqrt(lead),
-            closeness(lists.reverse, REVERSE_OFFSET),
-            lists.traits,
-        ]
-    )
+    reverse, (weakness, ions, isolated) = closeness(lists.reverse, REVERSE_OFFSET), lists.traits.T
+    of_noise = weakness, ions, isolated, isolated * ions, weakness * reverse
+    return np.column_stack([*terms, margin * lists.smallness, lists.merits[:, 0], np.sqrt(lead), reverse, *of_noise])
 
 
 def _presence(lists: Shortlists, calibration: Calibration) -> Floats:
