@@ -168,6 +168,13 @@ def test_scans_that_a_threshold_emptied_were_acquired(sim_ions):
     assert prepare(scans).coverage.gaps_s() == []
 
 
+@pytest.mark.parametrize(("compounds", "fwhm_s"), [(20, 1.2), (100, 1.2), (100, 2.5)])
+def test_valleys_between_narrow_or_crowded_peaks_on_no_background_were_acquired(compounds, fwhm_s):
+    instrument = Instrument(start_s=60, end_s=560)
+    scans = simulate_scans(random_mixture(compounds, instrument, fwhm_s=fwhm_s, area_range=(2e5, 1e7)), instrument)
+    assert prepare(scans).coverage.gaps_s() == []
+
+
 def test_a_stretch_is_prepared_as_in_the_whole_run():
     scans = emptied(mixture(replace(QUADRUPOLE, background=0, bleed=0)), 0, 70)
     whole = prepare(scans)

@@ -127,8 +127,10 @@ def _live_scans(scans: Scans) -> Booleans:
 
     def cut_short(side: Integers, strays: float) -> bool:
         """Many ions end at once, or a few that had been steady. The scan at the edge may be half recorded."""
-        if not len(side) or ions[side[0]] >= MANY_IONS * (1 + strays):
+        if not len(side):
             return True
+        if min(ions[side[0]], np.median(ions[side])) >= MANY_IONS * (1 + strays):
+            return len(side) < 3 or bool(2 * tic[side[1]] > tic[side[2:4]].max())  # else it is a narrow peak's foot
         steady = len(side) == STEADY_SCANS and ions[side[1:]].min() >= 2 * (1 + 2 * strays)
         return bool(steady and 2 * tic[side[1]] > np.sort(tic[side])[STEADY_SCANS // 3])
 
@@ -140,15 +142,15 @@ def _live_scans(scans: Scans) -> Booleans:
 
 
 def _dark_scans(tic: Floats) -> Booleans:
-    """Stretches in which the background itself is gone, from one scan to the next."""
+    """Stretches in which a level background is gone, from one scan to the next. A valley among peaks is none."""
     dark = np.zeros(len(tic), dtype=bool)
     for start, stop in stretches(tic < DARK_CURRENT * np.median(tic)).tolist():
-        sides = np.concatenate(
-            [tic[max(start - STEADY_SCANS, 0) : max(start - 1, 0)], tic[stop + 1 : stop + STEADY_SCANS]]
-        )
-        dark[start:stop] = (
-            stop - start > GAP_INTERVALS and len(sides) > 0 and tic[start:stop].mean() < DARK_CURRENT * sides.min()
-        )
+        sides = tic[max(start - STEADY_SCANS, 0) : max(start - 1, 0)], tic[stop + 1 : stop + STEADY_SCANS]
+        if stop - start > GAP_INTERVALS and (levels := [np.quantile(side, [0, 1 / 3]) for side in sides if len(side)]):
+            lowest, usual = np.transpose(levels)
+            dark[start:stop] = (
+                tic[start + 1 : stop - 1].max() < DARK_CURRENT * lowest.min() and (usual < 2 * lowest).all()
+            )
     return dark
 
 
