@@ -1,15 +1,13 @@
 -- A history's entries. Their RIs give the first guess of a run's drift.
-with cells as materialized (
-    from history_cells($history)
-),
-scales as materialized (
-    from member_scales($history, 'cells')
-),
-positions as (
-    select entry, avg(ri) as ri from scaled_cells('cells', 'scales') group by entry
+with positions as (
+    select c.entry, avg(retention_index(s, c.rt_s)) as ri
+    from stored_cells($history) as c
+    join run_scales as s using (run)
+    where c.state = 'PRESENT'
+    group by c.entry
 )
 select e.*, p.ri
 from entry_models as e
-left join positions as p on p.entry = e.shown_as
+left join positions as p using (entry)
 where e.history = $history
 order by e.entry;
