@@ -99,6 +99,7 @@ def _table(lines: list[dict[str, Any]]) -> str:
         "%sd": values("history_rel_conc_rsd"),
         "discrepancy": values("discrepancy"),
         "name": [line["name"] or (line["description"] and f"[{line['description']}]") for line in lines],
+        "changed": values("changed"),
         "review": values("review"),
         "note": ["; ".join(filter(None, [line["in_blanks"] and "in blanks", line["note"]])) or None for line in lines],
     }

@@ -25,7 +25,7 @@ EntryArgument = Annotated[int, typer.Argument(metavar="ENTRY", help="Its number,
 app = typer.Typer(name="history", help="Build and look at histories of related runs.", no_args_is_help=True)
 app.add_typer(study.app)
 
-_ENTRY_COLUMNS = ["entry", "rt_s", "ri", "ri_sd", "n", "rel_conc", "rel_conc_rsd", "main_mz", "name"]
+_ENTRY_COLUMNS = ["entry", "rt_s", "ri", "ri_sd", "n", "rel_conc", "rel_conc_rsd", "main_mz", "name", "changed"]
 _DIFF_COLUMNS = [
     *("status", "rt_s", "ri", "base_mz", "first_n", "second_n", "first_rel_conc", "second_rel_conc"),
     *("fold", "effect_size", "q_value", "basis", "name"),

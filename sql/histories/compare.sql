@@ -43,5 +43,6 @@
 --   review: `confirmed` or `dismissed` by a person; null while a flag is open
 --   reviewed_by: who decided that
 --   review_why: and why
+--   changed: what a person did to the run's peak, such as `integrated`; else null
 create macro compare(run_name, history_name, among := null) as table
 select * exclude (fit, looks) from comparison([run_name], history_name, among::varchar[]);

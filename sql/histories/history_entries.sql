@@ -14,8 +14,9 @@
 --   intensity: counts at the apex of an average member
 --   fwhm_s: width at half height
 --   main_mz: its four largest ions
+--   changed: what a person did to it, such as `merged, named`; else null
 create view history_entries as
 select
     history, entry, name, n, rt_s, ri, ri_sd, ri_scale, rel_conc, rel_conc_rsd, base_mz, mz, intensity,
-    fwhm_s, main_mz
+    fwhm_s, main_mz, changed
 from described_entries(null);

@@ -9,6 +9,7 @@
 --   rel_conc: amount with the run's `scale` applied; 0 if absent; null if not acquired or a standard is lacking
 --   detection_limit: the least `rel_conc` that counts as present here; null where the entry was not fitted
 --   area: counts x seconds, over all ions
+--   changed: what a person did to the peak, whose area then stands in for the fit's; else null
 create macro history_table(history_name, fill := false) as table
 with known as materialized (
     select c.* from every_cell(history_name, true, fill) as c, comparison_settings(history_name) as s where s.settings != ''
@@ -19,7 +20,7 @@ places as (
 select
     c.run, c.entry, named.name, p.rt_s, p.ri,
     if(fill and c.state = 'PRESENT' and c.component is null, 'FILLED', c.state) as state,
-    c.rel_conc, c.detection_limit, c.area
+    c.rel_conc, c.detection_limit, c.area, c.changed
 from known as c
 join places as p on p.entry = c.entry
 left join entry_names as named on named.history = history_name and named.entry = c.entry

@@ -10,6 +10,7 @@
 --   detection_limit: the least `rel_conc` that counts as present here, which is four standard errors
 --   rt_s: observed time of the apex, where it is present
 --   component: the run's component that belongs to the entry, if there is one
+--   changed: what a person did to the peak, whose area then stands in for the fit's; else null
 create view measurements as
-select history, entry, run, state, area, area_sd, rel_conc, detection_limit, rt_s, component
+select history, entry, run, state, area, area_sd, rel_conc, detection_limit, rt_s, component, changed
 from every_cell(null, false, false);

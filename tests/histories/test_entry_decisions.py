@@ -73,6 +73,23 @@ def test_a_dropped_peak_takes_its_flag_and_its_amount_with_it(own_lab, truth):
     assert areas(own_lab, entry_of(own_lab, truth.raised)["entry"])[0] == 0
 
 
+def test_what_a_person_changed_is_marked_in_comparisons_tables_and_exports(own_lab, truth, tmp_path):
+    entry, at = entry_of(own_lab, truth.raised)["entry"], truth.raised.rt_s / 60
+    own_lab.peaks.integrate("control_1", at=at, start=at - 0.05, end=at)
+    compared = own_lab.compare("control_1", history="controls").to_pylist()
+    assert [(row["entry"], row["changed"]) for row in compared if row["changed"]] == [(entry, "integrated")]
+    for cells in ("measurements", "history_table('controls')"):
+        assert rows(own_lab, f"select run, entry from {cells} where changed = 'integrated'") == [("control_1", entry)]
+    assert own_lab.history.table("controls", long=True)["changed"].drop_null().to_pylist() == ["integrated"]
+    own_lab.history.merge("controls", [1, 2])
+    own_lab.history.name("controls", 1, "sugar")
+    assert rows(own_lab, "select entry, changed from history_entries where changed is not null") == [
+        (1, "merged, named")
+    ]
+    own_lab.history.export("controls", tmp_path / "entries.msp")
+    assert (tmp_path / "entries.msp").read_text(encoding="utf-8").count("merged, named by a person") == 1
+
+
 @pytest.mark.parametrize(
     ("operation", "arguments", "options", "error", "message"),
     [

@@ -1,5 +1,6 @@
 """What a person decides about a history's entries: merge, split, drop and name them."""
 
+import logging
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
@@ -92,9 +93,10 @@ def name_entry(session: Session, history: str, entry: int, name: str, signature:
             name=name.strip() or None,
             details={"before": before},
         )
-        _record(session, decision, signature)
+        made = _record(session, decision, signature)
         _set_name(session, history, entry, name.strip())
         entries = show_history(session, history)
+    logging.getLogger("hisdb").info("This is decision %d.", made.decision)
     return entries.slice(entries["entry"].to_pylist().index(entry), 1)
 
 

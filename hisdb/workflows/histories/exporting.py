@@ -52,12 +52,13 @@ def export_history(
 def _spectrum(entry: dict[str, Any]) -> dict[str, Any]:
     label, largest = f"{entry['history']} entry {entry['entry']}", max(entry["intensity"])
     spread = "" if entry["ri_sd"] is None else f", RI SD {entry['ri_sd']:.1f}"
+    changed = f", {entry['changed']} by a person" if entry["changed"] else ""
     return {
         "name": entry["name"] or label,
         "ri": entry["ri"] and round(entry["ri"], 1),
         "ri_scale": entry["ri_scale"],
         "rt_s": round(entry["rt_s"], 2),
-        "comment": f"{label}, mean of {entry['n']} runs{spread}",
+        "comment": f"{label}, mean of {entry['n']} runs{spread}{changed}",
         "mz": entry["mz"],
         "intensity": [float(f"{BASE_PEAK * counts / largest:.4g}") for counts in entry["intensity"]],
     }

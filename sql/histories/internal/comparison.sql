@@ -109,6 +109,7 @@ named as materialized (
             case when not j.fit.hosted then given.name end, e.name,
             case when not j.fit.hosted then c.name end
         ) as name,
+        case when not j.fit.hosted or j.dropped then given.changed end as changed,
         case when j.s.acquisition != 'sim' then k.class end as class
     from judged as j
     left join classes as k on k.mz = j.fit.mz and k.intensity = j.fit.intensity
@@ -150,7 +151,7 @@ select
     j.members_needed, r.unusualness, r.unusualness_rank, j.member_count::integer as member_count,
     j.usual_entries::integer as usual_entries, j.usual_share,
     j.class.compound_class as compound_class, j.class.description as description,
-    j.reviewed.review as review, j.reviewed.made_by as reviewed_by, j.reviewed.why as review_why,
+    j.reviewed.review as review, j.reviewed.made_by as reviewed_by, j.reviewed.why as review_why, j.changed,
     struct_pack(
         rt_s := j.fit.rt_s, fwhm_s := j.fit.fwhm_s, asymmetry := j.fit.asymmetry, tail := j.fit.tail,
         mz := j.fit.mz, intensity := j.fit.intensity, aligned_rt_s := j.fit.aligned_rt_s, amount_per_area := j.per_area

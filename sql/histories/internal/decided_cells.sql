@@ -17,7 +17,7 @@ corrected as (
             when abs(f.area * f.coverage / s.area - 1) < 0.1 then s.area / f.coverage
             else f.area
         end as area,
-        f.area_sd, f.rt_s, f.coverage
+        f.area_sd, f.rt_s, f.coverage, d.changed
     from query_table(found) as f
     join shown as e on e.history = f.history and e.entry = f.entry
     left join (from stored.decided_peaks where reshaped) as d on d.run = f.run and d.component = f.component
@@ -30,7 +30,8 @@ union all
 select
     history, entry, run, arg_max(component, area),
     if(count(area) < count(*), max(state) filter (area is null), max(state)),  -- PRESENT sorts after ABSENT
-    if(count(area) = count(*), sum(area), null), sqrt(sum(area_sd ^ 2)), arg_max(rt_s, area), min(coverage)
+    if(count(area) = count(*), sum(area), null), sqrt(sum(area_sd ^ 2)), arg_max(rt_s, area), min(coverage),
+    min(changed)
 from corrected
 where merged
 group by history, entry, run;

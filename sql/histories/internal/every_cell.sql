@@ -80,5 +80,5 @@ scales as materialized (
 select
     history, entry, run, join_order, component, state, area, area_sd,
     area * amount_per_area as rel_conc, detection_area(area_sd) * amount_per_area as detection_limit,
-    case when state = 'PRESENT' then c.rt_s end as rt_s, ri
+    case when state = 'PRESENT' then c.rt_s end as rt_s, ri, changed
 from scaled_cells('cells', 'scales') as c;

@@ -4,7 +4,7 @@ with cells as materialized (
     from uncorrected_cells(of_history, filling)
 )
 select
-    c.run, c.entry, c.join_order, c.rt_s, c.ri, c.area, c.state,
+    c.run, c.entry, c.join_order, c.rt_s, c.ri, c.area, c.state, c.changed,
     c.rel_conc * coalesce(f.drift_factor, 1) as rel_conc,
     c.detection_limit * coalesce(f.drift_factor, 1) as detection_limit,
     f.drift_factor

@@ -11,7 +11,8 @@ kept as (
         and ($max_d_ratio::double is null or d_ratio <= $max_d_ratio)
         and ($max_blank_ratio::double is null or blank_ratio <= $max_blank_ratio)
 )
-select c.run, entry, e.name, e.rt_s, e.ri, c.state, c.rel_conc, c.detection_limit, c.area, c.drift_factor
+select
+    c.run, entry, e.name, e.rt_s, e.ri, c.state, c.rel_conc, c.detection_limit, c.area, c.changed, c.drift_factor
 from amounts as c
 join kept as e using (entry)
 where c.run in (select unnest($among::varchar[]))
