@@ -36,16 +36,21 @@ class Recording(NamedTuple):
         file = scan_file(store, run := json.loads(facts)["run"])
         return cls(run, store.path(file), file.sha256, facts)
 
-    def read(self) -> Signal | None:
-        return self._prepared(self._scans())
+    def read(self, start_s: float = -inf, end_s: float = inf) -> Signal | None:
+        """At least this stretch."""
+        scans = self._scans()
+        return self._prepared(scans.between(start_s, end_s) if self._is_short(end_s - start_s) else scans)
 
     def read_again(self, start_s: float = -inf, end_s: float = inf) -> Signal | None:
-        """At least this stretch of a run that is likely to be asked for soon again."""
-        facts = json.loads(self.facts)
-        is_short = end_s - start_s < SHORT_STRETCH * facts["length_s"]
-        if is_short and facts["figures"]["baseline_sd"] is not None:  # format 1 has no noise stored
+        """The same, of a run that is likely to be asked for soon again."""
+        if self._is_short(end_s - start_s):
             return self._prepared(_kept(self.sha256, self._scans).between(start_s, end_s))
         return _kept((self.sha256, self.facts), self.read)
+
+    def _is_short(self, stretch_s: float) -> bool:
+        facts = json.loads(self.facts)
+        noise_is_stored = facts["figures"]["baseline_sd"] is not None  # in format 1 it is measured on the whole run
+        return bool(noise_is_stored and stretch_s < SHORT_STRETCH * facts["length_s"])
 
     def _scans(self) -> Scans:
         try:

@@ -15,14 +15,21 @@ from hisdb.algorithms.matching.history import NO_ENTRY, History, Match
 from hisdb.algorithms.matching.peaks import SAME_PLACE_WIDTHS, Booleans, Peaks
 from hisdb.algorithms.matching.settings import AlignedSettings
 from hisdb.algorithms.measuring.hidden import hidden_compounds
-from hisdb.algorithms.measuring.measure import NO_ROW, Measured, all_masses, look_for, measure_run
+from hisdb.algorithms.measuring.measure import (
+    MARGIN_WIDTHS,
+    NO_ROW,
+    Measured,
+    all_masses,
+    look_for,
+    measure_run,
+    span_s,
+)
 from hisdb.algorithms.measuring.profiles import APEX_S, ASYMMETRY, LOG_FWHM, TAIL
 from hisdb.algorithms.scans import Floats, Integers
 from hisdb.algorithms.signal.prepare import Signal
 from hisdb.algorithms.threads import one_thread
 
 TWIN_SIMILARITY, TWIN_REACH = 0.95, 0.05  # of the retention time
-MARGIN_WIDTHS = 20.0  # of a member's scans, around what is looked for
 LEAST_IN_BLANKS = 0.1  # of a compound's base peak, before a blank is fitted
 
 Line = dict[str, Any]
@@ -161,14 +168,13 @@ def _in_members(
     under = (_near(peaks.take(rows), peaks) & (peaks.number != NO_ENTRY)) * measured.fitted.height
     hidden = (hosts[rows] != NO_ROW) & under.any(axis=1)
     largest = np.where(hidden, under.argmax(axis=1), rows)
-    reach_s = MARGIN_WIDTHS * peaks.fwhm_s[rows]
-    span_s = np.array([(peaks.rt_s[rows] - reach_s).min(), (peaks.rt_s[rows] + reach_s).max()])
+    stretch_s = span_s(peaks.take(rows))
     around = np.flatnonzero(_near(peaks.take(rows), peaks, MARGIN_WIDTHS).any(axis=0))
     own, host = np.searchsorted(around, [rows, largest])
     nearby, wanted = peaks.take(around), np.isin(around, [rows, largest])
     for member in sample:
         assert member.drift is not None
-        there = look_for(member.signal(*member.drift.observed(span_s)), nearby, member.drift, wanted)
+        there = look_for(member.signal(*member.drift.observed(stretch_s)), nearby, member.drift, wanted)
         gains = measured.fitted.height[largest] / np.maximum(there.fitted.height, there.fitted.height_sd)[host]
         for row, cell, gain in zip(rows, there.cells(own), np.where(hidden, gains, 1), strict=True):
             looks[row].append(cell | {"run": member.name, "host_gain": gain})

@@ -21,6 +21,7 @@ from hisdb.algorithms.threads import one_thread
 DETECTION_SDS = 4.0
 MIN_ACQUIRED = 0.25  # of a spectrum's ion current
 ISOMER_WIDTHS, ISOMER_SIMILARITY = 1.75, 0.8
+MARGIN_WIDTHS = 20.0  # of scans, around what is looked for
 NO_ROW = -1
 
 
@@ -64,6 +65,12 @@ class Measured(NamedTuple):
 def all_masses(signal: Signal, max_mz: int) -> Traces:
     """With a trace for each mass from 0, as the columns of a matrix of spectra."""
     return signal.ions(np.arange(max_mz + 1))
+
+
+def span_s(peaks: Peaks) -> Floats:
+    """The start and end of the scans that it takes to measure these peaks, on their own time axis."""
+    reach_s = MARGIN_WIDTHS * peaks.fwhm_s
+    return np.array([(peaks.rt_s - reach_s).min(initial=np.inf), (peaks.rt_s + reach_s).max(initial=-np.inf)])
 
 
 @one_thread()

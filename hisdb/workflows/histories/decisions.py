@@ -66,7 +66,7 @@ def split_entry(
         whole = session.value(query("histories/fitted_as"), history=history, entry=entry)
         at_s = None if at is None else 60 * at - shown["rt_s"] + editor.history.entries[whole].rt_s
         try:
-            parts = split_by_hand(editor.history, editor.sample(), whole, at_s, mz)
+            parts = split_by_hand(editor.history, editor.sample({whole}), whole, at_s, mz)
         except InputError as error:
             raise InputError(f"Entry {entry} of {history!r}, at {shown['rt_s'] / 60:.3f} min: {error}") from None
         what = f"split entry {parts[1]} off entry {entry}"

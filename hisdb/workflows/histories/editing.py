@@ -12,9 +12,10 @@ import numpy as np
 
 from hisdb.algorithms.matching.drift import Drift
 from hisdb.algorithms.matching.history import NO_ENTRY, Change, History
-from hisdb.algorithms.matching.peaks import SAME_PLACE_WIDTHS
+from hisdb.algorithms.matching.peaks import SAME_PLACE_WIDTHS, Peaks
 from hisdb.algorithms.matching.settings import AlignedSettings, as_settings
 from hisdb.algorithms.measuring.learning import Member, learn, moved
+from hisdb.algorithms.measuring.measure import span_s
 from hisdb.session import Session, query
 from hisdb.udfs.history_rows import as_drift, as_entries, entry_row
 from hisdb.version import __version__
@@ -87,15 +88,17 @@ class Editor:
         for run in runs:
             del self.members[run]
 
-    def sample(self, runs: Sequence[str] | None = None) -> list[Member]:
-        """Of these runs, or else of the members, a bounded number spread evenly."""
+    def sample(self, entries: Set[int], runs: Sequence[str] | None = None) -> list[Member]:
+        """Of these runs, or else of the members, a bounded number spread evenly, with their scans around `entries`."""
         runs = list(self.members) if runs is None else runs
         runs = (
             [runs[k] for k in np.unique(np.linspace(0, len(runs) - 1, SAMPLE_RUNS).round().astype(int))] if runs else []
         )
+        stretch_s = span_s(self._peaks_of(entries))
         peaks, recordings = read_peaks(self.session, runs), read_recordings(self.session, runs)
-        signals = {run: recordings[run].read() for run in runs}
-        return [Member(peaks[run][0], signal, as_drift(self.members[run])) for run, signal in signals.items() if signal]
+        drifts = {run: as_drift(self.members[run]) for run in runs}
+        signals = {run: recordings[run].read(*drift.observed(stretch_s)) for run, drift in drifts.items()}
+        return [Member(peaks[run][0], signal, drifts[run]) for run, signal in signals.items() if signal]
 
     def measure(self, runs: Sequence[str], entries: Collection[int] | None = None) -> None:
         """Match members' components and store their measurements: of all entries, or of some."""
@@ -162,7 +165,7 @@ class Editor:
         runs = [sound[int(k * step)] for k in range(min(len(sound), SAMPLE_RUNS))] if thorough else []
         while left:
             runs = runs or _covering(left, holders, sound)
-            sample = self.sample(runs)
+            sample = self.sample(self._at_places_of(left), runs)
             entries = self.history.peaks()
             held = {
                 n
@@ -177,9 +180,12 @@ class Editor:
             left = {n for n in left - held if n in holders and n in self.history.entries}
             runs, thorough = [], False
 
-    def _at_places_of(self, numbers: Set[int]) -> set[int]:
+    def _peaks_of(self, numbers: Set[int]) -> Peaks:
         entries = self.history.peaks()
-        chosen = entries.take(np.flatnonzero(np.isin(entries.number, list(numbers))))
+        return entries.take(np.flatnonzero(np.isin(entries.number, list(numbers))))
+
+    def _at_places_of(self, numbers: Set[int]) -> set[int]:
+        entries, chosen = self.history.peaks(), self._peaks_of(numbers)
         near = np.abs(entries.rt_s[:, None] - chosen.rt_s) <= SAME_PLACE_WIDTHS * chosen.fwhm_s
         return set(entries.number[near.any(axis=1)].tolist())
 

@@ -10,7 +10,7 @@ import pyarrow as pa
 from hisdb.algorithms.matching.drift import Drift
 from hisdb.algorithms.matching.history import NO_ENTRY, History
 from hisdb.algorithms.matching.peaks import Peaks
-from hisdb.algorithms.measuring.measure import NO_ROW, measure_run
+from hisdb.algorithms.measuring.measure import NO_ROW, measure_run, span_s
 from hisdb.errors import HisdbError
 from hisdb.session import Session
 from hisdb.udfs.history_signals import Recording
@@ -80,7 +80,9 @@ def measure_member(
     if recording is None or (wanted is not None and not wanted):
         return assigned, []
     asked = np.isin(entries.number, list(history.entries if wanted is None else wanted))
-    measured, rows = measure_run(recording.read(), components, entries, match, asked), np.flatnonzero(asked)
+    rows = np.flatnonzero(asked)
+    signal = recording.read(*drift.observed(span_s(entries.take(rows))))
+    measured = measure_run(signal, components, entries, match, asked)
     own = [None if row == NO_ROW else components.number[row] for row in measured.component[rows]]
     cells = zip(measured.cells(rows), entries.number[rows], own, strict=True)
     return assigned, [cell | {"entry": entry, "component": component} for cell, entry, component in cells]
