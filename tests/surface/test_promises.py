@@ -61,7 +61,8 @@ def test_a_history_of_format_1_answers_from_its_components_until_it_is_rebuilt(t
         assert before == rows(db, "select run, entry, rel_conc from history_members order by all")
         compared = db.compare("run_02", history="usual")["rel_conc"].to_pylist()
         assert compared == pytest.approx([amount for run, _, amount in before if run == "run_02"])
-        assert "`hisdb history rebuild` measures" in caplog.text
+        db.history.table("usual")
+        assert caplog.text.count("`hisdb history rebuild` measures") == 2
         assert (db._session.store.catalog.format_version(), rows(db, "select measured from histories")) == (
             1,
             [(False,)],

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 from hisdb.errors import InputError, NotFoundError
 from hisdb.session import Session, query
-from hisdb.workflows.histories.lookup import find_history
+from hisdb.workflows.histories.lookup import find_history, say_if_unmeasured
 from hisdb.workflows.runs.selection import select_runs
 
 
@@ -18,7 +18,7 @@ class Amounts(NamedTuple):
 
     def members(self, session: Session) -> list[dict[str, Any]]:
         """In order of joining. `where` narrows them."""
-        find_history(session, self.history)
+        say_if_unmeasured(find_history(session, self.history))
         if self.batch is not None and not self.correct_drift:
             raise InputError("--batch needs --correct-drift.")
         members = session.rows(query("studies/members"), history=self.history)

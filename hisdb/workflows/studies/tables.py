@@ -47,7 +47,7 @@ class Matrix(NamedTuple):
 
 def read_matrix(session: Session, amounts: Amounts, filters: Filters, *, fill: bool = False) -> Matrix:
     members = amounts.members(session)
-    _check(amounts.history, Amounts(amounts.history).members(session), filters)
+    _check(amounts.history, session.rows(query("studies/members"), history=amounts.history), filters)
     names = [member["run"] for member in members]
     cells = session.table(query("studies/table"), **amounts.parameters(), among=names, fill=fill, **filters._asdict())
     known = {entry["entry"]: entry for entry in session.rows("from described_entries($h)", h=amounts.history)}
