@@ -5,6 +5,7 @@ from hisdb.report.figures.amounts import Series, Timeline
 from hisdb.report.page import Plot, Table
 from hisdb.report.pages.history import COLUMNS
 from hisdb.report.statuses import OK
+from hisdb.session import query
 from hisdb.workbench.addresses import Address
 from hisdb.workbench.desks import Visit
 from hisdb.workbench.panes.frame import Pane, choosing, pane, render
@@ -24,7 +25,8 @@ def history_heading(visit: Visit, address: Address) -> Pane:
 @pane("pages")
 def history_entries(visit: Visit, address: Address) -> Pane:
     history = address.required("history")
-    classes = visit.keep(("classes", history), lambda: visit.lab.ask("entry_classes", history=history))
+    asked = query("report/entry_descriptions")
+    classes = visit.keep(("classes", history), lambda: visit.lab.session.rows(asked, history=history))
     described = {row["entry"]: row for row in classes}
     entries = [row | described.get(number, {}) for number, row in entries_of(visit, history).items()]
     entries = [row | {"name": name_or_class(row)} for row in entries]

@@ -1,1 +1,0 @@
-select entry, description from history_entry_classes where history = $history;
