@@ -1,5 +1,7 @@
 """Nominal masses of heavy ions, against those of their formulas."""
 
+from itertools import combinations
+
 import numpy as np
 import pytest
 from scipy.stats import binom
@@ -65,3 +67,44 @@ def test_no_cluster_is_taken_to_lie_further_below_its_masses_than_bromine_can(ab
     counts = np.append(1e5 * intensity, rng.uniform(100, 200, 20_000))
     scans = Scans(np.arange(101.0), np.append(0, len(nominal) + 200 * np.arange(101)), mz, counts)
     assert estimate_axis(scans).nominal_of(scans)[: len(nominal)].tolist() == nominal.tolist()
+
+
+def fragments(*formulas, least=0.0):
+    found = [ions(**formula) for formula in formulas]
+    return [ion for own in found for ion in own if ion[2] > least * max(y for *_, y in own)]
+
+
+NEIGHBOURS = {
+    "octachlorodibenzodioxin": fragments({"C": 12, "O": 2, "Cl": 8}, {"C": 11, "O": 1, "Cl": 7}),
+    "cholesterol TMS": fragments({"C": 30, "H": 54, "O": 1, "Si": 1}, {"C": 27, "H": 44}, {"C": 24, "H": 41}),
+    "tetraiodomethane": fragments({"C": 1, "I": 4}, {"C": 1, "I": 3}, {"C": 1, "I": 2}),
+    "two ions of each fragment": fragments(
+        {"C": 12, "H": 3, "O": 1, "Br": 7}, {"C": 12, "H": 3, "O": 1, "Br": 5}, least=0.7
+    ),
+    "hexabromobenzene": fragments({"C": 6, "Br": 6}),
+    "decachlorobiphenyl": COMPOUNDS["decachlorobiphenyl"],
+    "wax ester": fragments({"C": 16, "H": 33, "O": 2}, {"C": 44, "H": 88, "O": 2}),
+}
+
+
+@pytest.mark.parametrize("calibration_mz", [0, -0.2, 0.2])
+@pytest.mark.parametrize("usual_defect_per_mz", [0.0003, 0.001])
+def test_compounds_of_one_run_keep_their_masses_whichever_way_their_defects_go(usual_defect_per_mz, calibration_mz):
+    """The other ions are all light, so the compounds alone make the comb at their masses."""
+    rng = np.random.default_rng(0)
+    others = [np.sort(rng.choice(np.arange(45, 300), 100, replace=False)) for _ in range(40)]
+    background = [np.column_stack([mz, mz * (1 + usual_defect_per_mz), np.full(100, 1e-3)]) for mz in others]
+    for names in [*combinations(NEIGHBOURS, 1), *combinations(NEIGHBOURS, 2), tuple(NEIGHBOURS)]:
+        spectra = [
+            np.array(NEIGHBOURS[name]) * [1, 1, height] for name in names for height in (0.5, 1, 0.5)
+        ] + background
+        nominal, exact, intensity = np.concatenate(spectra).T
+        offsets = np.cumsum([0, *map(len, spectra)])
+        scans = Scans(np.arange(len(spectra), dtype=float), offsets, exact + calibration_mz, 1e5 * intensity)
+        assert exact[estimate_axis(scans).nominal_of(scans) != nominal].tolist() == [], names
+
+
+@pytest.mark.parametrize("name", NEIGHBOURS)
+def test_library_spectrum_has_the_masses_that_a_run_gives(name):
+    nominal, exact, intensity = np.transpose(NEIGHBOURS[name])
+    assert nominal_masses(exact, intensity).tolist() == nominal.tolist()

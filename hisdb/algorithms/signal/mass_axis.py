@@ -3,7 +3,7 @@
 Mass defects and a drifting calibration can move ions more than half a unit, so rounding is not enough. Ions still
 lie one unit apart, so the offset is the phase of that comb: a straight line is fitted to the phases of blocks
 of the axis, with an offset under one half at the lowest masses, and each clear block then bends it a little.
-Where a compound's heavy ions lie far from the comb, it bends further (`mass_defects`).
+Heavy ions are placed by their own spectra (`mass_defects`), and it bends further where it would not hold them.
 """
 
 from collections.abc import Sequence
@@ -13,11 +13,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hisdb.algorithms.scans import Floats, Integers, Scans
-from hisdb.algorithms.signal.mass_defects import Departure, find_departures
+from hisdb.algorithms.signal.mass_defects import (
+    LIGHT_MZ,
+    MIDWAY_MZ,
+    ORGANIC_PER_MZ,
+    Placed,
+    place_heavy_ions,
+)
 
 BLOCK_MZ = 25.0
-ORGANIC_DEFECT_PER_MZ = 0.0005  # between siloxanes and hydrocarbons; expected where a run has few ions to go by
 MAX_DRIFT_PER_MZ = 0.008
+ORDINARY_PER_MZ = 0.00065  # the drift that the defects of ordinary compounds can feign
 DRIFT_COST = 0.3  # of the largest drift, in clear blocks: a drift must be borne out by several
 HALF_CLEAR = 6.0  # Rayleigh's statistic of a block; ions spread evenly between the integers give about 1
 BEND = 0.6  # of a block's departure from the line. The rest is more likely its compounds' than the axis's
@@ -77,28 +83,49 @@ def estimate_axis(scans: Scans) -> MassAxis:
     phases, clarity = np.angle(phasors) / (2 * np.pi), rayleigh**2 / (rayleigh**2 + HALF_CLEAR**2)
 
     drifts = np.linspace(-MAX_DRIFT_PER_MZ, MAX_DRIFT_PER_MZ, 321)
-    slopes = ORGANIC_DEFECT_PER_MZ + drifts
-    sums = np.exp(2j * np.pi * (phases - np.outer(slopes, knots - knots[0]))) @ clarity
-    best = np.argmax(np.abs(sums) - DRIFT_COST * np.sqrt(np.abs(drifts) / MAX_DRIFT_PER_MZ))
+    slopes, costs = ORGANIC_PER_MZ + drifts, DRIFT_COST * np.sqrt(np.abs(drifts) / MAX_DRIFT_PER_MZ)
+    turned, safe = np.exp(2j * np.pi * (phases - np.outer(slopes, knots - knots[0]))), knots < SAFE_ROUNDING_MZ
+    # Only light ions can show a drift: a heavy one below its mass would pass for one far above the mass before.
+    drift = drifts[np.argmax(np.abs(turned @ (clarity * safe)) - costs)]
+    sums = turned @ clarity
+    near = np.abs(drifts - drift) <= ORDINARY_PER_MZ + abs(drift) / 4
+    best = np.argmax(np.where(near, np.abs(sums) - costs, -np.inf))
     knots = np.concatenate([[mz.min() - 1], knots, [mz.max() + 1]])
     offsets = np.angle(sums[best]) / (2 * np.pi) + slopes[best] * (knots - knots[1])
     offsets[1:-1] += BEND * clarity * ((phases - offsets[1:-1] + 0.5) % 1 - 0.5)
-    knots, offsets = _make_room(knots, offsets, find_departures(scans, lambda at: np.interp(at, knots, offsets)))
+    calibration = _calibration(knots, offsets, drift)
+    placed = place_heavy_ions(
+        scans, lambda at: np.interp(at, knots, offsets), lambda at: np.interp(at, knots, calibration)
+    )
+    knots, offsets = _make_room(knots, offsets, placed)
     return MassAxis(tuple(knots.round(2).tolist()), tuple(offsets.round(3).tolist()))
 
 
-def _make_room(knots: Floats, offsets: Floats, departures: list[Departure]) -> tuple[Floats, Floats]:
-    """The axis bent just far enough to hold each departure, so that other ions there keep their mass if they can."""
-    bent_knots, bent = knots, offsets
-    for _, low_mz, high_mz, by_mz, scatter_mz in departures:
-        margin = np.clip((1 - abs(by_mz)) / 2, *MARGIN_MZ) + 2 * scatter_mz
-        corners = np.array([low_mz - 1.5, low_mz - 0.5, high_mz + 0.5, high_mz + 1.5])
-        levels = np.interp(corners, bent_knots, bent)
-        levels[1:3] = np.interp(corners[1:3], knots, offsets) + by_mz - np.sign(by_mz) * max(0.5 - margin, 0)
-        before, after = bent_knots < corners[0], bent_knots > corners[-1]
-        bent_knots = np.concatenate([bent_knots[before], corners, bent_knots[after]])
-        bent = np.concatenate([bent[before], levels, bent[after]])
-    return bent_knots, bent
+def _calibration(knots: Floats, offsets: Floats, drift: float) -> Floats:
+    """The instrument's part of the offsets: that of the lightest ions, or all if they drift as no defects would."""
+    excess, light = offsets - ORGANIC_PER_MZ * knots, knots < LIGHT_MZ
+    shift = excess[light].mean() if light.any() else 0.0
+    return np.asarray(shift + np.clip(abs(drift) / ORDINARY_PER_MZ - 1, 0, 1) * (excess - shift))
+
+
+def _make_room(knots: Floats, offsets: Floats, placed: list[Placed]) -> tuple[Floats, Floats]:
+    """The axis bent at each mass just far enough to hold the placed ions. Where they clash, the tallest wins."""
+    if not placed:
+        return knots, offsets
+    masses = (
+        np.unique(np.concatenate([np.arange(int(p.low_mz - 0.3) - 1, int(p.high_mz + 0.3) + 2) for p in placed])) + 0.5
+    )
+    comb = np.interp(masses, knots, offsets)
+    bent = comb.copy()
+    for _, low_mz, high_mz, offset_mz, scatter_mz in placed:
+        own = slice(*np.searchsorted(masses, [low_mz - 0.8, high_mz + 0.8]))
+        by_mz = offset_mz - bent[own]
+        reach = np.maximum(0.5 - np.clip((1 - np.abs(by_mz)) / 2, *MARGIN_MZ) - 2 * scatter_mz, 0)
+        bent[own] += np.where(np.abs(by_mz) > MIDWAY_MZ, by_mz - np.clip(by_mz, -reach, reach), 0)
+    kept = np.convolve(bent != comb, np.ones(3), "same") > 0
+    apart = ~np.isin(np.floor(knots) + 0.5, masses[bent != comb])
+    knots, first = np.unique(np.append(masses[kept], knots[apart].round(2)), return_index=True)
+    return knots, np.append(bent[kept], offsets[apart])[first]
 
 
 def ion_traces(scans: Scans, axis: MassAxis, masses: ArrayLike) -> Floats:
