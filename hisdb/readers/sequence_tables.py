@@ -24,7 +24,9 @@ SAMPLE_TYPES = {
     "sample": ("sample", "samples", "unknown", "unk", "unspiked", "specimen", "tune check", "bfb", "dftpp"),
     "blank": (
         *("blank", "blanks", "blk", "double blank", "matrix blank", "method blank", "solvent blank", "reagent blank"),
-        *("blank run", "solvent"),
+        *("blank run", "solvent", "mb", "lrb", "icb", "ccb", "lab blank", "laboratory blank", "instrument blank"),
+        *("laboratory reagent blank", "calibration blank", "procedural blank", "extraction blank", "prep blank"),
+        *("field blank", "trip blank", "equipment blank", "frb", "field reagent blank"),
     ),
     "standard": (
         *(
@@ -37,19 +39,37 @@ SAMPLE_TYPES = {
             "calibrator",
             "calibration standard",
             "cal std",
+            "ical",
+            "initial calibration",
         ),
         *("std bracket", "std clear", "std update", "start bracket", "end bracket"),
     ),
     "qc": (
         *("qc", "qcs", "quality control", "qc check", "cc", "ccv", "continuing calibration", "daily cal", "chk std"),
         *("check standard", "response check", "control sample", "ctrl samp", "qc std", "qc sample"),
+        *("icv", "ccc", "scv", "initial calibration verification", "continuing calibration verification"),
+        *("calibration verification", "continuing calibration check", "calibration check", "second source"),
+        *("lqc", "mqc", "hqc", "quality control sample", "crm", "reference material"),
     ),
     "ladder": ("ladder", "ladders"),
     "spike": (
         *("spike", "spikes", "matrix spike", "ms", "msd", "matrix spike duplicate", "matrix spike dup", "spike dup"),
-        *("spiked", "spiked sample", "lfm", "matrix dup"),
+        *("spiked", "spiked sample", "lfm", "matrix dup", "lfmd", "lfsm", "lfsmd"),
+        *("laboratory fortified matrix", "laboratory fortified sample matrix"),
+        # Spiked blanks go through the preparation, so they are judged by recovery and not as checks of the curve.
+        *("lcs", "lcsd", "lcs dup", "lcs duplicate", "laboratory control sample", "lab control sample"),
+        *("laboratory control sample duplicate", "lfb", "lfbd", "laboratory fortified blank", "fortified blank"),
+        *("blank spike", "blank spike duplicate", "spiked blank", "opr"),
     ),
-    "duplicate": ("duplicate", "duplicates", "dup", "sample duplicate", "lab duplicate", "replicate"),
+    "duplicate": (
+        "duplicate",
+        "duplicates",
+        "dup",
+        "sample duplicate",
+        "lab duplicate",
+        "laboratory duplicate",
+        "replicate",
+    ),
     "mdl": ("mdl", "mdl replicate", "mdl spike"),
 }
 INSTRUMENT_TYPES = {"control": "qc", "matrix": "spike"}  # in a lab's own sheet these are groups

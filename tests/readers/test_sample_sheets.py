@@ -204,3 +204,18 @@ def test_warnings(sheet, text, note):
 def test_faults_are_named(sheet, text, message):
     with pytest.raises(InputError, match=message):
         sheet(text)
+
+
+@pytest.mark.parametrize("header", ["role", "Sample Type"])
+@pytest.mark.parametrize(
+    ("role", "words"),
+    [
+        ("spike", ["LCS", "lcs-2", "LCSD", "LFB", "Laboratory Control Sample", "Blank Spike", "LFSM"]),
+        ("qc", ["CCV", "ICV", "CCC 1", "HQC", "Continuing Calibration Verification"]),
+        ("blank", ["MB", "LRB", "ICB", "CCB_3", "Trip Blank"]),
+        ("standard", ["ICAL 5"]),
+    ],
+)
+def test_roles_as_standard_methods_name_them(sheet, header, role, words):
+    read = sheet(f"run,{header}\n" + "".join(f"r{k},{word}\n" for k, word in enumerate(words)))
+    assert [row.values["role"] for row in read.rows] == [role] * len(words) and not read.notes
