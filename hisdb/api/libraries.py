@@ -55,7 +55,7 @@ class Libraries(Operations):
 
         Args:
             library: The library.
-            compound: Keep those with this text in a name or an identifier.
+            compound: Keep those with this text in a name or an identifier, or with a name that fits this glob.
         """
         return contents.show_library(self._latest(), library, compound)
 

@@ -182,7 +182,9 @@ def list_libraries(db: "Database") -> "pa.Table":
 def show(
     db: "Database",
     library: LibraryArgument,
-    compound: Annotated[str | None, typer.Argument(metavar="TEXT", help="Part of a name or an identifier.")] = None,
+    compound: Annotated[
+        str | None, typer.Argument(metavar="TEXT", help="Part of a name or an identifier, or a glob.")
+    ] = None,
 ) -> Shown:
     """List a library's spectra, or those of a compound.
 

@@ -162,3 +162,14 @@ def test_an_unreliable_literature_window_rejects_nothing(db, tmp_path):
     db.library.import_(msp(tmp_path / "x.msp", spectrum("steady 1"), spectrum("scattered")), "x")
     search = "library_search('x', [57], [1], observed_ri := 900, on_column := 'DB-5')"
     assert rows(db, f"select name, ri_verdict from {search}") == [("scattered", None), ("steady 1", "rejected")]
+
+
+def test_globs_find_names_however_they_are_spelt(db, tmp_path):
+    names = [".alpha.-Pinene", "β-Pinene", "Benzo[a]pyrene"]
+    spectra = [spectrum(name, {41: 10, 57: 50, 93 + k: 100}, ri=900 + 100 * k) for k, name in enumerate(names)]
+    db.library.import_(msp(tmp_path / "x.msp", *spectra), "x")
+    meant = {"α-pin*": [0], "alpha pin*": [0], "beta-*": [1], ".beta.*": [1], "?-pinene": [1], "*PINENE": [0, 1]}
+    for glob, places in (meant | {"benzo[a]*": [2]}).items():
+        assert db.library.show("x", glob)["name"].to_pylist() == [names[k] for k in places], glob
+        assert db.targets(glob, library="x")["name"].to_pylist() == [names[k] for k in places], glob
+    assert len(db.library.show("x", "γ-pin*")) == 0

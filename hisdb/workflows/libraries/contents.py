@@ -17,7 +17,7 @@ from hisdb.readers.paths import expand_paths, natural_order
 from hisdb.session import Session, query
 from hisdb.store.outputs import replacing
 from hisdb.version import __version__
-from hisdb.workflows.names import folded
+from hisdb.workflows.names import folded, globbed, is_glob
 
 if TYPE_CHECKING:
     from hisdb.readers.spectra import SpectrumFile
@@ -119,7 +119,12 @@ def list_libraries(session: Session) -> pa.Table:
 
 def show_library(session: Session, library: str, compound: str | None) -> pa.Table:
     require_library(session, library)
-    return session.table(query("libraries/matching_text"), library=library, text=compound or "")
+    fitting: list[int] = []
+    if compound and is_glob(compound):
+        known = session.table(query("libraries/all_names"), library=library)
+        places = globbed(session, compound, known["name"].to_pylist())
+        fitting = known["spectrum"].take(pa.array(places, pa.int64())).to_pylist()
+    return session.table(query("libraries/matching_text"), library=library, text=compound or "", fitting=fitting)
 
 
 def remove_from_library(

@@ -4,7 +4,6 @@ import logging
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from fnmatch import fnmatchcase
 from statistics import median
 from typing import Any, NamedTuple
 
@@ -13,7 +12,7 @@ from hisdb.errors import NotFoundError, did_you_mean
 from hisdb.session import Session, query
 from hisdb.workflows.histories.lookup import find_history
 from hisdb.workflows.libraries import require_library
-from hisdb.workflows.names import meant_by
+from hisdb.workflows.names import globbed
 from hisdb.workflows.runs.sheets import some
 from hisdb.workflows.targets.replicates import replicate_sets
 
@@ -77,19 +76,13 @@ def _choose(
         hits = (
             [k for k, name in enumerate(folded) if name == word]
             or [k for k, own in enumerate(words) if any(word == other.casefold() for other in own)]
-            or [k for k, name in enumerate(folded) if fnmatchcase(name, word.replace("[", "[[]"))]
-            or _spelt_otherwise(session, names, compound)
+            or globbed(session, compound, names)
         )
         if not hits:
             raise NotFoundError(f"There is no {compound!r} in {place}.{did_you_mean(compound, names)}")
         for k in hits:
             chosen[k] += (compound,)
     return chosen
-
-
-def _spelt_otherwise(session: Session, names: Sequence[str], typed: str) -> list[int]:
-    alike = set(meant_by(session, typed, names))
-    return [k for k, name in enumerate(names) if name in alike]
 
 
 def _observed(name: str, peak: dict[str, Any], peaks: Sequence[dict[str, Any]], asked: tuple[str, ...]) -> Source:
