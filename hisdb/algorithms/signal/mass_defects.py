@@ -73,6 +73,7 @@ def place_heavy_ions(scans: Scans, comb: Curve, calibration: Curve) -> list[Plac
         if height < MIN_SHARE * own.max():
             continue
         low_mz, high_mz, variance, scatter_mz = _cluster(ion_mz, own_mz, own)
+        ion_mz = _steady_mz(scans, int(scan[k]), ion_mz)
         if partners[top] == 2:
             by_width = max(DEFECT_PER_VARIANCE * variance, LOWEST_DEFECT) + TOLERANCE_MZ
             expected = min(by_width, HALOGENATED_PER_MZ * ion_mz)
@@ -97,6 +98,13 @@ def _nominal(mz: float, expected: float) -> int:
 def _tallest_of_each(groups: Floats, intensity: Floats) -> Integers:
     order = np.argsort(-intensity, kind="stable")
     return order[np.unique(groups[order], return_index=True)[1]]
+
+
+def _steady_mz(scans: Scans, scan: int, mz: float) -> float:
+    """An ion's mean over the scans around, since one centroid may stray by nearly half a unit."""
+    points = slice(scans.offsets[max(scan - 2, 0)], scans.offsets[min(scan + 3, len(scans))])
+    weights = scans.intensity[points].clip(0) * (np.abs(scans.mz[points] - mz) < 0.5)
+    return float(weights @ scans.mz[points] / weights.sum())
 
 
 def _cluster(top_mz: float, mz: Floats, intensity: Floats) -> tuple[float, float, float, float]:
