@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from hisdb.algorithms.scans import Floats, Scans
+from hisdb.algorithms.signal.mass_defects import ALKANE_PER_MZ, BROMINE_PER_MZ
 
 MAX_SIM_IONS = 128  # in one group, on any quadrupole
 MIN_GROUP_SCANS = 5
@@ -12,6 +13,7 @@ MIN_GROUPED_SHARE = 0.95
 MIN_UNBROKEN_SCAN_MASSES = 20
 MAX_SETTINGS_PER_MASS = 1.2
 SETTING_OFFSETS_MZ = (-0.5, 0.6)  # of a SIM setting from its nominal mass: bromine lowers it, hydrogen raises it
+MAX_SETTING_OFFSET_MZ = 0.85  # of a heavy ion, as in decabromodiphenyl ether
 FIRST_LOOK_POINTS = 20_000
 MIN_SETTING_SCANS, MIN_SETTING_SHARE = 100, 0.03  # more than a peak or two in a full scan
 
@@ -23,8 +25,11 @@ def is_sim(scans: Scans) -> bool:
 def watches(sim: Scans, masses: Sequence[int], start_s: float, end_s: float) -> bool:
     """Whether SIM scans record all these nominal masses in the middle half of a window."""
     margin_s = (end_s - start_s) / 4
-    offsets = np.unique(sim.between(start_s + margin_s, end_s - margin_s).mz) - np.asarray(masses)[:, None]
-    return bool(((offsets >= SETTING_OFFSETS_MZ[0]) & (offsets < SETTING_OFFSETS_MZ[1])).any(axis=1).all())
+    nominal = np.asarray(masses)[:, None]
+    offsets = np.unique(sim.between(start_s + margin_s, end_s - margin_s).mz) - nominal
+    lowest = np.clip(BROMINE_PER_MZ * nominal, -MAX_SETTING_OFFSET_MZ, SETTING_OFFSETS_MZ[0])
+    highest = np.clip(ALKANE_PER_MZ * nominal, SETTING_OFFSETS_MZ[1], MAX_SETTING_OFFSET_MZ)
+    return bool(((offsets >= lowest) & (offsets < highest)).any(axis=1).all())
 
 
 def _repeats_settings(scans: Scans) -> bool:

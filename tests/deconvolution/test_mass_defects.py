@@ -6,8 +6,10 @@ import numpy as np
 import pytest
 from scipy.stats import binom
 
+from hisdb.algorithms.acquisition import watches
 from hisdb.algorithms.scans import Scans
 from hisdb.algorithms.signal.mass_axis import estimate_axis, nominal_masses
+from hisdb.readers.runs.acquisition import scanned_range, selected_masses
 
 DEFECTS = {"H": 0.00783, "O": -0.00509, "F": -0.0016, "Cl": -0.0315, "Br": -0.0827, "I": -0.0955, "Si": -0.0231}
 MASSES = {"C": 12, "H": 1, "O": 16, "F": 19, "Cl": 35, "Br": 79, "I": 127, "Si": 28}
@@ -108,3 +110,15 @@ def test_compounds_of_one_run_keep_their_masses_whichever_way_their_defects_go(u
 def test_library_spectrum_has_the_masses_that_a_run_gives(name):
     nominal, exact, intensity = np.transpose(NEIGHBOURS[name])
     assert nominal_masses(exact, intensity).tolist() == nominal.tolist()
+
+
+def test_ions_below_their_masses_count_as_acquired_at_those_masses():
+    settings, masses = np.array([561.6, 563.6, 721.4, 723.4]), [562, 564, 722, 724]
+    peak = 100 + 1e5 * np.exp(-0.5 * (np.arange(60.0) - 30) ** 2)
+    scans = Scans(
+        np.arange(60.0), 4 * np.arange(61), np.tile(settings, 60), np.outer(peak, [1, 0.97, 0.5, 0.48]).ravel()
+    )
+    assert estimate_axis(scans).nominal(settings).tolist() == masses
+    assert selected_masses(scans) == tuple((mz, mz) for mz in masses)
+    assert scanned_range(scans, None) == (562, 724)
+    assert watches(scans, masses, 20, 40) and not watches(scans, [720], 20, 40)
