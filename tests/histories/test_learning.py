@@ -7,7 +7,10 @@ import numpy as np
 import pytest
 
 import hisdb
+from hisdb.algorithms.matching.history import Entry, as_peaks
+from hisdb.algorithms.matching.spectra import SpectrumPairs
 from hisdb.algorithms.measuring.doublets import find_doublet
+from hisdb.algorithms.measuring.factors import follow_the_load
 from hisdb.algorithms.scans import Scans
 from hisdb.algorithms.signal.similarity import as_spectrum, weighted_cosine
 from hisdb.errors import StoreError
@@ -157,6 +160,21 @@ def test_one_overloaded_member_makes_no_isomer_of_a_tail():
     fronting = 4 * np.exp(-2.77 * (rt_s - 1) ** 2) + np.exp(-2.77 * rt_s**2)
     assert find_doublet(rt_s, np.array([*usual, fronting]), 1.0) is None
     assert find_doublet(rt_s, np.array([*usual, fronting / 4]), 1.0).shapes[:, 0] == pytest.approx([0, 1], abs=0.1)
+
+
+def test_a_member_that_lacks_both_compounds_does_not_make_one_follow_the_other():
+    independent = np.random.default_rng(0).lognormal(0, 0.6, (20, 2))
+    assert not follow_the_load(np.vstack([independent, [1e-4, 1e-4]]))
+    loads = np.geomspace(1, 1000, 8)
+    assert follow_the_load(np.column_stack([loads, 0.01 * loads**1.5]))
+
+
+def test_a_compound_is_no_piece_of_a_large_one_that_has_its_ions_only_as_small_ones():
+    large = as_spectrum([43, 57, 71, 72, 85, 99], [9e5, 1e6, 9e5, 4e4, 8e5, 4e4])
+    spectra = [large, as_spectrum([72, 99], [8e4, 5e4]), as_spectrum([43, 57], [1e5, 1e5])]
+    peaks = as_peaks({k: Entry(spectrum, ((40, 400),), 100, 2, 1) for k, spectrum in enumerate(spectra)})
+    own, piece = SpectrumPairs(peaks, peaks).containment(np.array([1, 2]), np.array([0, 0]))
+    assert own < 0.3 and piece == pytest.approx(1)
 
 
 def test_real_etizolam_is_one_entry_though_a_weak_run_resolves_its_light_ions_apart(db, reference_data):

@@ -11,7 +11,8 @@ MZ_POWER = 0.5
 INTENSITY_POWER = 0.6
 VISIBLE_FLOORS = 2.0  # an ion is surely recorded from this multiple of a spectrum's smallest
 MAX_FLOOR = 0.25  # of the base peak: a spectrum of few ions still answers for the other's large ones
-MAIN_ION = 0.03  # of the base peak
+SLICE_SHARE = 1 / 3  # of a peak's height: the most that a misfit of its shape leaves over
+LEAST_PIECE = 0.2  # of a spectrum's ion current, for some of its ions to pass as a compound
 PAIRS_AT_ONCE = 4000
 
 
@@ -37,9 +38,10 @@ class SpectrumPairs:
         return np.minimum(result, 1)
 
     def containment(self, component: Integers, entry: Integers) -> Floats:
-        """The share of one side's ion current that lies on the other's main ions."""
-        ours, main = self._ours[component], relative_rows(self._theirs[entry]) >= MAIN_ION
-        return np.asarray((ours * main).sum(axis=1) / ours.sum(axis=1), dtype=np.float64)
+        """The share of one side's ion current that could be the other's: a slice of its peak, or some of its ions."""
+        ours, theirs = self._ours[component], self._theirs[entry] * self._our_masses[component]
+        scale = np.maximum(SLICE_SHARE, ours.sum(axis=1) / (LEAST_PIECE * theirs.sum(axis=1) + 1e-9))
+        return np.asarray(np.minimum(ours, scale[:, None] * theirs).sum(axis=1) / ours.sum(axis=1), dtype=np.float64)
 
 
 def visible_cosines(ours: Matrix, theirs: Matrix) -> Matrix:

@@ -92,6 +92,8 @@ def _alternate(seen: Observed, spectra: Floats) -> Floats:
 
 def follow_the_load(amounts: Floats) -> bool:
     """Overload bends a spectrum and moves an apex with the amount: then the last part is a function of the rest."""
+    totals = amounts.sum(axis=1)
+    amounts = amounts[totals >= MIN_PART * np.median(totals)]  # one member that lacks both would correlate any two
     logs = np.log([amounts[:, -1], amounts[:, :-1].sum(axis=1)] + 0.01 * amounts.sum(axis=1) + 1e-30)
     spread = np.cov(logs) + 1e-9 * np.eye(2)
     unexplained = np.linalg.det(spread) / spread.diagonal().min()

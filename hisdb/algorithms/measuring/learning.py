@@ -32,6 +32,7 @@ from hisdb.algorithms.threads import one_thread
 
 ROUNDS = 5
 FLANK_WIDTHS, FLANK_FOLD, MIN_CONTAINMENT = 2.5, 10.0, 0.9
+SELDOM_FOLD = 3  # fewer members than another at its place: those may have resolved that one badly
 DOUBLET_IONS = 6
 TOO_WEAK_FOLD = 5.0  # a sample that holds so much less of an entry than is usual cannot better it
 ONE_APEX_WIDTHS = 0.35
@@ -106,19 +107,20 @@ def _join(history: History, members: Sequence[Member], unsettled: Set[int], kept
     apart_s = np.abs(entries.rt_s[:, None] - entries.rt_s)
     near = _apart_widths(entries) < SAME_PLACE_WIDTHS
     on_flank = (apart_s < FLANK_WIDTHS * entries.fwhm_s) & (FLANK_FOLD * entries.height[:, None] < entries.height)
+    piece = on_flank | (near & (SELDOM_FOLD * entries.n[:, None] < entries.n))
     np.fill_diagonal(near, False)
     near &= (asked := np.isin(entries.number, list(unsettled)))[:, None] | asked
     similarity, least = np.zeros(near.shape), getattr(history.settings, "min_similarity", 1.0)
     spectra = SpectrumPairs(entries, entries)
     similarity[near] = spectra.similarity(*np.nonzero(near))
-    on_flank[on_flank] = spectra.containment(*np.nonzero(on_flank)) >= MIN_CONTAINMENT
-    if (on_flank := on_flank & asked[:, None]).any():
-        # A piece of a far larger peak, or that compound at a low load, is seldom resolved beside it.
+    piece[piece] = spectra.containment(*np.nonzero(piece)) >= MIN_CONTAINMENT
+    if (piece := piece & asked[:, None]).any():
+        # A piece of another peak, or that compound at a low load, is seldom resolved beside it.
         held = np.array(
             [np.isin(entries.number, history.match(run, drift, entries).entry) for run, _, drift in members]
         )
-        on_flank &= 2 * held.T.astype(int) @ held < held.sum(axis=0)
-        near[on_flank], similarity[on_flank] = True, 1.0
+        piece &= 2 * held.T.astype(int) @ held < held.sum(axis=0)
+        near[piece], similarity[piece] = True, 1.0
     for row in np.lexsort((entries.height, entries.n)).tolist():
         if not len(others := np.flatnonzero(near[row])) or entries.number[row] in kept:
             continue
