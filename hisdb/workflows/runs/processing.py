@@ -30,18 +30,19 @@ class Processed(NamedTuple):
     resolved: Resolved
 
 
+@one_thread()
 def process_file(path: Path, run: str, settings: dict[str, Any], assume_ei: bool = False) -> Processed:
     raw = read_run(path, assume_ei)
     return Processed(raw.facts(), encode_scans(run, raw.scans, raw.sim_scans), _resolve(run, raw.scans, settings))
 
 
+@one_thread()
 def process_stored(path: Path, sha256: str, run: str, settings: dict[str, Any]) -> Resolved:
     return _resolve(run, decode_scans(parquet.read(path, sha256)), settings)
 
 
 def _resolve(run: str, scans: Scans, settings: dict[str, Any]) -> Resolved:
-    with one_thread():
-        result = deconvolve(scans, settings)
+    result = deconvolve(scans, settings)
     found = result.components
     columns = {field.name: [getattr(component, field.name) for component in found] for field in fields(Component)}
     components = pa.table({"run": [run] * len(found), "component": range(1, len(found) + 1), **columns})
