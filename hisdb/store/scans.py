@@ -64,11 +64,6 @@ def read_scans(store: Store, run: str) -> Scans:
     return decode_scans(_read(store, run))
 
 
-def read_sim_scans(store: Store, run: str) -> Scans | None:
-    """The SIM scans of a SIM/scan run."""
-    return read_target_scans(store, run).sim
-
-
 def read_target_scans(store: Store, run: str) -> TargetScans:
     rows = _read(store, run)
     full = decode_scans(rows)

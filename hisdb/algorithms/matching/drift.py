@@ -19,6 +19,7 @@ from hisdb.algorithms.matching.peaks import Pairs, Peaks
 from hisdb.algorithms.matching.settings import AlignedSettings
 from hisdb.algorithms.matching.spectra import SpectrumPairs
 from hisdb.algorithms.scans import Floats, Integers
+from hisdb.algorithms.signal.noise import MAD_TO_SD
 from hisdb.algorithms.signal.similarity import Matrix
 from hisdb.algorithms.threads import one_thread
 
@@ -32,7 +33,6 @@ USUAL_DRIFT = 0.003  # of the retention time, or of the distance from an anchor
 FREE_SLOPE = 0.02  # change of shift, in s per s, that costs a chain little
 NEIGHBOURS = 9  # anchors under each local line
 KNOTS = 64
-MAD_TO_SD = 1.4826
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hisdb.algorithms.matching.drift import MAD_TO_SD, Drift
+from hisdb.algorithms.matching.drift import Drift
 from hisdb.algorithms.matching.history import Change, Entry, History
 from hisdb.algorithms.matching.peaks import SAME_PLACE_WIDTHS, Booleans, Peaks
 from hisdb.algorithms.matching.remainders import is_compound, unexplained
@@ -26,6 +26,7 @@ from hisdb.algorithms.measuring.measure import DETECTION_SDS, ISOMER_SIMILARITY,
 from hisdb.algorithms.measuring.profiles import APEX_S, LOG_FWHM, profile
 from hisdb.algorithms.measuring.residuals import residuals_at
 from hisdb.algorithms.scans import Floats, Integers
+from hisdb.algorithms.signal.noise import MAD_TO_SD
 from hisdb.algorithms.signal.prepare import Signal
 from hisdb.algorithms.signal.similarity import Matrix, Spectrum, as_spectrum, highest_mz, spectrum_matrix
 from hisdb.algorithms.threads import one_thread
